@@ -1,0 +1,12 @@
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(TBB REQUIRED)
+
+# A new surface or metric is one new file.
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS "*.cxx")
+add_library(mmpde_engine STATIC ${sources})
+set_target_properties(mmpde_engine PROPERTIES POSITION_INDEPENDENT_CODE ON
+                                              CXX_VISIBILITY_PRESET hidden)
+target_compile_features(mmpde_engine PUBLIC cxx_std_17)
+target_compile_options(mmpde_engine PRIVATE -fno-math-errno)
+target_include_directories(mmpde_engine PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}/..")
+target_link_libraries(mmpde_engine PUBLIC Eigen3::Eigen PRIVATE TBB::tbb)

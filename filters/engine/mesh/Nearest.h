@@ -1,0 +1,36 @@
+#pragma once
+
+#include <vector>
+
+#include "engine/mesh/Mesh.h"
+
+namespace mmpde {
+
+/// A point of a mesh.
+struct Location {
+  Index element = kNone;
+  Vec3 weights = Vec3::Zero();  ///< Barycentric. On a segment the third is zero.
+  double squaredDistance = 0;   ///< From the point that was asked about.
+};
+
+/// The point of one element, with its vertices at `points`, that is nearest to `target`.
+Location nearestOn(const Mesh& mesh, const std::vector<Vec3>& points, Index element,
+                   const Vec3& target);
+
+/// Goes from `start` to ever nearer elements, so it stays on that sheet. It stops at a local
+/// minimum, or as soon as it is within `nearEnough` of the target.
+Location descend(const Mesh& mesh, const std::vector<Vec3>& points, Index start, const Vec3& target,
+                 double nearEnough = 0);
+
+/// Searches some rings of elements around a local minimum for a nearer point.
+Location searchAround(const Mesh& mesh, const std::vector<Vec3>& points, const Location& minimum,
+                      const Vec3& target, double nearEnough = 0);
+
+/// Interpolates values, one for each vertex.
+template <class T>
+T interpolate(const Mesh& mesh, const std::vector<T>& values, const Location& at) {
+  const auto& v = mesh.elements[at.element];
+  return at.weights[0] * values[v[0]] + at.weights[1] * values[v[1]] + at.weights[2] * values[v[2]];
+}
+
+}  // namespace mmpde

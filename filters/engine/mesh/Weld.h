@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "engine/mesh/Mesh.h"
+
+namespace mmpde {
+
+/// More cells or points than this in one process would overflow the 32-bit indices.
+constexpr std::int64_t kMaxCells = 200'000'000;
+
+/// Where a cell of the halo comes from.
+struct CellOrigin {
+  int rank;
+  Index cell;
+};
+
+/// Triangles or segments as the user has them.
+struct InputMesh {
+  int dimension = 2;
+  std::vector<Vec3> points;    ///< Finite.
+  std::vector<Index> corners;  ///< dimension + 1 point ids for each cell.
+  bool singlePrecision = false;
+  /// Optional, for each point. Points with the same id, unless it is negative, are one vertex.
+  std::vector<std::int64_t> globalIds;
+
+  /// Null in serial. Otherwise weld() is collective, and the members below describe the halo.
+  Communicator* communicator = nullptr;
+  /// For each of the last cells, which are copies of other processes' own.
+  std::vector<CellOrigin> haloCells;
+  /// For each point: some cells around it may be missing here.
+  Flags rimPoints;
+
+  Index cellCount() const { return static_cast<Index>(corners.size() / (dimension + 1)); }
+};
+
+/// Joins points that coincide, exactly or, along open edges, to rounding, and finds the adjacency.
+/// Throws InputError if the mesh's extent is outside 1e-30 to 1e30.
+Mesh weld(const InputMesh& input);
+
+}  // namespace mmpde

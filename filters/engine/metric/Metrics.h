@@ -1,0 +1,72 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "engine/mesh/Features.h"
+#include "engine/metric/Metric.h"
+
+// The metrics on offer. Each refers to the mesh that it is made from, which must outlive it.
+// Making one is collective when the mesh is partitioned. A metric that comes out constant has
+// Form::Uniform.
+namespace mmpde {
+
+/// The input or the reference, as the mesh that a metric is estimated on and read from.
+struct CarrierMesh {
+  const Mesh& mesh;
+  const Features& features;
+  Carrier role = Carrier::Input;
+};
+
+/// Values at the carrier's vertices, interpolated linearly. They must be positive (definite).
+std::unique_ptr<Metric> makeSampledMetric(const CarrierMesh& carrier, std::vector<double> weights);
+std::unique_ptr<Metric> makeSampledMetric(const CarrierMesh& carrier, std::vector<Tensor> tensors);
+
+/// M = weight(x) I. Throws InputError, with `name` and the point's id in the message, unless the
+/// weight is positive and finite at every vertex of the mesh.
+std::unique_ptr<Metric> makeFormulaMetric(const Mesh& mesh, ScalarFunction weight,
+                                          const std::string& name);
+
+/// Gathers vertices where |distance| is below `width`, so that the mean density over the mesh is
+/// `concentration` times the background's.
+std::unique_ptr<Metric> makeProximityMetric(const Mesh& mesh, ScalarFunction distance, double width,
+                                            double concentration);
+
+/// The input's own grading, smoothed.
+std::unique_ptr<Metric> makeKeepSizesMetric(const CarrierMesh& input, int smoothing);
+
+struct CurvatureOptions {
+  double floor = 0.3;        ///< f in sqrt(k^2 + (f mean|k|)^2).
+  bool anisotropic = false;  ///< Stretch elements along the direction that bends least.
+  int smoothing = 2;         ///< Averaging passes over an estimate.
+};
+
+/// From curvature estimated on the carrier.
+std::unique_ptr<Metric> makeCurvatureMetric(const CarrierMesh& carrier,
+                                            const CurvatureOptions& options);
+
+/// From the derivatives of `phi`, whose zero set the mesh lies on, wherever the vertices are.
+std::unique_ptr<Metric> makeCurvatureMetric(const CarrierMesh& input, ScalarFunction phi,
+                                            const CurvatureOptions& options);
+
+/// A scalar or vector field at the carrier's vertices. Values that are not finite are masked.
+struct Field {
+  int components = 1;
+  std::vector<double> values;  ///< `components` for each vertex.
+  /// The relative rounding of the values as they were stored; smaller variations are not data.
+  double precision = 2.2e-16;
+};
+
+struct FieldOptions {
+  double concentration = 2;  ///< Mean density over background density, at least 1.
+  bool anisotropic = false;  ///< For the Hessian metric.
+  int smoothing = 2;
+};
+
+std::unique_ptr<Metric> makeGradientMetric(const CarrierMesh& carrier, const Field& field,
+                                           const FieldOptions& options);
+std::unique_ptr<Metric> makeHessianMetric(const CarrierMesh& carrier, const Field& field,
+                                          const FieldOptions& options);
+
+}  // namespace mmpde

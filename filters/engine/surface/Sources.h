@@ -1,0 +1,40 @@
+#pragma once
+
+#include <vector>
+
+#include "engine/mesh/Features.h"
+#include "engine/mesh/Nearest.h"
+#include "engine/surface/Site.h"
+
+namespace mmpde {
+
+/// The point of a carrier mesh under a site.
+inline Location locate(const Mesh& mesh, Carrier carrier, const Site& site) {
+  return carrier == Carrier::Input
+             ? nearestOn(mesh, mesh.points, site.side / 3, site.foot)
+             : nearestOn(mesh, mesh.points, site.referenceSide / 3, site.position);
+}
+
+/// Tells where on the input, or on the reference, the moved mesh's data come from. No answer is
+/// from across a line. Methods may be called from several threads at once.
+class Sources {
+ public:
+  Sources(const Mesh& mesh, const Features& features, const std::vector<Site>& sites);
+
+  /// For a corner, 3 * element + k. The corners at a vertex differ only on the two sides of a line.
+  Location ofCorner(Index corner) const;
+  /// The input element under an element's centroid.
+  Index ofElement(Index element) const;
+
+  /// The same on the reference mesh that the sites are on.
+  Location ofCorner(Index corner, const Mesh& reference) const;
+  Index ofElement(Index element, const Mesh& reference) const;
+
+ private:
+  const Mesh& mesh_;
+  const Features& features_;
+  const std::vector<Site>& sites_;
+  std::vector<Index> patchOfElement_;
+};
+
+}  // namespace mmpde
