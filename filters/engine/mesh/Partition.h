@@ -45,6 +45,7 @@ class Partition {
 
   /// The partition of groups of vertices. `groups` holds each owned vertex's group, below `count`.
   /// Copies get their groups here, numbered from `count`, which grows to include them.
+  /// A vertex whose group is kNone is in none, and so are its copies.
   Partition grouped(std::vector<Index>& groups, Index& count) const;
 
  private:

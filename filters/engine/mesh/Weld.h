@@ -22,7 +22,8 @@ struct InputMesh {
   std::vector<Vec3> points;    ///< Finite.
   std::vector<Index> corners;  ///< dimension + 1 point ids for each cell.
   bool singlePrecision = false;
-  /// Optional, for each point. Points with the same id, unless it is negative, are one vertex.
+  /// Optional, for each point. Points on open edges with the same id, unless it is negative, are
+  /// one vertex if they are nearer to each other than to their neighbours.
   std::vector<std::int64_t> globalIds;
 
   /// Null in serial. Otherwise weld() is collective, and the members below describe the halo.

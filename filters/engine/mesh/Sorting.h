@@ -1,0 +1,37 @@
+#pragma once
+
+#include <algorithm>
+#include <numeric>
+#include <vector>
+
+#include "engine/Threads.h"
+
+namespace mmpde {
+
+/// A stable counting sort of the items below `count`. Calls place(item, slot) for each item whose
+/// bucket is not kNone, and returns where each bucket starts, followed by the total.
+template <class BucketOf, class Place>
+std::vector<Index> distribute(Index count, Index buckets, const BucketOf& bucketOf,
+                              const Place& place) {
+  // Shifted by one, so that placing the items leaves each entry at its bucket's start.
+  std::vector<Index> starts(buckets + 2, 0);
+  for (Index item = 0; item < count; ++item) {
+    if (const Index bucket = bucketOf(item); bucket != kNone) ++starts[bucket + 2];
+  }
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  for (Index item = 0; item < count; ++item) {
+    if (const Index bucket = bucketOf(item); bucket != kNone) place(item, starts[bucket + 1]++);
+  }
+  starts.pop_back();
+  return starts;
+}
+
+/// Sorts the items of each bucket, in parallel.
+template <class Item, class Less>
+void sortBuckets(std::vector<Item>& items, const std::vector<Index>& starts, const Less& less) {
+  forEach(static_cast<Index>(starts.size()) - 1, [&](Index bucket) {
+    std::sort(items.begin() + starts[bucket], items.begin() + starts[bucket + 1], less);
+  });
+}
+
+}  // namespace mmpde
