@@ -1,0 +1,83 @@
+// Times one of CGAL's smoothers, with the connectivity fixed and creases kept.
+// CGAL's smoothers are under the GPL: this program stands alone and is never installed.
+
+#include <CGAL/AABB_face_graph_triangle_primitive.h>
+#include <CGAL/AABB_traits.h>
+#include <CGAL/AABB_tree.h>
+#include <CGAL/Exact_predicates_inexact_constructions_kernel.h>
+#include <CGAL/Polygon_mesh_processing/angle_and_area_smoothing.h>
+#include <CGAL/Polygon_mesh_processing/detect_features.h>
+#include <CGAL/Polygon_mesh_processing/tangential_relaxation.h>
+#include <CGAL/Surface_mesh.h>
+
+#include <chrono>
+#include <fstream>
+#include <iostream>
+#include <map>
+#include <string>
+
+namespace {
+
+namespace pmp = CGAL::Polygon_mesh_processing;
+using Kernel = CGAL::Exact_predicates_inexact_constructions_kernel;
+using Mesh = CGAL::Surface_mesh<Kernel::Point_3>;
+using Creases = Mesh::Property_map<Mesh::Edge_index, bool>;
+using Tree =
+    CGAL::AABB_tree<CGAL::AABB_traits<Kernel, CGAL::AABB_face_graph_triangle_primitive<Mesh>>>;
+
+constexpr unsigned kPasses = 10;
+constexpr double kCreaseDegrees = 45;
+
+void relax(Mesh& mesh, Creases creases) {
+  const Mesh surface = mesh;
+  Tree tree(faces(surface).first, faces(surface).second, surface);
+  tree.accelerate_distance_queries();
+  for (unsigned pass = 0; pass < kPasses; ++pass) {
+    pmp::tangential_relaxation(mesh, CGAL::parameters::edge_is_constrained_map(creases));
+    for (const auto vertex : mesh.vertices()) {
+      mesh.point(vertex) = tree.closest_point(mesh.point(vertex));
+    }
+  }
+}
+
+void smooth(Mesh& mesh, Creases creases, bool withAreas) {
+  pmp::angle_and_area_smoothing(mesh, CGAL::parameters::number_of_iterations(kPasses)
+                                          .use_area_smoothing(withAreas)
+                                          .use_Delaunay_flips(false)
+                                          .use_safety_constraints(false)
+                                          .edge_is_constrained_map(creases));
+}
+
+int run(const std::string& method, const std::string& input, const std::string& output) {
+  const std::map<std::string, void (*)(Mesh&, Creases)> methods = {
+      {"relaxation", relax},
+      {"angle", [](Mesh& mesh, Creases creases) { smooth(mesh, creases, false); }},
+      {"angle-and-area", [](Mesh& mesh, Creases creases) { smooth(mesh, creases, true); }}};
+  if (methods.count(method) == 0) throw std::runtime_error("no method named " + method);
+  Mesh mesh;
+  if (!CGAL::IO::read_OFF(input, mesh)) throw std::runtime_error("cannot read " + input);
+
+  const auto start = std::chrono::steady_clock::now();
+  const Creases creases = mesh.add_property_map<Mesh::Edge_index, bool>("e:crease", false).first;
+  pmp::detect_sharp_edges(mesh, kCreaseDegrees, creases);
+  methods.at(method)(mesh, creases);
+  const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;
+
+  if (!CGAL::IO::write_OFF(output, mesh, CGAL::parameters::stream_precision(17))) {
+    throw std::runtime_error("cannot write " + output);
+  }
+  std::cout << seconds.count() << '\n';
+  return 0;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) try {
+  if (argc != 4) {
+    throw std::runtime_error("usage: cgal_peer relaxation|angle|angle-and-area IN.off OUT.off");
+  }
+  return run(argv[1], argv[2], argv[3]);
+} catch (const std::exception& error) {
+  std::cerr << error.what() << '\n';
+  return 1;
+}
