@@ -1,0 +1,1 @@
+"""What `./run adapt` and `./run demo` are made of."""

@@ -1,0 +1,83 @@
+"""Adapts a marching-cubes surface, and writes the mesh and a before/after picture."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from paraview import simple
+from vtkmodules.util.numpy_support import numpy_to_vtk
+from vtkmodules.vtkCommonDataModel import vtkImageData
+
+from cli.datasets import output_of, source_of
+from cli.messages import run_command, say, vtk_errors, warn
+from cli.running import load_plugin, report, run_filter
+from cli.writing import failures_of, write
+
+PANEL_SIZE = (700, 620)
+INK = [0.1, 0.1, 0.15]
+# Alignment, then red, green and blue: good triangles are pale, and slivers are red.
+COLOURS = [1, 0.93, 0.95, 0.98, 1.6, 1, 0.8, 0.35, 3, 0.8, 0.1, 0.1]
+
+
+def sample() -> Any:
+    """A cube's edges, melted together: the level set of a quartic, as Contour meshes it."""
+    count, half = 31, 2.4
+    at = np.array(np.meshgrid(*[np.linspace(-half, half, count)] * 3))
+    values = numpy_to_vtk((at**4 - 5 * at**2).sum(axis=0).ravel(), deep=True)
+    values.SetName("level")
+    grid = vtkImageData()
+    grid.SetDimensions(count, count, count)
+    grid.SetOrigin(-half, -half, -half)
+    grid.SetSpacing(*[2 * half / (count - 1)] * 3)
+    grid.GetPointData().SetScalars(values)
+    contour = simple.Contour(Input=source_of(grid), ContourBy=["POINTS", "level"],
+                             Isosurfaces=[-10.3], ComputeScalars=0)
+    contour.UpdatePipeline()
+    return contour
+
+
+def panel(proxy: Any, title: str) -> Any:
+    view = simple.CreateRenderView(OrientationAxesVisibility=0, UseColorPaletteForBackground=0,
+                                   Background=[1, 1, 1])
+    colours = simple.GetColorTransferFunction("Alignment", RGBPoints=COLOURS, ColorSpace="RGB",
+                                              AutomaticRescaleRangeMode="Never")
+    simple.Show(proxy, view, Representation="Surface With Edges", EdgeColor=INK, Ambient=0.3,
+                Diffuse=0.75, ColorArrayName=["CELLS", "Alignment"], LookupTable=colours)
+    simple.Show(simple.Text(Text=title), view, Color=INK, FontSize=22,
+                WindowLocation="Upper Center")
+    simple.Render(view)
+    view.CameraPosition, view.CameraFocalPoint = [12.6, 6.6, 5], [0, 0, 0]
+    view.CameraViewUp = [0, 0, 1]
+    return view
+
+
+def draw(before: Any, after: Any, path: Path) -> None:
+    layout = simple.CreateLayout()
+    layout.SplitHorizontal(0, 0.5)
+    layout.AssignView(1, panel(before, "Marching cubes (slivers in red)"))
+    layout.AssignView(2, panel(after, "The same triangles, adapted"))
+    layout.SetSize(2 * PANEL_SIZE[0], PANEL_SIZE[1])
+    simple.SaveScreenshot(str(path), layout, SeparatorWidth=0)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="./run demo", description=__doc__)
+    parser.add_argument("folder", type=Path, help="where to write; build/demo unless given")
+    folder = parser.parse_args().folder
+    with failures_of(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+    load_plugin()
+    surface = sample()
+    adapted = simple.AdaptSurfaceMesh(Input=surface)
+    report(adapted, run_filter(adapted))
+    write(output_of(surface), folder / "before.vtp", warn)
+    write(output_of(adapted), folder / "after.vtp", warn)
+    with vtk_errors("cannot draw the picture"):
+        measured = simple.AdaptSurfaceMesh(Input=surface, FinalTime=0)
+        draw(measured, adapted, folder / "before-after.png")
+    say(f"Wrote before.vtp, after.vtp and before-after.png in {folder}")
+
+
+if __name__ == "__main__":
+    run_command(main)
