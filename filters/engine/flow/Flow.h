@@ -14,6 +14,8 @@ namespace mmpde {
 /// The alignment reported for a triangle without area. Totals leave such triangles out.
 constexpr double kCollapsedAlignment = 1e6;
 
+struct Checkpoint;
+
 struct FlowOptions {
   double theta = 1.0 / 3;         ///< In (0, 1].
   double p = 1.5;                 ///< Above 1.
@@ -22,9 +24,13 @@ struct FlowOptions {
   double shapeTolerance = 0.002;  ///< Of the diagonal.
   /// Told the fraction done, often, on the calling thread. Returning false aborts the run.
   std::function<bool(double)> progress;
+  /// Optional: where an earlier run on a narrower halo stopped.
+  const Checkpoint* resume = nullptr;
 };
 
-enum class Status { Converged, ReachedFinalTime, Stalled, Aborted };
+/// OutgrewHalo: on a partitioned mesh, some vertex is about to leave the surface that its process
+/// holds. All processes stop together, and can resume with wider halos.
+enum class Status { Converged, ReachedFinalTime, Stalled, Aborted, OutgrewHalo };
 
 /// Over all processes.
 struct Quality {
@@ -40,8 +46,16 @@ struct HistoryRow {
   Quality quality;
 };
 
-struct FlowResult {
-  std::vector<Site> sites;  ///< For each vertex. One that never moved has the input's very bits.
+/// All that is needed to go on with a run.
+struct Checkpoint {
+  /// For each vertex. One that never moved has the input's very bits. Beyond the tracked vertices,
+  /// only the position is set, and resuming does not read it.
+  std::vector<Site> sites;
+  std::vector<HistoryRow> history;
+  double nextStep = 0;
+};
+
+struct FlowResult : Checkpoint {
   /// The input was in single precision, and the positions are rounded to it with no promise broken.
   bool singlePrecision = false;
   std::vector<VertexKind> kinds;
@@ -53,7 +67,6 @@ struct FlowResult {
 
   Quality initial;
   Quality final;
-  std::vector<HistoryRow> history;
   Status status = Status::ReachedFinalTime;
   /// How much farther from the surface the output is than the input, over the diagonal.
   double shapeError = 0;

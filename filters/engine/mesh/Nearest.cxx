@@ -1,0 +1,115 @@
+#include "engine/mesh/Nearest.h"
+
+#include <algorithm>
+#include <limits>
+
+namespace mmpde {
+namespace {
+
+/// Lowers `best` to the nearest point between corners k and l. `offset` is from k to the target.
+inline void tryEdge(const Vec3& edge, const Vec3& offset, int k, int l, Location& best) {
+  const double along = edge.dot(offset), squaredLength = edge.squaredNorm();
+  const double t = along <= 0 ? 0 : along >= squaredLength ? 1 : along / squaredLength;
+  const double squaredDistance = (offset - t * edge).squaredNorm();
+  if (!(squaredDistance < best.squaredDistance)) return;
+  best.squaredDistance = squaredDistance;
+  best.weights.setZero();
+  best.weights[k] = 1 - t;
+  best.weights[l] = t;
+}
+
+void tryFan(const Mesh& mesh, const std::vector<Vec3>& points, Index vertex, const Vec3& target,
+            Location& best) {
+  const Index known = best.element;
+  for (const Index corner : mesh.fan(vertex)) {
+    if (corner / 3 == known) continue;
+    const Location candidate = nearestOn(mesh, points, corner / 3, target);
+    if (candidate.squaredDistance < best.squaredDistance) best = candidate;
+  }
+}
+
+}  // namespace
+
+Location nearestOn(const Mesh& mesh, const std::vector<Vec3>& points, Index element,
+                   const Vec3& target) {
+  const auto& v = mesh.elements[element];
+  const Vec3 first = points[v[1]] - points[v[0]], offset = target - points[v[0]];
+  Location best{element, Vec3::UnitX(), std::numeric_limits<double>::infinity()};
+  if (mesh.dimension == 1) {
+    tryEdge(first, offset, 0, 1, best);
+    return best;
+  }
+  const Vec3 second = points[v[2]] - points[v[0]];
+  const double g11 = first.squaredNorm(), g12 = first.dot(second), g22 = second.squaredNorm();
+  const double d1 = first.dot(offset), d2 = second.dot(offset);
+  const double determinant = g11 * g22 - g12 * g12;
+  const double w1 = g22 * d1 - g12 * d2, w2 = g11 * d2 - g12 * d1, w0 = determinant - w1 - w2;
+  const bool flat = !(determinant > 1e-14 * g11 * g22);
+  if (!flat && w0 >= 0 && w1 >= 0 && w2 >= 0) {
+    best.weights = Vec3(w0, w1, w2) * (1 / determinant);
+    best.squaredDistance =
+        (offset - best.weights[1] * first - best.weights[2] * second).squaredNorm();
+    return best;
+  }
+  if (flat || w2 < 0) tryEdge(first, offset, 0, 1, best);
+  if (flat || w1 < 0) tryEdge(second, offset, 0, 2, best);
+  if (flat || w0 < 0) tryEdge(second - first, offset - first, 1, 2, best);
+  return best;
+}
+
+Location descend(const Mesh& mesh, const std::vector<Vec3>& points, Index start, const Vec3& target,
+                 double nearEnough) {
+  Location best = nearestOn(mesh, points, start, target);
+  while (best.squaredDistance > nearEnough * nearEnough) {
+    const Index element = best.element;
+    const Vec3& w = best.weights;
+    const int zeros = (w[0] == 0) + (w[1] == 0) + (w[2] == 0);
+    if (zeros == 0 || (zeros == 1 && mesh.dimension == 1)) break;
+    if (zeros == 2) {
+      const int corner = w[0] != 0 ? 0 : w[1] != 0 ? 1 : 2;
+      tryFan(mesh, points, mesh.elements[element][corner], target, best);
+    } else {
+      const Index side = 3 * element + (w[2] == 0 ? 0 : w[0] == 0 ? 1 : 2);
+      if (const Index across = mesh.opposite[side]; across >= 0) {
+        const Location candidate = nearestOn(mesh, points, across / 3, target);
+        if (candidate.squaredDistance < best.squaredDistance) best = candidate;
+      } else if (across == Mesh::kJunction) {
+        tryFan(mesh, points, mesh.vertexAt(side), target, best);
+      }
+    }
+    if (best.element == element) break;
+  }
+  return best;
+}
+
+Location searchAround(const Mesh& mesh, const std::vector<Vec3>& points, const Location& minimum,
+                      const Vec3& target, double nearEnough) {
+  // A flood over the elements that are not much farther than the best, which gets over bumps.
+  constexpr int kMostElements = 48;
+  constexpr double kSquaredReach = 4;
+  std::array<Index, kMostElements> seen{minimum.element};
+  std::array<double, kMostElements> squaredDistances{minimum.squaredDistance};
+  int count = 1;
+  Location best = minimum;
+  const auto visit = [&](Index element) {
+    const auto end = seen.begin() + count;
+    if (count == kMostElements || std::find(seen.begin(), end, element) != end) return;
+    const Location candidate = nearestOn(mesh, points, element, target);
+    seen[count] = element;
+    squaredDistances[count++] = candidate.squaredDistance;
+    if (candidate.squaredDistance < best.squaredDistance) best = candidate;
+  };
+  for (int next = 0; next < count && best.squaredDistance > nearEnough * nearEnough; ++next) {
+    if (squaredDistances[next] > kSquaredReach * best.squaredDistance) continue;
+    for (Index side = 3 * seen[next]; side < 3 * seen[next] + mesh.cornersPerElement(); ++side) {
+      const Index across = mesh.dimension == 2 ? mesh.opposite[side] : Mesh::kJunction;
+      if (across >= 0) visit(across / 3);
+      if (across != Mesh::kJunction) continue;
+      for (const Index corner : mesh.fan(mesh.vertexAt(side))) visit(corner / 3);
+    }
+  }
+  if (best.element == minimum.element) return best;
+  return descend(mesh, points, best.element, target, nearEnough);
+}
+
+}  // namespace mmpde
