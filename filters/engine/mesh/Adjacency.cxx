@@ -8,12 +8,6 @@
 namespace mmpde {
 namespace {
 
-std::array<Index, 3> verticesOfCell(const InputMesh& input, const Mesh& mesh, Index cell) {
-  const Index* corners = &input.corners[static_cast<std::size_t>(cell) * (input.dimension + 1)];
-  const auto& vertexOf = mesh.vertexOfPoint;
-  return {vertexOf[corners[0]], vertexOf[corners[1]], vertexOf[corners[input.dimension]]};
-}
-
 void listElements(const InputMesh& input, Mesh& mesh) {
   const Index cells = input.cellCount();
   // Holds each cell's lowest vertex until the cell is placed.
@@ -22,7 +16,7 @@ void listElements(const InputMesh& input, Mesh& mesh) {
   forEach(cells, [&](Index cell) {
     const auto [a, b, c] = verticesOfCell(input, mesh, cell);
     const bool repeats = a == b || a == c || (b == c && mesh.dimension == 2);
-    slots[cell] = repeats ? kNone : std::min({a, b, c});
+    slots[cell] = repeats || input.isGhost(cell) ? kNone : std::min({a, b, c});
   });
   const auto starts = distribute(
       cells, static_cast<Index>(mesh.pointOfVertex.size()), [&](Index cell) { return slots[cell]; },

@@ -7,6 +7,12 @@
 // The steps that weld() builds a mesh with.
 namespace mmpde {
 
+inline std::array<Index, 3> verticesOfCell(const InputMesh& input, const Mesh& mesh, Index cell) {
+  const Index* corners = input.cornersOf(cell);
+  const auto& vertexOf = mesh.vertexOfPoint;
+  return {vertexOf[corners[0]], vertexOf[corners[1]], vertexOf[corners[input.dimension]]};
+}
+
 /// Makes the elements and their adjacency from the input's cells and `mesh.vertexOfPoint`, and
 /// drops the vertices that no element uses.
 void connect(const InputMesh& input, Mesh& mesh);

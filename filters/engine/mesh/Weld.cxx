@@ -6,6 +6,7 @@
 #include "engine/mesh/Adjacency.h"
 #include "engine/mesh/Seams.h"
 #include "engine/mesh/Sorting.h"
+#include "engine/parallel/Ownership.h"
 
 namespace mmpde {
 namespace {
@@ -111,13 +112,15 @@ Mesh weld(const InputMesh& input) {
 
   Flags used(input.points.size());
   for (const Index point : input.corners) used[point] = 1;
-  const Box bounds = boundsOf(input.points, used);
+  Box bounds = boundsOf(input.points, used);
+  if (input.communicator) bounds = boundsOverRanks(*input.communicator, bounds);
   if (!bounds.isEmpty()) {
     mesh.diagonal = checkedDiagonal(bounds);
     numberVertices(input.points, used, bounds, mesh);
   }
   connect(input, mesh);
   if (!bounds.isEmpty() && closeSeams(input, bounds, mesh)) connect(input, mesh);
+  if (input.communicator) assignOwners(input, mesh);
   return mesh;
 }
 

@@ -30,10 +30,19 @@ struct InputMesh {
   Communicator* communicator = nullptr;
   /// For each of the last cells, which are copies of other processes' own.
   std::vector<CellOrigin> haloCells;
-  /// For each point: some cells around it may be missing here.
-  Flags rimPoints;
+  /// Optional, for the first cells: this is a copy of a cell that is in the halo. It is no element
+  /// of its own, but its vertices are tracked, and it shares the element of the cell that it
+  /// copies.
+  Flags ghostCells;
 
   Index cellCount() const { return static_cast<Index>(corners.size() / (dimension + 1)); }
+  Index ownCellCount() const { return cellCount() - static_cast<Index>(haloCells.size()); }
+  const Index* cornersOf(Index cell) const {
+    return &corners[static_cast<std::size_t>(cell) * (dimension + 1)];
+  }
+  bool isGhost(Index cell) const {
+    return cell < static_cast<Index>(ghostCells.size()) && ghostCells[cell] != 0;
+  }
 };
 
 /// Joins points that coincide, exactly or, along open edges, to rounding, and finds the adjacency.

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "engine/parallel/CellTree.h"
+
+namespace mmpde {
+
+/// Decides which cells each rank lends to which other. Ranks ask for regions of space, since
+/// nothing is known of the seams before the cells on both sides are in one place. A halo only
+/// grows, and no cell is lent to a rank twice. Every method is collective unless it says otherwise.
+class Halo {
+ public:
+  /// Asks for a dozen rings of cells around the own cells of `input`, which must outlive this.
+  explicit Halo(const InputMesh& input);
+
+  /// On a reference surface: also asks for the cells that are nearest to the own cells of `moving`,
+  /// however far those are.
+  void cover(const Halo& moving);
+
+  /// Asks for enough that no vertex within `rings` of a seed is near the rim. Not collective.
+  void widen(const Mesh& mesh, const Flags& seeds, Index rings);
+
+  /// Answers what has been asked since the last call: this rank's cells, by borrower. A rank
+  /// without cells is lent a few, so that it takes the same steps as the others.
+  Partition::Links lend();
+
+ private:
+  using Regions = std::vector<Eigen::AlignedBox3d>;
+
+  /// For each rank, the indices of the regions that meet its bounds.
+  Partition::Links route(const Regions& regions) const;
+  std::map<int, Regions> send(const Regions& regions, const Partition::Links& routes) const;
+  /// For each region, whether some rank has cells in it.
+  Flags occupied(const Regions& regions) const;
+  bool meets(Index node, const Eigen::AlignedBox3d& region) const;
+  void take(Index node, const Eigen::AlignedBox3d& region, Flags& taken,
+            std::vector<Index>& cells) const;
+
+  const InputMesh& input_;
+  Communicator& communicator_;
+  CellTree tree_;
+  Regions rankBounds_;  ///< Of each rank's real cells.
+  Regions wanted_;
+  std::map<int, Flags> lentNodes_;
+};
+
+}  // namespace mmpde
