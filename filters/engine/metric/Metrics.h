@@ -8,7 +8,7 @@
 #include "engine/metric/Metric.h"
 
 // The metrics on offer. Each refers to the mesh that it is made from, which must outlive it.
-// Making one is collective when the mesh is partitioned. A metric that comes out constant has
+// Making one is collective when the mesh is partitioned. A metric that is seen to be constant has
 // Form::Uniform.
 namespace mmpde {
 

@@ -1,0 +1,195 @@
+#include <Eigen/Eigenvalues>
+#include <cmath>
+#include <utility>
+
+#include "engine/metric/Bending.h"
+#include "engine/surface/Derivatives.h"
+
+namespace mmpde {
+namespace {
+
+/// Of the mean curvature. It stands for the paper's epsilon where CurvatureFloor is 0.
+constexpr double kLeastFloor = 1e-4;
+/// Of the mean curvature. It keeps a cone's tip, or a spike in a scan, from swallowing the mesh.
+constexpr double kMostExact = 1000, kMostEstimated = 50;
+/// The largest ratio of a tensor's eigenvalues: elements are at most 10 times as long as wide.
+constexpr double kMostStretch = 100;
+/// Radians of turn over the diagonal, below which there is no curvature to speak of.
+constexpr double kFlat = 1e-4;
+
+Eigen::Matrix<double, 3, 2> axesAround(const Vec3& normal) {
+  Eigen::Matrix<double, 3, 2> axes;
+  axes.col(0) = normal.unitOrthogonal();
+  axes.col(1) = normal.cross(axes.col(0));
+  return axes;
+}
+
+double meanCurvature(const Shape& shape) { return std::abs(shape.bending.trace()) / 2; }
+
+/// (|k1| + |k2|) / 2, which a saddle has too.
+double absoluteCurvature(const Shape& shape) {
+  const double trace = shape.bending.trace(), squares = shape.bending.squaredNorm();
+  return std::sqrt(squares + std::abs(trace * trace - squares)) / 2;
+}
+
+/// sqrt(k^2 + floor^2), of a curvature or of each principal curvature.
+struct CurvatureLaw {
+  double floor;
+  double most;
+
+  double weight(double curvature) const {
+    const double k = std::isfinite(curvature) ? std::min(std::abs(curvature), most) : 0;
+    return std::sqrt(k * k + floor * floor);
+  }
+
+  Tensor tensor(const Shape& shape) const {
+    if (!(shape.normal.squaredNorm() > 0 && shape.bending.allFinite())) {
+      return floor * Tensor::Identity();
+    }
+    const auto axes = axesAround(shape.normal);
+    Eigen::SelfAdjointEigenSolver<Eigen::Matrix2d> principal;
+    principal.computeDirect(axes.transpose() * shape.bending * axes);
+    Eigen::Vector2d weights(weight(principal.eigenvalues()[0]), weight(principal.eigenvalues()[1]));
+    weights = weights.cwiseMax(weights.maxCoeff() / kMostStretch);
+    const Eigen::Matrix<double, 3, 2> directions = axes * principal.eigenvectors();
+    return directions * weights.asDiagonal() * directions.transpose() +
+           std::sqrt(weights.prod()) * shape.normal * shape.normal.transpose();
+  }
+};
+
+/// The curvature of the level sets of a function.
+class LevelSets {
+ public:
+  LevelSets(ScalarFunction phi, const Mesh& mesh)
+      : phi_(std::move(phi)), diagonal_(mesh.diagonal), curve_(mesh.dimension == 1) {}
+
+  Shape shapeAt(const Vec3& x) const {
+    const Vec3 gradient = gradientOf(phi_, x, diagonal_);
+    const Tensor hessian = hessianOf(phi_, x, diagonal_);
+    // Where the gradient vanishes, as at a crossing, the quotient is noise: let it fade to zero.
+    const double noise = 1e-5 * diagonal_ * hessian.norm(), slope = gradient.norm();
+    const Vec3 normal = gradient.normalized();
+    const Tensor tangential = Tensor::Identity() - normal * normal.transpose();
+    return {tangential * hessian * tangential * (slope / (slope * slope + noise * noise)), normal};
+  }
+
+  /// A surface's mean curvature, or that of a curve which runs roughly along `direction`.
+  double curvature(const Shape& shape, const Vec3& direction) const {
+    if (!curve_) return meanCurvature(shape);
+    const Vec3 tangent = (direction - direction.dot(shape.normal) * shape.normal).normalized();
+    return std::abs(tangent.dot(shape.bending * tangent));
+  }
+
+  /// Near enough to the zero set to measure it.
+  Vec3 nearZero(Vec3 x) const {
+    for (int step = 0; step < 4; ++step) {
+      const Vec3 gradient = gradientOf(phi_, x, diagonal_);
+      const Vec3 move = phi_(x) / gradient.squaredNorm() * gradient;
+      if (!(move.norm() > 1e-9 * diagonal_ && move.norm() < diagonal_)) break;
+      x -= move;
+    }
+    return x;
+  }
+
+ private:
+  ScalarFunction phi_;
+  double diagonal_;
+  bool curve_;
+};
+
+class ExactCurvatureMetric final : public Metric {
+ public:
+  ExactCurvatureMetric(LevelSets sets, const CurvatureLaw& law, Form form)
+      : sets_(std::move(sets)), law_(law), form_(form) {}
+
+  Form form() const override { return form_; }
+  double weight(const Site& site, const Vec3& direction) const override {
+    return law_.weight(sets_.curvature(sets_.shapeAt(site.position), direction));
+  }
+  Tensor tensor(const Site& site) const override {
+    return law_.tensor(sets_.shapeAt(site.position));
+  }
+
+ private:
+  LevelSets sets_;
+  CurvatureLaw law_;
+  Form form_;
+};
+
+/// Roughly the tangent at a vertex of a curve.
+Vec3 chordThrough(const Mesh& mesh, Index vertex) {
+  const auto neighbour = [&](Index corner) -> const Vec3& {
+    return mesh.points[mesh.elements[corner / 3][corner % 3 == 0 ? 1 : 0]];
+  };
+  const IndexRange fan = mesh.fan(vertex);
+  return neighbour(fan.first[0]) -
+         (fan.size() == 2 ? neighbour(fan.first[1]) : mesh.points[vertex]);
+}
+
+/// The metric of valueAt(law, vertex), where curvature(vertex) sets the law's scale.
+template <class Value, class Curvature, class ValueAt>
+std::unique_ptr<Metric> estimatedMetric(const CarrierMesh& carrier, const Averaging& averaging,
+                                        const CurvatureOptions& options, double noise,
+                                        const Curvature& curvature, const ValueAt& valueAt) {
+  const double typical = averaging.mean(curvature);
+  if (!(typical * carrier.mesh.diagonal > kFlat)) return std::make_unique<UniformMetric>();
+  const CurvatureLaw law{std::max(std::max(options.floor, kLeastFloor) * typical, noise),
+                         kMostEstimated * typical};
+  auto values = atVertices<Value>(carrier.mesh, [&](Index v) { return valueAt(law, v); });
+  // The signed estimate is smooth already, but its magnitude has a kink at each inflection.
+  averaging.smooth(values, options.smoothing / 2);
+  return makeSampledMetric(carrier, std::move(values));
+}
+
+}  // namespace
+
+std::unique_ptr<Metric> makeCurvatureMetric(const CarrierMesh& carrier,
+                                            const CurvatureOptions& options) {
+  const Averaging averaging(carrier.mesh);
+  const auto isotropic = [&](double noise, const auto& curvature) {
+    return estimatedMetric<double>(
+        carrier, averaging, options, noise, curvature,
+        [&](const CurvatureLaw& law, Index v) { return law.weight(curvature(v)); });
+  };
+  if (carrier.mesh.dimension == 1) {
+    const Bending<Vec3> turns = estimateTurns(carrier, averaging, options.smoothing);
+    return isotropic(turns.noise, [&](Index v) { return turns.values[v].norm(); });
+  }
+  const Bending<Shape> shapes = estimateShapes(carrier, averaging, options.smoothing);
+  const auto absolute = [&](Index v) { return absoluteCurvature(shapes.values[v]); };
+  if (options.anisotropic) {
+    return estimatedMetric<Tensor>(
+        carrier, averaging, options, shapes.noise, absolute,
+        [&](const CurvatureLaw& law, Index v) { return law.tensor(shapes.values[v]); });
+  }
+  // On a minimal surface the mean curvature is only the error of two that cancel.
+  return isotropic(std::max(shapes.noise, 0.02 * averaging.mean(absolute)),
+                   [&](Index v) { return meanCurvature(shapes.values[v]); });
+}
+
+std::unique_ptr<Metric> makeCurvatureMetric(const CarrierMesh& input, ScalarFunction phi,
+                                            const CurvatureOptions& options) {
+  const Mesh& mesh = input.mesh;
+  const bool anisotropic = options.anisotropic && mesh.dimension == 2;
+  LevelSets sets(std::move(phi), mesh);
+  std::vector<double> curvatures(mesh.ownedVertices);
+  forEach(mesh.ownedVertices, [&](Index v) {
+    const Shape shape = sets.shapeAt(sets.nearZero(mesh.points[v]));
+    const Vec3 direction = mesh.dimension == 1 ? chordThrough(mesh, v) : shape.normal;
+    const double k = anisotropic ? absoluteCurvature(shape) : sets.curvature(shape, direction);
+    curvatures[v] = std::isfinite(k) ? k : 0;
+  });
+  const double typical = Averaging(mesh).mean([&](Index v) { return curvatures[v]; });
+  if (!(typical * mesh.diagonal > kFlat)) return std::make_unique<UniformMetric>();
+
+  const CurvatureLaw law{std::max(options.floor, kLeastFloor) * typical, kMostExact * typical};
+  const double spread =
+      maxOverVertices(mesh, 0, [&](Index v) { return std::abs(curvatures[v] - typical); });
+  if (!anisotropic && spread < 1e-5 * typical) {
+    return makeSampledMetric(input, std::vector<double>(mesh.vertexCount(), law.weight(typical)));
+  }
+  return std::make_unique<ExactCurvatureMetric>(
+      std::move(sets), law, anisotropic ? Metric::Form::Tensor : Metric::Form::Scalar);
+}
+
+}  // namespace mmpde

@@ -1,0 +1,139 @@
+#include <cmath>
+
+#include "engine/metric/Density.h"
+#include "engine/metric/FieldVariation.h"
+
+// The gradient metric, and the Hessian metric that minimises the L2 error of linear interpolation
+// (Huang and Russell, "Adaptive moving mesh methods").
+namespace mmpde {
+namespace {
+
+/// No place is denser than this many times the mean, so that a spike cannot swallow the mesh.
+constexpr double kMostDensity = 50;
+/// The largest ratio of a tensor's eigenvalues: elements are at most 20 times as long as wide.
+constexpr double kMostAnisotropy = 400;
+
+/// The gain g (1 / alpha, in the formulas) at which the mean of density(v, g) is `concentration`,
+/// or the highest that does not amplify noise; 0 if there is nothing to gather at. `largest` is
+/// the greatest variation.
+template <class Density>
+double gainFor(const Averaging& averaging, double concentration, double largest, double noise,
+               const Density& density) {
+  if (!(largest > 0 && concentration > 1)) return 0;
+  const auto excess = [&](double logGain) {
+    const double gain = std::exp(logGain);
+    return std::log(averaging.mean([&](Index v) { return density(v, gain); }) / concentration);
+  };
+  double high = -std::log(std::max(noise, 1e-9 * largest)), atHigh = excess(high);
+  if (atHigh <= 0) return std::exp(high);
+  double low = std::log(std::min(concentration - 1, 1.0) / (4 * largest)), atLow = excess(low);
+  // The Illinois method: `high` is the newest point, and the root is between it and `low`.
+  for (int step = 0; step < 60 && std::abs(atHigh) > 1e-7; ++step) {
+    const double next = high - atHigh * (high - low) / (atHigh - atLow), atNext = excess(next);
+    if (atNext * atHigh < 0) {
+      low = high;
+      atLow = atHigh;
+    } else {
+      atLow /= 2;
+    }
+    high = next;
+    atHigh = atNext;
+  }
+  return std::exp(high);
+}
+
+/// The isotropic metric whose density is law(gain * variation).
+template <class Law>
+std::unique_ptr<Metric> isotropicMetric(const CarrierMesh& carrier, const Averaging& averaging,
+                                        const Variation<double>& variation, double concentration,
+                                        const Law& law) {
+  const Mesh& mesh = carrier.mesh;
+  const auto& sizes = variation.values;
+  const auto density = [&](Index v, double gain) {
+    return std::min(law(gain * sizes[v]), kMostDensity * concentration);
+  };
+  const double largest = maxOverVertices(mesh, 0, [&](Index v) { return sizes[v]; });
+  const double gain = gainFor(averaging, concentration, largest, variation.noise, density);
+  return makeSampledMetric(carrier, atVertices<double>(mesh, [&](Index v) {
+                             return weightOfDensity(mesh, density(v, gain));
+                           }));
+}
+
+/// Of a tensor restricted to the surface.
+struct Invariants {
+  double trace = 0;
+  double determinant = 0;
+};
+
+/// The mean over the triangles around a vertex, which needs no normal at the vertex itself.
+Invariants tangentialInvariants(const Mesh& mesh, Index vertex, const Tensor& tensor) {
+  Tensor normals = Tensor::Zero();
+  for (const Index corner : mesh.fan(vertex)) {
+    const Vec3 normal = areaNormal(mesh.points, mesh.elements[corner / 3]);
+    normals += normal * normal.transpose();
+  }
+  if (!(normals.trace() > 0)) return {};
+  normals /= normals.trace();
+  Tensor adjugate;
+  for (int k = 0; k < 3; ++k) {
+    adjugate.col(k) = tensor.col((k + 1) % 3).cross(tensor.col((k + 2) % 3));
+  }
+  return {tensor.trace() - tensor.cwiseProduct(normals).sum(),
+          adjugate.cwiseProduct(normals).sum()};
+}
+
+/// det(A)^(-1/6) A, with A = I + gain |H|.
+std::unique_ptr<Metric> anisotropicMetric(const CarrierMesh& carrier, const Averaging& averaging,
+                                          Variation<Tensor> variation, double concentration) {
+  const Mesh& mesh = carrier.mesh;
+  std::vector<Tensor>& tensors = variation.values;
+  std::vector<Invariants> invariants(mesh.ownedVertices);
+  forEach(mesh.ownedVertices, [&](Index v) {
+    tensors[v].diagonal().array() += tensors[v].trace() / kMostAnisotropy;
+    invariants[v] = tangentialInvariants(mesh, v, tensors[v]);
+  });
+  const double mostTrace = 2 * std::pow(kMostDensity * concentration, 1.5);
+  const auto limited = [&](Index v, double gain) {
+    return gain * invariants[v].trace > mostTrace ? mostTrace / invariants[v].trace : gain;
+  };
+  const auto density = [&](Index v, double gain) {
+    const double g = limited(v, gain);
+    return std::cbrt(1 + g * (invariants[v].trace + g * invariants[v].determinant));
+  };
+  const double largest = maxOverVertices(mesh, 0, [&](Index v) { return invariants[v].trace; });
+  const double gain = gainFor(averaging, concentration, largest, variation.noise, density);
+  forEach(mesh.ownedVertices, [&](Index v) {
+    tensors[v] = (Tensor::Identity() + limited(v, gain) * tensors[v]) / std::sqrt(density(v, gain));
+  });
+  mesh.partition.share(tensors);
+  return makeSampledMetric(carrier, std::move(tensors));
+}
+
+}  // namespace
+
+std::unique_ptr<Metric> makeGradientMetric(const CarrierMesh& carrier, const Field& field,
+                                           const FieldOptions& options) {
+  const Averaging averaging(carrier.mesh);
+  const auto variation = gradientSizes(carrier, averaging, field, options.smoothing);
+  if (!variation) return std::make_unique<UniformMetric>();
+  return isotropicMetric(carrier, averaging, *variation, options.concentration,
+                         [](double slope) { return std::sqrt(1 + slope * slope); });
+}
+
+std::unique_ptr<Metric> makeHessianMetric(const CarrierMesh& carrier, const Field& field,
+                                          const FieldOptions& options) {
+  const Averaging averaging(carrier.mesh);
+  const bool surface = carrier.mesh.dimension == 2;
+  if (options.anisotropic && surface) {
+    auto variation = hessianTensors(carrier, averaging, field, options.smoothing);
+    if (!variation) return std::make_unique<UniformMetric>();
+    return anisotropicMetric(carrier, averaging, std::move(*variation), options.concentration);
+  }
+  const auto variation = hessianSizes(carrier, averaging, field, options.smoothing);
+  if (!variation) return std::make_unique<UniformMetric>();
+  const double power = surface ? 2.0 / 3 : 2.0 / 5;
+  return isotropicMetric(carrier, averaging, *variation, options.concentration,
+                         [power](double bend) { return std::pow(1 + bend, power); });
+}
+
+}  // namespace mmpde
