@@ -12,7 +12,8 @@ from paraview import simple
 
 from cli.datasets import output_of, source_of
 from cli.messages import Failure, run_command, say, vtk_errors, warn
-from cli.options import Option, array_choice, filter_options, number, respelled, set_shape
+from cli.options import (Option, array_choice, check_effects, filter_options, number, respelled,
+                         set_shape)
 from cli.reading import read
 from cli.running import load_plugin, report, run_filter
 from cli.writing import check_writable, write
@@ -59,6 +60,9 @@ def main() -> None:
     load_plugin()
     options = filter_options()
     arguments = parse(options)
+    values = vars(arguments)
+    given = [(option, values[option.name]) for option in options if values[option.name] is not None]
+    check_effects(given)
     on_loss = warn if arguments.accept_loss else refuse_loss
 
     def load(path: Path) -> Any:
@@ -71,12 +75,14 @@ def main() -> None:
 
     check_writable(arguments.output)
     source = load(arguments.input)
-    values = vars(arguments)
     with vtk_errors("cannot set up the filter"):
         proxy = simple.AdaptSurfaceMesh(Input=source)
-        configure(proxy, [(option, values[option.name]) for option in options
-                          if values[option.name] is not None], load)
-    seconds = run_filter(proxy)
+        configure(proxy, given, load)
+    try:
+        seconds = run_filter(proxy)
+    except Failure as failure:
+        # The filter's advice is for ParaView's menus.
+        raise Failure(str(failure).replace("Extract Surface", "--extract-surface")) from None
     write(output_of(proxy), arguments.output, on_loss)
     say(f"Wrote {arguments.output}")
     report(proxy, seconds)

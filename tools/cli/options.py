@@ -59,6 +59,16 @@ class Option:
         return {dashed(entries.GetEntryText(k)): entries.GetEntryValue(k)
                 for k in range(entries.GetNumberOfEntries() if entries else 0)}
 
+    def condition(self) -> tuple["Option", list[int]] | None:
+        """The choice, and its values, for which the panel shows this property."""
+        hints = self.property.GetHints()
+        rule = hints and hints.FindNestedElementByName("PropertyWidgetDecorator")
+        if not rule or rule.GetAttribute("type") != "GenericDecorator":
+            return None
+        name = rule.GetAttribute("property")
+        values = (rule.GetAttribute("values") or rule.GetAttribute("value")).split()
+        return Option(name, self.property.GetParent().GetProperty(name)), list(map(int, values))
+
     def form(self) -> tuple[Callable[[str], Any], str, str]:
         """How to parse the value, its placeholder in the help, and a last sentence there."""
         if self.property.IsA("vtkSMInputProperty"):
@@ -82,9 +92,8 @@ class Option:
     def add_to(self, group: Any) -> None:
         parse, placeholder, remark = self.form()
         text = " ".join(self.property.GetDocumentation().GetDescription().split())
-        alone = dict(nargs="?", const=1) if self.domain("Boolean") else {}
         group.add_argument(self.flag(), dest=self.name, type=parse, metavar=placeholder,
-                           help=f"{text} {remark}".replace("%", "%%"), **alone)
+                           help=f"{text} {remark}".replace("%", "%%"))
 
 
 def options_of(proxy: Any) -> list[Option]:
@@ -119,6 +128,18 @@ def respelled(arguments: list[str], options: list[Option]) -> list[str]:
             word = option.flag() + ((equals + value) or ("=1" if option.domain("Boolean") else ""))
         result.append(word)
     return result + rest
+
+
+def check_effects(given: list[tuple[Option, Any]]) -> None:
+    """An option that the filter would ignore is a mistake, which the user should hear of."""
+    values = {option.name: value for option, value in given}
+    for option, _ in given:
+        if condition := option.condition():
+            choice, useful = condition
+            if values.get(choice.name, choice.property.GetElement(0)) not in useful:
+                names = [name for name, value in choice.choices().items() if value in useful]
+                raise Failure(f"{option.flag()} has no effect without "
+                              f"{choice.flag()} {' or '.join(names)}")
 
 
 def array_choice(option: Option, name: str, sources: list[Any]) -> list[str]:

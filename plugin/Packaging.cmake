@@ -1,0 +1,41 @@
+# The Debian package that `./run package` makes.
+
+# ParaView loads unasked only what lies in `plugins` beside its executable. The link is for the
+# package alone, so a plain `cmake --install` leaves it out.
+install(CODE [[
+  set(folder "$ENV{DESTDIR}${CMAKE_INSTALL_PREFIX}/bin/plugins")
+  file(MAKE_DIRECTORY "${folder}")
+  file(CREATE_LINK ../../lib/SurfaceMMPDE "${folder}/SurfaceMMPDE" SYMBOLIC)
+]] COMPONENT autoload EXCLUDE_FROM_ALL)
+install(FILES "${PROJECT_SOURCE_DIR}/README.md" DESTINATION share/doc/paraview-surface-mmpde
+        COMPONENT manual)
+install(DIRECTORY "${PROJECT_SOURCE_DIR}/docs" DESTINATION share/doc/paraview-surface-mmpde
+        COMPONENT manual)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_NAME paraview-surface-mmpde)
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "ParaView filter that adapts surface meshes by moving vertices")
+set(CPACK_PACKAGE_DESCRIPTION "Adapt Surface Mesh slides the vertices of a surface or curve along it, by a
+moving mesh PDE, until the elements are even and well shaped or follow a
+field. The connectivity stays as it is.")
+if(NOT CPACK_PACKAGE_CONTACT)
+  set(CPACK_PACKAGE_CONTACT "Local build <root@localhost>")
+endif()
+set(CPACK_STRIP_FILES ON)
+set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ
+    GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
+set(CPACK_COMPONENTS_ALL runtime python manual autoload Unspecified)
+set(CPACK_COMPONENTS_GROUPING ALL_COMPONENTS_IN_ONE)
+set(CPACK_DEB_COMPONENT_INSTALL ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+
+# A plugin loads only in the ParaView series that it was built against.
+set(series "${ParaView_VERSION_MAJOR}.${ParaView_VERSION_MINOR}")
+math(EXPR next "${ParaView_VERSION_MINOR} + 1")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS
+    "paraview (>= ${series}~), paraview (<< ${ParaView_VERSION_MAJOR}.${next}~), python3-paraview")
+# ParaView's icons and help browser need these, and its own package does not ask for them.
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libqt5svg5, libqt5sql5-sqlite")
+include(CPack)
