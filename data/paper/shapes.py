@@ -78,7 +78,8 @@ def icosphere(levels: int) -> Mesh:
         sides = np.stack([cells, np.roll(cells, -1, axis=1)], axis=2).reshape(-1, 2)
         edges, index = np.unique(np.sort(sides, axis=1), axis=0, return_inverse=True)
         (a, b, c), (ab, bc, ca) = cells.T, (index.reshape(-1, 3) + len(points)).T
-        cells = np.vstack([np.c_[a, ab, ca], np.c_[b, bc, ab], np.c_[c, ca, bc], np.c_[ab, bc, ca]])
+        cells = np.vstack([np.c_[a, ab, ca], np.c_[b, bc, ab], np.c_[c, ca, bc],
+                           np.c_[ab, bc, ca]])
         points = np.vstack([points, points[edges].mean(axis=1)])
         points /= np.linalg.norm(points, axis=1)[:, None]
     return points, cells

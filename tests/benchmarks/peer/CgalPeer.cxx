@@ -10,10 +10,11 @@
 #include <CGAL/Polygon_mesh_processing/tangential_relaxation.h>
 #include <CGAL/Surface_mesh.h>
 
-#include <chrono>
+#include <ctime>
 #include <fstream>
 #include <iostream>
 #include <map>
+#include <stdexcept>
 #include <string>
 
 namespace {
@@ -28,11 +29,11 @@ using Tree =
 constexpr unsigned kPasses = 10;
 constexpr double kCreaseDegrees = 45;
 
-void relax(Mesh& mesh, Creases creases) {
+void relax(Mesh& mesh, Creases creases, unsigned passes) {
   const Mesh surface = mesh;
   Tree tree(faces(surface).first, faces(surface).second, surface);
   tree.accelerate_distance_queries();
-  for (unsigned pass = 0; pass < kPasses; ++pass) {
+  for (unsigned pass = 0; pass < passes; ++pass) {
     pmp::tangential_relaxation(mesh, CGAL::parameters::edge_is_constrained_map(creases));
     for (const auto vertex : mesh.vertices()) {
       mesh.point(vertex) = tree.closest_point(mesh.point(vertex));
@@ -44,38 +45,38 @@ void smooth(Mesh& mesh, Creases creases, bool withAreas) {
   pmp::angle_and_area_smoothing(mesh, CGAL::parameters::number_of_iterations(kPasses)
                                           .use_area_smoothing(withAreas)
                                           .use_Delaunay_flips(false)
-                                          .use_safety_constraints(false)
+                                          .use_safety_constraints(true)
                                           .edge_is_constrained_map(creases));
 }
 
 int run(const std::string& method, const std::string& input, const std::string& output) {
   const std::map<std::string, void (*)(Mesh&, Creases)> methods = {
-      {"relaxation", relax},
+      {"relaxation", [](Mesh& mesh, Creases creases) { relax(mesh, creases, kPasses); }},
+      {"relaxation-100", [](Mesh& mesh, Creases creases) { relax(mesh, creases, 100); }},
       {"angle", [](Mesh& mesh, Creases creases) { smooth(mesh, creases, false); }},
       {"angle-and-area", [](Mesh& mesh, Creases creases) { smooth(mesh, creases, true); }}};
   if (methods.count(method) == 0) throw std::runtime_error("no method named " + method);
   Mesh mesh;
   if (!CGAL::IO::read_OFF(input, mesh)) throw std::runtime_error("cannot read " + input);
 
-  const auto start = std::chrono::steady_clock::now();
+  // Processor time: the smoothers use one thread, and other work is not charged to them.
+  const std::clock_t start = std::clock();
   const Creases creases = mesh.add_property_map<Mesh::Edge_index, bool>("e:crease", false).first;
   pmp::detect_sharp_edges(mesh, kCreaseDegrees, creases);
   methods.at(method)(mesh, creases);
-  const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;
+  const double seconds = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
 
   if (!CGAL::IO::write_OFF(output, mesh, CGAL::parameters::stream_precision(17))) {
     throw std::runtime_error("cannot write " + output);
   }
-  std::cout << seconds.count() << '\n';
+  std::cout << seconds << '\n';
   return 0;
 }
 
 }  // namespace
 
 int main(int argc, char** argv) try {
-  if (argc != 4) {
-    throw std::runtime_error("usage: cgal_peer relaxation|angle|angle-and-area IN.off OUT.off");
-  }
+  if (argc != 4) throw std::runtime_error("usage: cgal_peer METHOD IN.off OUT.off");
   return run(argv[1], argv[2], argv[3]);
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';

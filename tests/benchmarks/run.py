@@ -1,0 +1,92 @@
+"""Runs the benchmarks and prints their results as Markdown, with a line for each target."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import os
+import sys
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+UNFINISHED = 3
+
+# Name: module, function, what it measures.
+SECTIONS = {
+    "machine": ("speed", "machine", "the hardware"),
+    "speed": ("speed", "against_cgal", "time and energy beside CGAL's smoothers"),
+    "energy": ("speed", "to_peers_energy", "the time to reach CGAL's energy"),
+    "scaling": ("speed", "scaling", "time and memory against size"),
+    "threads": ("speed", "threads", "two threads against one"),
+    "tensor": ("speed", "tensor", "a tensor metric against the uniform one"),
+    "profile": ("kernels", "profile", "where the engine's time goes"),
+    "kernels": ("kernels", "kernels", "the inner loops against the machine's limits"),
+    "paper": ("paper", "section", "the paper's examples: figures and times"),
+    "peers": ("sweep", "peers", "mesh quality beside CGAL's and Mmg's"),
+    "sweep": ("sweep", "sweep", "default settings on every surface at hand"),
+    "parallel": ("parallel", "section", "MPI ranks against one process"),
+    "ten-million": ("speed", "ten_million", "ten million triangles; runs only when named"),
+}
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="./run bench", description=__doc__,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        epilog="sections:\n" + "".join(f"  {name:12} {about[2]}\n"
+                                       for name, about in SECTIONS.items())
+        + f"\nThe exit status is 1 if a target was missed, and {UNFINISHED} if --stop-after ended "
+        "the run.")
+    parser.add_argument("sections", nargs="*", metavar="SECTION")
+    parser.add_argument("--only", nargs="+", default=[], metavar="MESH", help="just these meshes")
+    parser.add_argument("--files", nargs="+", default=[], type=Path, metavar="FILE",
+                        help="surfaces of your own for the sweep")
+    parser.add_argument("--resume", action="store_true",
+                        help="keep the peers' earlier results, and those of this very plugin")
+    parser.add_argument("--stop-after", type=float, default=float("inf"), metavar="SECONDS",
+                        help="start no measurement after this long; go on with --resume")
+    parser.add_argument("--write-docs", action="store_true", help="put the results into docs/")
+    arguments = parser.parse_args()
+    for name in set(arguments.sections) - set(SECTIONS):
+        parser.error(f"there is no section '{name}'; choose from {', '.join(SECTIONS)}")
+    for path in arguments.files:
+        if not path.is_file():
+            parser.error(f"there is no file {path}")
+    if arguments.write_docs and (arguments.only or arguments.files):
+        parser.error("the docs hold the standard meshes: leave out --only and --files")
+    if "SURFACE_MMPDE_PLUGIN" not in os.environ:
+        parser.error("SURFACE_MMPDE_PLUGIN must name the built plugin; ./run bench sets it")
+    return arguments
+
+
+def main() -> int:
+    arguments = parse_arguments()
+    sys.path += [str(ROOT / "tests" / "support"), str(ROOT / "data" / "paper")]
+    import report
+    from workbench import Bench, NothingChosen, OutOfTime
+
+    bench = Bench(Path(os.environ["SURFACE_MMPDE_PLUGIN"]).resolve(), ROOT / "build" / "benchmarks",
+                  arguments.resume, time.monotonic() + arguments.stop_after, arguments.only,
+                  arguments.files)
+    missed = False
+    for name in arguments.sections or [name for name in SECTIONS if name != "ten-million"]:
+        module, function, about = SECTIONS[name]
+        print(f"## {name}: {about}\n", flush=True)
+        try:
+            text = "\n".join(getattr(importlib.import_module(module), function)(bench)).strip()
+        except NothingChosen:
+            print("This section has none of the meshes that --only names.\n")
+            continue
+        except OutOfTime:
+            print("Stopped. Run the same command with --resume to go on.")
+            return UNFINISHED
+        print(text, end="\n\n", flush=True)
+        missed |= report.MISSED in text
+        if arguments.write_docs:
+            report.write_into_docs(ROOT / "docs", name, text)
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

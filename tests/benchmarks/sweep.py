@@ -1,0 +1,163 @@
+"""Default settings on every surface at hand, and the results beside the peers'."""
+
+from __future__ import annotations
+
+import json
+from collections import Counter
+from functools import partial
+from pathlib import Path
+from typing import Callable
+
+import numpy as np
+from vtkmodules.vtkCommonDataModel import vtkDataSet
+
+import harness
+import measures
+import surfaces
+from report import number, table, target, verdict
+from timing import cgal, judge
+from workbench import Bench, Crashed, TimedOut, isolated
+
+OUTCOMES = ["improved", "unchanged", "refused", "folded", "too far", "crashed", "timed out"]
+FAILURES = OUTCOMES[3:]
+TOLERANCE = 0.002
+ROUNDING = 1.001
+TIME_LIMIT = 60
+CGAL_METHODS = {"relaxation": "CGAL relaxation", "relaxation-100": "CGAL relaxation, 100 passes",
+                "angle": "CGAL angle", "angle-and-area": "CGAL angle and area"}
+
+
+def _array_names(data: vtkDataSet) -> set[tuple[str, str]]:
+    places = {"point": data.GetPointData(), "cell": data.GetCellData()}
+    return {(place, arrays.GetArrayName(i)) for place, arrays in places.items()
+            for i in range(arrays.GetNumberOfArrays()) if arrays.GetArrayName(i)}
+
+
+def assess(before: np.ndarray, after: np.ndarray, cells: np.ndarray) -> dict:
+    """The outcome of moving a mesh's points, and the promises that the move broke."""
+    if after.shape != before.shape or not np.isfinite(after).all():
+        return {"outcome": "too far", "broken": ["points lost or not finite"]}
+    cells = measures.welded(before, cells)
+    old, new = (measures.size_and_shape(points, cells) for points in (before, after))
+    collapsed = [(shape >= measures.COLLAPSED_ALIGNMENT) | (size <= 1e-100)
+                 for size, shape in (old, new)]
+    live = ~collapsed[0]
+    if not live.any():
+        return {"outcome": "unchanged", "broken": []}
+    ratio = measures.energy(after, cells[live]) / measures.energy(before, cells[live])
+    folds = measures.new_folds(before, after, cells)
+    distance = measures.shape_error(before, after, cells)
+    promises = {
+        "coincident points came apart": (after != after[measures.first_coincident(before)]).any(),
+        "new degenerate element": collapsed[1][live].any(),
+        "worst alignment rose": new[1][live].max() > max(2, old[1][live].max()) * ROUNDING,
+        "energy rose": ratio > ROUNDING,
+    }
+    outcome = ("folded" if folds else "too far" if distance > TOLERANCE * ROUNDING
+               else "improved" if ratio < 1 / ROUNDING else "unchanged")
+    return {"outcome": outcome, "broken": [name for name, broken in promises.items() if broken],
+            "elements": len(cells), "energy_ratio": ratio, "shape_error": distance,
+            "Qali": [old[1][live].max(), new[1][live].max()]}
+
+
+def _adapt_and_assess(make: surfaces.Maker) -> dict:
+    data = make()
+    before = measures.points_of(data)
+    result = harness.adapt(data)
+    if not result.data.GetNumberOfPoints():
+        silent = "ERROR" not in result.messages
+        return {"outcome": "refused", "broken": ["no output and no error"] if silent else [],
+                "messages": result.messages}
+    found = assess(before, *result.mesh)
+    if (measures.points_of(data) != before).any():
+        found["broken"].append("the input changed")
+    if _array_names(data) - _array_names(result.data):
+        found["broken"].append("array lost")
+    return {**found, "status": result.status, "seconds": result.seconds,
+            "messages": result.messages}
+
+
+def _survive(make: surfaces.Maker) -> dict:
+    try:
+        return isolated(partial(_adapt_and_assess, make), TIME_LIMIT)
+    except Crashed as error:
+        return {"outcome": "crashed", "broken": [], "messages": str(error)}
+    except TimedOut:
+        return {"outcome": "timed out", "broken": []}
+
+
+def _names(runs: dict[str, dict], label: str, test: Callable[[dict], bool]) -> list[str]:
+    names = [name for name, run in runs.items() if test(run)]
+    return [f"{label}: {', '.join(names)}.", ""] if names else []
+
+
+def _write_details(path: Path, runs: dict[str, dict]) -> None:
+    keys = ["outcome", "status", "elements", "energy_ratio", "shape_error", "seconds"]
+    path.write_text("\n".join(table(
+        ["Surface", *keys, "Qali", "broken"],
+        [[name, *(run.get(key, "") for key in keys), " to ".join(map(number, run.get("Qali", []))),
+          ", ".join(run["broken"])] for name, run in runs.items()])))
+
+
+def sweep(bench: Bench) -> list[str]:
+    groups = {"libcgal-demo": surfaces.cgal_meshes(bench.folder / "meshes"),
+              "Made by ParaView": surfaces.paraview_surfaces(),
+              "Your files": {str(path): partial(surfaces.read, path) for path in bench.files}}
+    chosen = bench.chosen([name for makers in groups.values() for name in makers])
+    rows, runs = [], {}
+    for group, makers in groups.items():
+        found = {name: bench.once(f"sweep-{name}", partial(_survive, makers[name]))
+                 for name in makers if name in chosen}
+        counts = Counter(run["outcome"] for run in found.values())
+        rows += [[group, len(found), *(counts[outcome] for outcome in OUTCOMES)]] if found else []
+        runs.update(found)
+    _write_details(bench.folder / "sweep.md", runs)
+    statuses = Counter(run["status"] for run in runs.values() if "status" in run)
+    gains = [1 - run["energy_ratio"] for run in runs.values() if run["outcome"] == "improved"]
+    lines = table(["Surfaces", "Runs", *map(str.capitalize, OUTCOMES)], rows)
+    lines += [f"Status: {', '.join(f'{count} `{name}`' for name, count in statuses.most_common())}."
+              f" The median fall in energy of those improved is {np.median(gains or 0):.0%}.", ""]
+    for outcome in OUTCOMES[1:]:
+        lines += _names(runs, outcome.capitalize(), lambda run: run["outcome"] == outcome)
+    lines += _names(runs, "Stalled", lambda run: run.get("status") == "Stalled")
+    for promise in sorted({promise for run in runs.values() for promise in run["broken"]}):
+        lines += _names(runs, promise.capitalize(), lambda run: promise in run["broken"])
+    return [*lines,
+            target("runs that folded, went too far, crashed or timed out",
+                   sum(run["outcome"] in FAILURES for run in runs.values()), at_most=0),
+            target("runs that broke another promise",
+                   sum(bool(run["broken"]) for run in runs.values()), at_most=0)]
+
+
+def _ours_and_input(bench: Bench, name: str) -> dict[str, dict]:
+    data = bench.surface(name)
+    points, cells = measures.from_polydata(data)
+    return {"Input": judge(points, points, cells),
+            "**Ours**": judge(points, harness.adapt(data).mesh[0], cells)}
+
+
+def peers(bench: Bench) -> list[str]:
+    """Debian has no Mmg, so its figures are recorded ones."""
+    mmg = json.loads((Path(__file__).parent / "peer" / "mmg.json").read_text())
+    results = {name: {**bench.once(f"quality-{name}", partial(_ours_and_input, bench, name)),
+                      **{label: cgal(bench, name, key) for key, label in CGAL_METHODS.items()},
+                      "Mmg": mmg[name]} for name in bench.chosen(list(mmg))}
+    lines = []
+    for title, cell in (("Energy", lambda run: f"{run['energy']:.5g}"),
+                        ("New folds", lambda run: run["new_folds"]),
+                        ("Shape moved (%)", lambda run: f"{100 * run['shape_error']:.2f}"),
+                        ("Worst alignment", lambda run: run["Qali"])):
+        labels = list(next(iter(results.values())))[title in ("New folds", "Shape moved (%)"):]
+        lines += table([title, *results],
+                       [[label, *(cell(runs[label]) for runs in results.values())]
+                        for label in labels])
+    own = {name: runs.pop("**Ours**") for name, runs in results.items()}
+    ratios = {name: own[name]["energy"] / min(run["energy"] for run in runs.values())
+              for name, runs in results.items()}
+    closest = max(ratios, key=ratios.get)
+    return [*lines,
+            verdict(ratios[closest] <= 1, "lower energy than every peer on every mesh; ours over "
+                    f"the best peer's is highest on {closest}: {ratios[closest]:.4f}"),
+            target("new folds", sum(run["new_folds"] for run in own.values()), at_most=0),
+            verdict(all(run["shape_error"] <= TOLERANCE * ROUNDING for run in own.values()),
+                    f"the shape kept within {TOLERANCE:.1%} of the diagonal")]
