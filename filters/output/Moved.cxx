@@ -1,0 +1,99 @@
+#include "output/Moved.h"
+
+#include <vtkDoubleArray.h>
+#include <vtkIntArray.h>
+
+#include <unordered_map>
+
+#include "engine/Threads.h"
+#include "output/Names.h"
+
+namespace mmpde {
+namespace {
+
+struct PositionHash {
+  std::size_t operator()(const Vec3& at) const {
+    const std::hash<double> hash;
+    return (hash(at.x()) * 31 + hash(at.y())) * 31 + hash(at.z());
+  }
+};
+
+NewColumn metricColumn(const std::vector<Index>& vertices, const FlowResult& result) {
+  const auto count = static_cast<Index>(vertices.size());
+  const std::size_t width = result.metricComponents;
+  const auto array = newArray<vtkDoubleArray>(names::kMetric, result.metricComponents, count);
+  constexpr double kIdentity[] = {1, 1, 1, 0, 0, 0};
+  forEach(count, [&](Index point) {
+    const Index vertex = vertices[point];
+    const double* metric = vertex == kNone ? kIdentity : &result.metric[vertex * width];
+    std::copy_n(metric, width, array.second + point * width);
+  });
+  return {array.first};
+}
+
+NewColumn kindColumn(const std::vector<Index>& vertices, const FlowResult& result) {
+  const auto count = static_cast<Index>(vertices.size());
+  const auto array = newArray<vtkIntArray>(names::kVertexKind, 1, count);
+  forEach(count, [&](Index point) {
+    const Index vertex = vertices[point];
+    array.second[point] =
+        static_cast<int>(vertex == kNone ? VertexKind::Held : result.kinds[vertex]);
+  });
+  return {array.first};
+}
+
+NewColumn qualityColumn(const char* name, const Mesh& mesh, const std::vector<double>& values,
+                        double collapsed) {
+  const auto count = static_cast<Index>(mesh.elementOfCell.size());
+  const auto array = newArray<vtkDoubleArray>(name, 1, count);
+  forEach(count, [&](Index cell) {
+    const Index element = mesh.elementOfCell[cell];
+    array.second[cell] = element == kNone ? collapsed : values[element];
+  });
+  NewColumn column{array.first};
+  column.filler = 1;
+  return column;
+}
+
+}  // namespace
+
+std::vector<Index> verticesOfPoints(const Welded& input) {
+  const std::vector<Vec3>& points = input.flat.mesh.points;
+  std::vector<Index> vertices = input.mesh.vertexOfPoint;
+  std::unordered_map<Vec3, Index, PositionHash> loose;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if (vertices[i] == kNone) loose.emplace(points[i], kNone);
+  }
+  if (loose.empty()) return vertices;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const auto found = vertices[i] == kNone ? loose.end() : loose.find(points[i]);
+    if (found != loose.end()) found->second = vertices[i];
+  }
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if (vertices[i] == kNone) vertices[i] = loose[points[i]];
+  }
+  return vertices;
+}
+
+Moved movedMesh(const Welded& input, const std::vector<Index>& vertices, const FlowResult& result) {
+  const Mesh& mesh = input.mesh;
+  const std::vector<Vec3>& before = input.flat.mesh.points;
+  Moved moved{before, result.singlePrecision, {}, {}};
+  const auto shifts = newArray<vtkDoubleArray>(names::kDisplacement, 3, input.flat.pointCount());
+  forEach(input.flat.pointCount(), [&](Index point) {
+    const Index vertex = vertices[point];
+    // Points that were welded to rounding keep their own bits until their vertex moves.
+    if (vertex != kNone && result.sites[vertex].position != mesh.points[vertex]) {
+      moved.points[point] = result.sites[vertex].position;
+    }
+    Vec3::Map(shifts.second + std::size_t{3} * point) = moved.points[point] - before[point];
+  });
+  moved.pointColumns = {
+      {shifts.first}, metricColumn(vertices, result), kindColumn(vertices, result)};
+  moved.cellColumns = {qualityColumn(names::kEquidistribution, mesh, result.equidistribution, 0),
+                       qualityColumn(names::kAlignment, mesh, result.alignment,
+                                     mesh.dimension == 2 ? kCollapsedAlignment : 1)};
+  return moved;
+}
+
+}  // namespace mmpde

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <vector>
+
+#include "engine/flow/Flow.h"
+#include "setup/Welded.h"
+
+namespace mmpde {
+
+/// New values for all points or cells of a Flat.
+struct NewColumn {
+  Array values;
+  /// The input's column that it stands for. For kNone it is added, or replaces its namesake.
+  Index replaces = kNone;
+  int attribute = -1;  ///< It becomes this active attribute where a block has none.
+  /// For the cells that ride along, unless the input has values for them.
+  double filler = 0;
+  Flags present{};  ///< For each row, unless it has all. The others keep the input's values.
+};
+
+/// What the run changes, row by row.
+struct Moved {
+  std::vector<Vec3> points;
+  bool singlePrecision = false;  ///< Float points may stay float.
+  std::vector<NewColumn> pointColumns;
+  std::vector<NewColumn> cellColumns;
+};
+
+/// The vertex that each point moves with, or kNone. A point that no element uses goes with a
+/// vertex at its very position, so that lines and markers on the surface stay attached.
+std::vector<Index> verticesOfPoints(const Welded& input);
+
+/// The new positions, and the arrays that describe the mesh.
+Moved movedMesh(const Welded& input, const std::vector<Index>& vertices, const FlowResult& result);
+
+}  // namespace mmpde

@@ -1,0 +1,71 @@
+#include "setup/Welded.h"
+
+#include <set>
+
+#include "Text.h"
+#include "setup/Borders.h"
+
+namespace mmpde {
+namespace {
+
+Flags pinnedVertices(const Welded& input, const ArrayChoice& array) {
+  if (array.name.empty()) return {};
+  const Flat& flat = input.flat;
+  const Numbers pins = numbersOf(columnsWith(flat, array, "PinArray"), array.name,
+                                 flat.pointCount(), "PinArray " + inQuotes(array.name));
+  Flags pinned(input.mesh.vertexCount());
+  for (std::size_t i = 0; i < pins.values.size(); ++i) {
+    const Index vertex = input.mesh.vertexOfPoint[i / pins.components];
+    if (vertex != kNone && std::abs(pins.values[i]) > 0) pinned[vertex] = 1;
+  }
+  return pinned;
+}
+
+Mesh weldCells(const Flat& flat, const char* what) {
+  Mesh mesh = weld(flat.mesh);
+  if (!mesh.partition.any(mesh.elementCount() > 0)) {
+    refuse("Every cell of ", what, " is collapsed to a line or a point. Check its coordinates.");
+  }
+  return mesh;
+}
+
+}  // namespace
+
+const Columns& columnsWith(const Flat& flat, const ArrayChoice& array,
+                           const std::string& property) {
+  const Columns& columns = array.onCells ? flat.cellColumns : flat.pointColumns;
+  if (hasColumn(columns, array.name)) return columns;
+  std::set<std::string> names;
+  for (const Column& column : columns) {
+    if (column.kind != Column::Kind::Block && !column.name.empty()) names.insert(column.name);
+  }
+  std::string list;
+  for (const std::string& name : names) list += (list.empty() ? "" : ", ") + inQuotes(name);
+  refuse(property, " ", inQuotes(array.name), " is not a ", array.onCells ? "cell" : "point",
+         " array of the input. ",
+         list.empty() ? "There is none: make one with the Calculator" : "Choose one of " + list,
+         ".");
+}
+
+Welded weldInput(const Flat& flat, const Settings& settings) {
+  Welded input{flat, weldCells(flat, "the input"), {}, {}};
+  FeatureOptions options = settings.features;
+  options.pinned = pinnedVertices(input, settings.pinArray);
+  const ArrayChoice& regions = settings.regionArray;
+  if (!regions.name.empty()) columnsWith(flat, regions, "RegionArray");
+  for (const Column& column : flat.cellColumns) {
+    const bool isRegion = !regions.name.empty() && column.name == regions.name;
+    if (isRegion || column.kind == Column::Kind::Block) markBorders(input, column, options);
+  }
+  input.perCorner = markSeams(input, settings.pinArray.name, options);
+  input.features = findFeatures(input.mesh, options);
+  return input;
+}
+
+Welded weldReference(const Flat& flat, const Settings& settings) {
+  Welded reference{flat, weldCells(flat, "ReferenceSurface"), {}, Flags(flat.pointColumns.size())};
+  reference.features = findFeatures(reference.mesh, settings.features);
+  return reference;
+}
+
+}  // namespace mmpde

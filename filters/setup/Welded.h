@@ -1,0 +1,32 @@
+#pragma once
+
+#include <vector>
+
+#include "input/Flat.h"
+#include "setup/Settings.h"
+
+namespace mmpde {
+
+/// The input or the reference surface, as the engine takes it.
+struct Welded {
+  const Flat& flat;
+  Mesh mesh;
+  Features features;
+  /// For each point column: it jumps across most edges, so it is no field, and is carried.
+  Flags perCorner;
+
+  /// The input point at a corner of the mesh.
+  Index pointAt(Index corner) const {
+    return flat.pointAt(mesh.cellOfElement[corner / 3], corner % 3);
+  }
+};
+
+/// Pins, region borders, block borders and the seams of point fields become constraints.
+Welded weldInput(const Flat& flat, const Settings& settings);
+
+Welded weldReference(const Flat& flat, const Settings& settings);
+
+/// The columns that hold the chosen array. Throws InputError, naming `property`, if none does.
+const Columns& columnsWith(const Flat& flat, const ArrayChoice& array, const std::string& property);
+
+}  // namespace mmpde

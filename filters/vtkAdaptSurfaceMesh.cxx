@@ -1,0 +1,151 @@
+#include "vtkAdaptSurfaceMesh.h"
+
+#include <vtkDataObjectTree.h>
+#include <vtkInformation.h>
+#include <vtkInformationVector.h>
+#include <vtkObjectFactory.h>
+#include <vtkPolyData.h>
+#include <vtkTable.h>
+
+#include <chrono>
+#include <new>
+
+#include "Adapt.h"
+
+vtkStandardNewMacro(vtkAdaptSurfaceMesh);
+
+namespace {
+
+/// Progress events are slow in the GUI, but they are also the only moments at which it can abort.
+std::function<bool(double)> throttledProgress(vtkAlgorithm* filter) {
+  using Clock = std::chrono::steady_clock;
+  return [filter, shown = 0.0, last = Clock::now()](double fraction) mutable {
+    if (fraction >= shown + 0.01 || Clock::now() - last > std::chrono::milliseconds(100)) {
+      shown = std::max(shown, fraction);
+      filter->UpdateProgress(shown);
+      last = Clock::now();
+    }
+    return !filter->GetAbortExecute();
+  };
+}
+
+}  // namespace
+
+vtkAdaptSurfaceMesh::vtkAdaptSurfaceMesh() {
+  this->SetNumberOfInputPorts(2);
+  this->SetNumberOfOutputPorts(2);
+}
+
+vtkMTimeType vtkAdaptSurfaceMesh::GetMTime() {
+  const bool usesFunction = this->Metric == METRIC_IMPLICIT_FUNCTION && this->MetricFunction;
+  return std::max(this->Superclass::GetMTime(),
+                  usesFunction ? this->MetricFunction->GetMTime() : 0);
+}
+
+void vtkAdaptSurfaceMesh::SetReferenceSurfaceConnection(vtkAlgorithmOutput* output) {
+  this->SetInputConnection(1, output);
+}
+
+void vtkAdaptSurfaceMesh::SetReferenceSurfaceData(vtkDataObject* data) {
+  this->SetInputData(1, data);
+}
+
+void vtkAdaptSurfaceMesh::SetMetricArray(const char* name, int association) {
+  this->SetInputArrayToProcess(METRIC_ARRAY, 0, 0, association, name ? name : "");
+}
+
+void vtkAdaptSurfaceMesh::SetPinArray(const char* name) {
+  this->SetInputArrayToProcess(PIN_ARRAY, 0, 0, vtkDataObject::FIELD_ASSOCIATION_POINTS,
+                               name ? name : "");
+}
+
+void vtkAdaptSurfaceMesh::SetRegionArray(const char* name) {
+  this->SetInputArrayToProcess(REGION_ARRAY, 0, 0, vtkDataObject::FIELD_ASSOCIATION_CELLS,
+                               name ? name : "");
+}
+
+vtkTable* vtkAdaptSurfaceMesh::GetHistory() {
+  return vtkTable::SafeDownCast(this->GetOutputDataObject(1));
+}
+
+int vtkAdaptSurfaceMesh::FillInputPortInformation(int port, vtkInformation* info) {
+  info->Remove(vtkAlgorithm::INPUT_REQUIRED_DATA_TYPE());
+  info->Append(vtkAlgorithm::INPUT_REQUIRED_DATA_TYPE(), "vtkDataSet");
+  info->Append(vtkAlgorithm::INPUT_REQUIRED_DATA_TYPE(), "vtkDataObjectTree");
+  info->Set(vtkAlgorithm::INPUT_IS_OPTIONAL(), port == 1);
+  return 1;
+}
+
+int vtkAdaptSurfaceMesh::FillOutputPortInformation(int port, vtkInformation* info) {
+  info->Set(vtkDataObject::DATA_TYPE_NAME(), port == 0 ? "vtkDataObject" : "vtkTable");
+  return 1;
+}
+
+int vtkAdaptSurfaceMesh::RequestDataObject(vtkInformation* /*request*/,
+                                           vtkInformationVector** inputs,
+                                           vtkInformationVector* outputs) {
+  auto* tree = vtkDataObjectTree::GetData(inputs[0]);
+  return SetOutputDataObject(tree ? tree->GetDataObjectType() : VTK_POLY_DATA,
+                             outputs->GetInformationObject(0), true) &&
+         SetOutputDataObject(VTK_TABLE, outputs->GetInformationObject(1), true);
+}
+
+int vtkAdaptSurfaceMesh::RequestData(vtkInformation* /*request*/, vtkInformationVector** inputs,
+                                     vtkInformationVector* outputs) {
+  vtkDataObject* output = vtkDataObject::GetData(outputs, 0);
+  vtkTable* history = vtkTable::GetData(outputs, 1);
+  const auto fail = [&](const char* message) {
+    output->Initialize();
+    history->Initialize();
+    vtkErrorMacro(<< message);
+  };
+
+  // The flag is sticky. Left set, it would stop the next run, and the filters downstream.
+  this->AbortExecute = 0;
+  try {
+    mmpde::Settings settings = mmpde::readSettings(*this);
+    settings.flow.progress = throttledProgress(this);
+    const auto warnings =
+        mmpde::adapt(vtkDataObject::GetData(inputs[0]), vtkDataObject::GetData(inputs[1]), settings,
+                     output, history);
+    for (const std::string& warning : warnings) vtkWarningMacro(<< warning);
+  } catch (const std::bad_alloc&) {
+    fail("Out of memory. Decimate the mesh, or spread it over a parallel server.");
+  } catch (const std::exception& error) {
+    fail(error.what());
+  }
+  this->AbortExecute = 0;
+  // Returning 0 would add the executive's error to ours.
+  return 1;
+}
+
+void vtkAdaptSurfaceMesh::PrintSelf(ostream& os, vtkIndent indent) {
+  this->Superclass::PrintSelf(os, indent);
+  const auto print = [&](const char* name, const auto& value) {
+    os << indent << name << ": " << value << "\n";
+  };
+  print("Theta", this->Theta);
+  print("P", this->P);
+  print("Tau", this->Tau);
+  print("FinalTime", this->FinalTime);
+  print("Surface", this->Surface);
+  print("SurfaceFormula", this->SurfaceFormula);
+  print("Metric", this->Metric);
+  print("MetricArray", mmpde::chosenArray(*this, METRIC_ARRAY).name);
+  print("ArrayMeaning", this->ArrayMeaning);
+  print("MetricFormula", this->MetricFormula);
+  print("MetricFunction", this->MetricFunction ? this->MetricFunction->GetClassName() : "(none)");
+  print("Width", this->Width);
+  print("Concentration", this->Concentration);
+  print("Anisotropic", this->Anisotropic);
+  print("CurvatureFloor", this->CurvatureFloor);
+  print("MetricSmoothing", this->MetricSmoothing);
+  print("Boundary", this->Boundary);
+  print("Features", this->Features);
+  print("FeatureAngle", this->FeatureAngle);
+  print("PinArray", mmpde::chosenArray(*this, PIN_ARRAY).name);
+  print("RegionArray", mmpde::chosenArray(*this, REGION_ARRAY).name);
+  print("ShapeTolerance", this->ShapeTolerance);
+  print("Attributes", this->Attributes);
+  print("NumberOfThreads", this->NumberOfThreads);
+}

@@ -1,0 +1,189 @@
+/**
+ * @class vtkAdaptSurfaceMesh
+ * @brief Improves a mesh by moving its vertices along its surface.
+ *
+ * Solves the moving mesh PDE of Kolasinski and Huang, "A surface moving mesh method based on
+ * equidistribution and alignment", which makes triangles or segments equal and equilateral in a
+ * metric. No point is added and no edge is flipped.
+ *
+ * Input port 0 takes any data set of surface or line cells, or a tree of them. The optional port 1
+ * takes the reference surface. Output port 0 is polydata, or the same tree with polydata leaves,
+ * and port 1 is the table of the run's history.
+ *
+ * Setters do not clamp: a value out of range, like all input that cannot be used, gives one error
+ * and empty outputs. docs/properties.md describes each property in full.
+ */
+#ifndef vtkAdaptSurfaceMesh_h
+#define vtkAdaptSurfaceMesh_h
+
+#include <string>
+
+#include "vtkDataObject.h"
+#include "vtkDataObjectAlgorithm.h"
+#include "vtkImplicitFunction.h"
+#include "vtkSmartPointer.h"
+#include "vtkSurfaceMMPDEFiltersModule.h"
+
+class vtkTable;
+
+class VTKSURFACEMMPDEFILTERS_EXPORT vtkAdaptSurfaceMesh : public vtkDataObjectAlgorithm {
+ public:
+  static vtkAdaptSurfaceMesh* New();
+  vtkTypeMacro(vtkAdaptSurfaceMesh, vtkDataObjectAlgorithm);
+  void PrintSelf(ostream& os, vtkIndent indent) override;
+  vtkMTimeType GetMTime() override;
+
+  // Saved states hold these numbers.
+  enum Surfaces { SURFACE_INPUT = 0, SURFACE_SMOOTH_FIT, SURFACE_FORMULA, SURFACE_REFERENCE };
+  enum Metrics {
+    METRIC_UNIFORM = 0,
+    METRIC_CURVATURE,
+    METRIC_POINT_ARRAY,
+    METRIC_FORMULA,
+    METRIC_IMPLICIT_FUNCTION,
+    METRIC_FIELD_GRADIENT,
+    METRIC_FIELD_HESSIAN,
+    METRIC_KEEP_SIZES
+  };
+  enum ArrayMeanings { WEIGHT = 0, EDGE_LENGTH };
+  enum LineRules { SLIDE = 0, FIXED, IGNORE_FEATURES };
+  enum AttributeRules { RESAMPLE = 0, CARRY };
+  /// The first argument of SetInputArrayToProcess().
+  enum InputArrays { METRIC_ARRAY = 0, PIN_ARRAY, REGION_ARRAY };
+
+  /// In (0, 1]. Lower favours equal sizes, higher favours equilateral shapes.
+  vtkSetMacro(Theta, double);
+  vtkGetMacro(Theta, double);
+
+  /// Above 1. Higher spends more of the effort on the worst elements.
+  vtkSetMacro(P, double);
+  vtkGetMacro(P, double);
+
+  /// Above 0: roughly the time in which a surface-wide imbalance relaxes.
+  vtkSetMacro(Tau, double);
+  vtkGetMacro(Tau, double);
+
+  /// The output is the solution at this time; 0 only measures.
+  vtkSetMacro(FinalTime, double);
+  vtkGetMacro(FinalTime, double);
+
+  /// What vertices stay on: one of Surfaces.
+  vtkSetMacro(Surface, int);
+  vtkGetMacro(Surface, int);
+
+  /// For SURFACE_FORMULA: a function of x, y and z that is zero on the surface.
+  vtkSetStdStringFromCharMacro(SurfaceFormula);
+  vtkGetCharFromStdStringMacro(SurfaceFormula);
+
+  /// For SURFACE_REFERENCE: a finer mesh of the same surface.
+  void SetReferenceSurfaceConnection(vtkAlgorithmOutput* output);
+  void SetReferenceSurfaceData(vtkDataObject* data);
+
+  /// What elements are measured in: one of Metrics.
+  vtkSetMacro(Metric, int);
+  vtkGetMacro(Metric, int);
+
+  /// For METRIC_POINT_ARRAY and the field metrics. A cell array is averaged to the points.
+  void SetMetricArray(const char* name, int association = vtkDataObject::FIELD_ASSOCIATION_POINTS);
+
+  /// For METRIC_POINT_ARRAY with one component: one of ArrayMeanings.
+  vtkSetMacro(ArrayMeaning, int);
+  vtkGetMacro(ArrayMeaning, int);
+
+  /// For METRIC_FORMULA: a positive weight, as a function of x, y and z.
+  vtkSetStdStringFromCharMacro(MetricFormula);
+  vtkGetCharFromStdStringMacro(MetricFormula);
+
+  /// For METRIC_IMPLICIT_FUNCTION: vertices gather within Width of its zero set.
+  vtkSetSmartPointerMacro(MetricFunction, vtkImplicitFunction);
+  vtkGetSmartPointerMacro(MetricFunction, vtkImplicitFunction);
+
+  /// Above 0, in the input's units.
+  vtkSetMacro(Width, double);
+  vtkGetMacro(Width, double);
+
+  /// At least 1: mean density over background density, for implicit functions and fields.
+  vtkSetMacro(Concentration, double);
+  vtkGetMacro(Concentration, double);
+
+  /// Stretched elements, for METRIC_CURVATURE and METRIC_FIELD_HESSIAN.
+  vtkSetMacro(Anisotropic, bool);
+  vtkGetMacro(Anisotropic, bool);
+  vtkBooleanMacro(Anisotropic, bool);
+
+  /// The least curvature that counts, as a fraction of the mean.
+  vtkSetMacro(CurvatureFloor, double);
+  vtkGetMacro(CurvatureFloor, double);
+
+  /// Averaging passes over a metric that is estimated from a mesh.
+  vtkSetMacro(MetricSmoothing, int);
+  vtkGetMacro(MetricSmoothing, int);
+
+  /// SLIDE or FIXED.
+  vtkSetMacro(Boundary, int);
+  vtkGetMacro(Boundary, int);
+
+  /// For creases and corners: one of LineRules.
+  vtkSetMacro(Features, int);
+  vtkGetMacro(Features, int);
+
+  /// Degrees of turn that make a crease or a corner.
+  vtkSetMacro(FeatureAngle, double);
+  vtkGetMacro(FeatureAngle, double);
+
+  /// A point array: its non-zero points do not move. Null for none.
+  void SetPinArray(const char* name);
+
+  /// A cell array: borders between its labels are kept like creases. Null for none.
+  void SetRegionArray(const char* name);
+
+  /// How much farther from the surface than the input the output may be, over the diagonal.
+  vtkSetMacro(ShapeTolerance, double);
+  vtkGetMacro(ShapeTolerance, double);
+
+  /// What happens to the input's arrays: one of AttributeRules.
+  vtkSetMacro(Attributes, int);
+  vtkGetMacro(Attributes, int);
+
+  /// The most threads to use; 0 for all. The result does not depend on it.
+  vtkSetMacro(NumberOfThreads, int);
+  vtkGetMacro(NumberOfThreads, int);
+
+  /// Output port 1.
+  vtkTable* GetHistory();
+
+ protected:
+  vtkAdaptSurfaceMesh();
+
+  int FillInputPortInformation(int port, vtkInformation* info) override;
+  int FillOutputPortInformation(int port, vtkInformation* info) override;
+  int RequestDataObject(vtkInformation* request, vtkInformationVector** inputs,
+                        vtkInformationVector* outputs) override;
+  int RequestData(vtkInformation* request, vtkInformationVector** inputs,
+                  vtkInformationVector* outputs) override;
+
+ private:
+  double Theta = 1.0 / 3;
+  double P = 1.5;
+  double Tau = 0.01;
+  double FinalTime = 1;
+  int Surface = SURFACE_INPUT;
+  std::string SurfaceFormula;
+  int Metric = METRIC_UNIFORM;
+  int ArrayMeaning = WEIGHT;
+  std::string MetricFormula;
+  vtkSmartPointer<vtkImplicitFunction> MetricFunction;
+  double Width = 0.1;
+  double Concentration = 2;
+  bool Anisotropic = false;
+  double CurvatureFloor = 0.3;
+  int MetricSmoothing = 2;
+  int Boundary = SLIDE;
+  int Features = SLIDE;
+  double FeatureAngle = 45;
+  double ShapeTolerance = 0.002;
+  int Attributes = RESAMPLE;
+  int NumberOfThreads = 0;
+};
+
+#endif
