@@ -2,10 +2,13 @@
 
 #include <cmath>
 #include <numeric>
+#include <thread>
 
 #include "ParallelRanks.h"
 #include "Shapes.h"
+#include "engine/mesh/Culprit.h"
 #include "engine/parallel/Balance.h"
+#include "engine/parallel/Cores.h"
 #include "engine/parallel/Ownership.h"
 #include "engine/parallel/Piece.h"
 #include "engine/parallel/Together.h"
@@ -225,6 +228,28 @@ TEST(ParallelFailure, OneRanksErrorEndsTheRunOnAllAtAnyPoint) {
       if (communicator.rank() == 2) throw std::bad_alloc();
     };
     EXPECT_EQ(failureOfRun(plain, runsOut), "memory");
+  });
+}
+
+TEST(ParallelFailure, APointIsNamedByItsPlace) {
+  const InputMesh whole = square(4);
+  const auto culpritIn = [](const Mesh& mesh) {
+    return findCulprit(mesh, [&](Index v) { return mesh.points[v] == Vec3(0.75, 0, 0); });
+  };
+  EXPECT_EQ(culpritIn(weld(whole)), "point 3");
+  onRanks(2, [&](Communicator& communicator) {
+    InputPiece own = pieceOf(whole, communicator, [](const Vec3& c, Index) { return c[0] > 0.5; });
+    EXPECT_EQ(culpritIn(Piece(own.input, nullptr).mesh()).value_or("none"),
+              communicator.rank() == 1 ? "the point at (0.75, 0, 0)" : "none");
+  });
+}
+
+TEST(ParallelCores, RanksOnOneMachineDivideThem) {
+  int alone = 0;
+  onRanks(1, [&](Communicator& communicator) { alone = coresForRank(communicator); });
+  EXPECT_LE(alone, static_cast<int>(std::thread::hardware_concurrency()));
+  onRanks(2, [&](Communicator& communicator) {
+    EXPECT_EQ(coresForRank(communicator), std::max(alone / 2, 1));
   });
 }
 

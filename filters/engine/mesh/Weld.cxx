@@ -80,6 +80,25 @@ void numberVertices(const std::vector<Vec3>& points, const Flags& used, const Bo
   mesh.pointOfVertex.shrink_to_fit();
 }
 
+Flags usedPoints(const InputMesh& input) {
+  Flags used(input.points.size());
+  for (Index cell = 0, count = input.cellCount(); cell < count; ++cell) {
+    if (input.isGhost(cell)) continue;
+    for (int k = 0; k <= input.dimension; ++k) used[input.cornersOf(cell)[k]] = 1;
+  }
+  return used;
+}
+
+/// Those outside the bounds cannot be at any vertex.
+void addGhostPoints(const InputMesh& input, const Box& bounds, Flags& used) {
+  for (Index cell = 0; cell < static_cast<Index>(input.ghostCells.size()); ++cell) {
+    for (int k = 0; k <= input.dimension; ++k) {
+      const Index point = input.cornersOf(cell)[k];
+      used[point] = bounds.contains(input.points[point]);
+    }
+  }
+}
+
 Box boundsOf(const std::vector<Vec3>& points, const Flags& used) {
   return reduce(
       static_cast<Index>(points.size()), Box(),
@@ -110,10 +129,12 @@ Mesh weld(const InputMesh& input) {
   mesh.singlePrecision = input.singlePrecision;
   mesh.vertexOfPoint.assign(input.points.size(), kNone);
 
-  Flags used(input.points.size());
-  for (const Index point : input.corners) used[point] = 1;
+  Flags used = usedPoints(input);
   Box bounds = boundsOf(input.points, used);
-  if (input.communicator) bounds = boundsOverRanks(*input.communicator, bounds);
+  if (input.communicator) {
+    bounds = boundsOverRanks(*input.communicator, bounds);
+    addGhostPoints(input, bounds, used);
+  }
   if (!bounds.isEmpty()) {
     mesh.diagonal = checkedDiagonal(bounds);
     numberVertices(input.points, used, bounds, mesh);

@@ -47,18 +47,20 @@ void growNode(const InputMesh& input, std::vector<PlacedCell>& placed, Index fir
   CellTree::Node node;
   node.first = first;
   node.last = last;
-  if (last - first > kCellsPerLeaf) {
+  const Index count = last - first;
+  for (Index i = first; i < last && count <= kCellsPerLeaf; ++i) {
+    const Eigen::AlignedBox3d bounds = cellBounds(input, placed[i].cell);
+    node.bounds.extend(bounds);
+    node.cellSize += bounds.sizes().maxCoeff() / count;
+  }
+  // A leaf of cells that lie far apart would ask for all that is between them.
+  if (count > kCellsPerLeaf ||
+      (count > 1 && node.bounds.sizes().maxCoeff() > 2 * count * node.cellSize)) {
     const Index cut = splitCells(placed, first, last);
     growNode(input, placed, first, cut, nodes);
     node.second = static_cast<Index>(nodes.size());
     growNode(input, placed, cut, last, nodes);
     node.bounds = nodes[index + 1].bounds.merged(nodes[node.second].bounds);
-  } else {
-    for (Index i = first; i < last; ++i) {
-      const Eigen::AlignedBox3d bounds = cellBounds(input, placed[i].cell);
-      node.bounds.extend(bounds);
-      node.cellSize += bounds.sizes().maxCoeff() / (last - first);
-    }
   }
   nodes[index] = node;
 }

@@ -31,6 +31,8 @@ void packCells(const InputMesh& from, const Selection& rows, Communicator::Bytes
   const std::vector<Index> none;
   pack(message, rows.cells);
   pack(message, corners);
+  pack(message,
+       itemsAt<std::uint8_t>(from.ghostCells, from.ghostCells.empty() ? none : rows.cells, 0));
   pack(message, itemsAt<Vec3>(from.points, rows.points, Vec3::Zero()));
   pack(message,
        itemsAt<std::int64_t>(from.globalIds, from.globalIds.empty() ? none : rows.points, kNone));
@@ -39,6 +41,7 @@ void packCells(const InputMesh& from, const Selection& rows, Communicator::Bytes
 Arrival appendCells(int rank, Unpacker& message, InputMesh& to) {
   const auto cells = message.list<Index>();
   auto corners = message.list<Index>();
+  const auto ghosts = message.list<std::uint8_t>();
   const auto points = message.list<Vec3>();
   const auto ids = message.list<std::int64_t>();
   const std::size_t most =
@@ -49,6 +52,10 @@ Arrival appendCells(int rank, Unpacker& message, InputMesh& to) {
   }
 
   const auto firstPoint = static_cast<Index>(to.points.size());
+  if (std::count(ghosts.begin(), ghosts.end(), 1) > 0) {
+    to.ghostCells.resize(to.cellCount());
+    appendItems(to.ghostCells, ghosts);
+  }
   for (Index& point : corners) point += firstPoint;
   for (const Index cell : cells) to.haloCells.push_back({rank, cell});
   appendItems(to.corners, corners);
