@@ -29,23 +29,29 @@ class Roughness {
   std::vector<double> gains_;
 };
 
-/// Neighbours count less as their normals differ, and with the sign that makes those agree.
+/// A neighbour's shape operator, turned into the tangent plane of `normal` and with its sign.
+Tensor transported(const Shape& shape, const Vec3& normal, double cosine) {
+  // On the neighbour's tangent plane, this reflection is the rotation between the two normals.
+  const double sign = cosine < 0 ? -1 : 1;
+  const Vec3 mirror = normal + sign * shape.normal;
+  const Vec3 scaled = mirror / (1 + sign * cosine), image = shape.bending * scaled;
+  const Tensor change = (image - image.dot(scaled) / 2 * mirror) * mirror.transpose();
+  return sign * (shape.bending - change - change.transpose());
+}
+
+/// Neighbours count less as their normals differ, so that little passes over a crease.
 Shape averagedShape(const Averaging& averaging, const std::vector<Shape>& shapes, Index vertex) {
-  const Vec3& normal = shapes[vertex].normal;
+  const Shape& own = shapes[vertex];
   Tensor sum = Tensor::Zero();
   double total = 0;
   averaging.forEachAround(vertex, [&](Index other, double size) {
-    const double cosine = normal.dot(shapes[other].normal);
-    const double weight = size * cosine * cosine * cosine;
-    sum += weight * shapes[other].bending;
-    total += std::abs(weight);
+    const double cosine = own.normal.dot(shapes[other].normal);
+    const double weight = size * std::abs(cosine * cosine * cosine);
+    sum +=
+        weight * (other == vertex ? own.bending : transported(shapes[other], own.normal, cosine));
+    total += weight;
   });
-  if (!(total > 0)) return shapes[vertex];
-  // What a neighbour has along this normal is bending that its tilt has turned out of the plane.
-  const Tensor tangential = Tensor::Identity() - normal * normal.transpose();
-  const Tensor mean = sum / total, projected = tangential * mean * tangential;
-  const double kept = projected.norm();
-  return {kept > 0 ? Tensor(projected * std::min(mean.norm() / kept, 2.0)) : projected, normal};
+  return total > 0 ? Shape{sum / total, own.normal} : own;
 }
 
 }  // namespace

@@ -24,7 +24,10 @@ double gainFor(const Averaging& averaging, double concentration, double largest,
     const double gain = std::exp(logGain);
     return std::log(averaging.mean([&](Index v) { return density(v, gain); }) / concentration);
   };
-  double high = -std::log(std::max(noise, 1e-9 * largest)), atHigh = excess(high);
+  // Little noise is left in the variation, and that matters less the more a feature stands out.
+  const double leastAlpha =
+      std::max(noise * std::clamp(2 * noise / largest, 0.15, 1.0), 1e-9 * largest);
+  double high = -std::log(leastAlpha), atHigh = excess(high);
   if (atHigh <= 0) return std::exp(high);
   double low = std::log(std::min(concentration - 1, 1.0) / (4 * largest)), atLow = excess(low);
   // The Illinois method: `high` is the newest point, and the root is between it and `low`.

@@ -56,7 +56,7 @@ class LocalFit {
   Tensor inSpace(const Eigen::Matrix2d& tensor) const { return axes_ * tensor * axes_.transpose(); }
 
   /// Roughly how large a gradient, or a Hessian, unit noise in the values gives.
-  double gradientNoise() const { return 1.2 * whitening_.norm() / std::sqrt(samples_.size()); }
+  double gradientNoise() const { return 1.8 * whitening_.norm() / std::sqrt(samples_.size()); }
   double hessianNoise() const { return (whitening_.transpose() * whitening_).norm(); }
 
  private:
