@@ -126,7 +126,7 @@ TEST(EstimatedCurvature, IsExactOnAnIrregularSphereWhateverTheWinding) {
 }
 
 TEST(EstimatedCurvature, FollowsATorusWithItsFloor) {
-  const Probe probe(torus(96, 48, 0.2));
+  const Probe probe(torus(160, 80, 0.2));
   const auto metric = makeCurvatureMetric(probe.carrier(), {0.5, false, 2});
   // The mean of |H| over this torus is 1/2.
   const auto expected = [](const Vec3& x) { return std::hypot(torusCurvature(x), 0.25); };
