@@ -49,9 +49,11 @@ FlowResult runFlow(const Welded& input, const Welded* reference, const Settings&
 }
 
 Outcome adaptFlat(const Flat& flat, const Flat* flatReference, const Settings& settings) {
-  const Welded input = weldInput(flat, settings);
+  const Mesh mesh = weld(flat.mesh);
+  const Welded input = weldInput(flat, mesh, settings);
+  const Mesh referenceMesh = flatReference ? weld(flatReference->mesh) : Mesh();
   std::optional<Welded> welded;
-  if (flatReference) welded.emplace(weldReference(*flatReference, settings));
+  if (flatReference) welded.emplace(weldReference(*flatReference, referenceMesh, settings));
   const Welded* reference = welded ? &*welded : nullptr;
 
   Outcome outcome;

@@ -37,7 +37,8 @@ Column::Kind kindOf(const Column& column) {
   return isNormal && column.components() == 3 ? Column::Kind::Normal : Column::Kind::Field;
 }
 
-/// The column that an array of a block continues; `taken` lists those that the block has used.
+}  // namespace
+
 Index matchingColumn(const Columns& columns, const Column& wanted,
                      const std::vector<Index>& taken) {
   for (Index i = 0; i < static_cast<Index>(columns.size()); ++i) {
@@ -50,8 +51,6 @@ Index matchingColumn(const Columns& columns, const Column& wanted,
   }
   return kNone;
 }
-
-}  // namespace
 
 void addArrays(vtkDataSetAttributes* arrays, RowSpan& span, Index totalRows, Columns& columns) {
   for (int i = 0; i < arrays->GetNumberOfArrays(); ++i) {

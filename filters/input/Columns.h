@@ -40,6 +40,9 @@ struct RowSpan {
   std::vector<Index> columnOfArray;
 };
 
+/// The column with the name, type and width of `wanted` that is not among `taken`, or kNone.
+Index matchingColumn(const Columns& columns, const Column& wanted, const std::vector<Index>& taken);
+
 /// Adds a block's arrays to columns of `totalRows` rows, and fills `span.columnOfArray`.
 void addArrays(vtkDataSetAttributes* arrays, RowSpan& span, Index totalRows, Columns& columns);
 

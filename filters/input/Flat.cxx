@@ -141,24 +141,25 @@ std::vector<std::int64_t> globalIdsOf(const Flat& flat) {
   return {};
 }
 
-std::string describeRow(const Flat& flat, const char* what, RowSpan Block::*rows, Index row) {
+std::string describeRow(const Flat& flat, const char* what, RowSpan Block::*rows, Index row,
+                        const Vec3& at) {
   for (const Block& block : flat.blocks) {
     const RowSpan& span = block.*rows;
     if (row < span.first + span.count) {
       return joined(what, " ", row - span.first + span.offset, block.where);
     }
   }
-  return joined("a ", what, " of another process");
+  return joined("the ", what, " at (", at.x(), ", ", at.y(), ", ", at.z(), ")");
 }
 
 }  // namespace
 
 std::string Flat::describePoint(Index point) const {
-  return describeRow(*this, "point", &Block::points, point);
+  return describeRow(*this, "point", &Block::points, point, mesh.points[point]);
 }
 
 std::string Flat::describeCell(Index cell) const {
-  return describeRow(*this, "cell", &Block::cells, cell);
+  return describeRow(*this, "cell", &Block::cells, cell, mesh.points[pointAt(cell, 0)]);
 }
 
 int dimensionOfInput(vtkDataObject* input, const std::string& owner) {

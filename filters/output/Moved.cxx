@@ -55,22 +55,28 @@ NewColumn qualityColumn(const char* name, const Mesh& mesh, const std::vector<do
   return column;
 }
 
-}  // namespace
-
-std::vector<Index> verticesOfPoints(const Welded& input) {
-  const std::vector<Vec3>& points = input.flat.mesh.points;
-  std::vector<Index> vertices = input.mesh.vertexOfPoint;
+void attachLoosePoints(const std::vector<Vec3>& points, std::vector<Index>& vertices) {
   std::unordered_map<Vec3, Index, PositionHash> loose;
   for (std::size_t i = 0; i < points.size(); ++i) {
     if (vertices[i] == kNone) loose.emplace(points[i], kNone);
   }
-  if (loose.empty()) return vertices;
+  if (loose.empty()) return;
   for (std::size_t i = 0; i < points.size(); ++i) {
     const auto found = vertices[i] == kNone ? loose.end() : loose.find(points[i]);
     if (found != loose.end()) found->second = vertices[i];
   }
   for (std::size_t i = 0; i < points.size(); ++i) {
     if (vertices[i] == kNone) vertices[i] = loose[points[i]];
+  }
+}
+
+}  // namespace
+
+std::vector<Index> verticesOfPoints(const Welded& input) {
+  std::vector<Index> vertices = input.mesh.vertexOfPoint;
+  attachLoosePoints(input.flat.mesh.points, vertices);
+  for (Index& vertex : vertices) {
+    if (vertex >= input.mesh.trackedVertices) vertex = kNone;
   }
   return vertices;
 }

@@ -115,6 +115,7 @@ class Resampler {
     std::vector<Index> cellOfElement(mesh.elementCount(), kNone);
     forEach(mesh.elementCount(), [&](Index element) {
       const auto& v = mesh.elements[element];
+      if (std::max({v[0], v[1], v[2]}) >= mesh.trackedVertices) return;
       if (&source != &input_) {
         cellOfElement[element] =
             source.mesh.cellOfElement[sources_.ofElement(element, source.mesh)];

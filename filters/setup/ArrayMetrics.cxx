@@ -74,16 +74,17 @@ const char* faultOf(const double* row, int components, const Settings& settings)
   return isDefinite ? nullptr : "is not positive definite";
 }
 
-/// Rows that no element uses may hold anything. Other processes check their own.
+/// Rows that no element uses, such as the outer points of ghost cells, may hold anything.
 void checkGivenMetric(const Welded& source, const Numbers& numbers, const Settings& settings) {
   const bool onCells = settings.metricArray.onCells;
-  const std::vector<Index>& uses = onCells ? source.mesh.elementOfCell : source.mesh.vertexOfPoint;
+  Flags used(onCells ? source.flat.mesh.cellCount() : source.flat.pointCount());
+  for (const Index corner : source.mesh.fanCorners) used[rowAt(source, onCells, corner)] = 1;
   const std::size_t width = numbers.components;
   const auto fault = [&](Index row) {
     return faultOf(&numbers.values[row * width], numbers.components, settings);
   };
-  const auto bad = collect<Index>(static_cast<Index>(uses.size()), [&](auto& found, Index row) {
-    if (found.empty() && uses[row] != kNone && fault(row)) found.push_back(row);
+  const auto bad = collect<Index>(static_cast<Index>(used.size()), [&](auto& found, Index row) {
+    if (found.empty() && used[row] && fault(row)) found.push_back(row);
   });
   if (bad.empty()) return;
   const Index row = bad.front();

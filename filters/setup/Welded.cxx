@@ -21,12 +21,10 @@ Flags pinnedVertices(const Welded& input, const ArrayChoice& array) {
   return pinned;
 }
 
-Mesh weldCells(const Flat& flat, const char* what) {
-  Mesh mesh = weld(flat.mesh);
+void checkHasElements(const Mesh& mesh, const char* what) {
   if (!mesh.partition.any(mesh.elementCount() > 0)) {
     refuse("Every cell of ", what, " is collapsed to a line or a point. Check its coordinates.");
   }
-  return mesh;
 }
 
 }  // namespace
@@ -47,8 +45,9 @@ const Columns& columnsWith(const Flat& flat, const ArrayChoice& array,
          ".");
 }
 
-Welded weldInput(const Flat& flat, const Settings& settings) {
-  Welded input{flat, weldCells(flat, "the input"), {}, {}};
+Welded weldInput(const Flat& flat, const Mesh& mesh, const Settings& settings) {
+  checkHasElements(mesh, "the input");
+  Welded input{flat, mesh, {}, {}};
   FeatureOptions options = settings.features;
   options.pinned = pinnedVertices(input, settings.pinArray);
   const ArrayChoice& regions = settings.regionArray;
@@ -62,8 +61,9 @@ Welded weldInput(const Flat& flat, const Settings& settings) {
   return input;
 }
 
-Welded weldReference(const Flat& flat, const Settings& settings) {
-  Welded reference{flat, weldCells(flat, "ReferenceSurface"), {}, Flags(flat.pointColumns.size())};
+Welded weldReference(const Flat& flat, const Mesh& mesh, const Settings& settings) {
+  checkHasElements(mesh, "ReferenceSurface");
+  Welded reference{flat, mesh, {}, Flags(flat.pointColumns.size())};
   reference.features = findFeatures(reference.mesh, settings.features);
   return reference;
 }

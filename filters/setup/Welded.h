@@ -10,7 +10,7 @@ namespace mmpde {
 /// The input or the reference surface, as the engine takes it.
 struct Welded {
   const Flat& flat;
-  Mesh mesh;
+  const Mesh& mesh;
   Features features;
   /// For each point column: it jumps across most edges, so it is no field, and is carried.
   Flags perCorner;
@@ -22,9 +22,9 @@ struct Welded {
 };
 
 /// Pins, region borders, block borders and the seams of point fields become constraints.
-Welded weldInput(const Flat& flat, const Settings& settings);
+Welded weldInput(const Flat& flat, const Mesh& mesh, const Settings& settings);
 
-Welded weldReference(const Flat& flat, const Settings& settings);
+Welded weldReference(const Flat& flat, const Mesh& mesh, const Settings& settings);
 
 /// The columns that hold the chosen array. Throws InputError, naming `property`, if none does.
 const Columns& columnsWith(const Flat& flat, const ArrayChoice& array, const std::string& property);
