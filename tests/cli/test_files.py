@@ -12,6 +12,7 @@ import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonDataModel import vtkMultiBlockDataSet
 
+import harness
 from cli.datasets import blocks, count_cells
 from cli.messages import Failure
 from cli.reading import read
@@ -220,4 +221,4 @@ class Writing(InFolder):
 
 
 if __name__ == "__main__":
-    unittest.main()
+    harness.main()
