@@ -4,6 +4,7 @@
 #include <functional>
 #include <vector>
 
+#include "engine/flow/Profile.h"
 #include "engine/metric/Metric.h"
 #include "engine/surface/Surface.h"
 
@@ -75,6 +76,7 @@ struct FlowResult : Checkpoint {
   std::int64_t collapsedElements = 0;
   /// Vertices held where they were, since putting them on the surface would fold the mesh.
   std::int64_t unattachedVertices = 0;
+  Profile profile;
 };
 
 /// Throws InputError, naming the option as users know it, if one is out of range.

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "engine/Threads.h"
+#include "engine/mesh/Culprit.h"
 #include "engine/mesh/Walk.h"
 #include "engine/surface/Derivatives.h"
 #include "engine/surface/Surface.h"
@@ -28,15 +29,9 @@ class FormulaSurface final : public Surface {
     precision_ = 1e-14 * mesh.diagonal + 4e-16 * most([](const Vec3& x) { return x.norm(); });
   }
 
-  /// The lowest point id that is too far from the surface, over all processes, if there is one.
-  std::optional<Index> findStray() const {
-    const double none = -std::numeric_limits<Index>::max();
-    const double lowest = mesh_.partition.max(maxOver(mesh_.ownedVertices, none, [&](Index vertex) {
-      const std::optional<Vec3> there = project(mesh_.points[vertex]);
-      const bool near = there && (*there - mesh_.points[vertex]).norm() <= mesh_.diagonal / 10;
-      return near ? none : -mesh_.pointOfVertex[vertex];
-    }));
-    return lowest == none ? std::nullopt : std::optional(static_cast<Index>(-lowest));
+  bool isNear(const Vec3& point) const {
+    const std::optional<Vec3> there = project(point);
+    return there && (*there - point).norm() <= mesh_.diagonal / 10;
   }
 
   Site attach(Index vertex) const override {
@@ -172,9 +167,9 @@ class FormulaSurface final : public Surface {
 std::unique_ptr<Surface> makeFormulaSurface(const Mesh& mesh, const Features& features,
                                             ScalarFunction phi, const std::string& name) {
   auto surface = std::make_unique<FormulaSurface>(mesh, features, std::move(phi));
-  if (const std::optional<Index> point = surface->findStray()) {
-    throw InputError(name + " has no zero within a tenth of the mesh's diagonal of point " +
-                     std::to_string(*point) +
+  const auto isStray = [&](Index vertex) { return !surface->isNear(mesh.points[vertex]); };
+  if (const auto point = findCulprit(mesh, isStray)) {
+    throw InputError(name + " has no zero within a tenth of the mesh's diagonal of " + *point +
                      ". Give a formula that is zero on the mesh, or set Surface to Input.");
   }
   return surface;

@@ -95,7 +95,7 @@ Index Sources::ofElement(Index element) const {
 Location Sources::ofCorner(Index corner, const Mesh& reference) const {
   const Index vertex = mesh_.vertexAt(corner);
   const Site& site = sites_[vertex];
-  const Location plain = locate(reference, Carrier::Reference, site);
+  Location plain = locate(reference, Carrier::Reference, site);
   if (features_.kinds[vertex] == VertexKind::Free) return plain;
   // On a line, take the element that lies towards this corner's own, if it holds the vertex too.
   const auto& v = reference.elements[plain.element];

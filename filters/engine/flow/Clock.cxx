@@ -1,0 +1,56 @@
+#include "engine/flow/Clock.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace mmpde {
+namespace {
+constexpr double kFirst = 2;
+constexpr double kError = 0.04;
+constexpr double kGrowth = 4;
+constexpr double kLateGrowth = 2;
+constexpr double kRelaxed = 1;
+}  // namespace
+
+Clock::Clock(double finalTime, double localTime)
+    : finalTime_(std::min(finalTime, 1e30)),
+      firstStep_(std::min(finalTime_ / 16, kFirst * localTime)) {
+  plan(firstStep_);
+}
+
+void Clock::resume(double time, double step) {
+  time_ = time;
+  plan(step);
+}
+
+bool Clock::outlastsRelaxation() const { return step_ >= kRelaxed; }
+
+// Steps grow geometrically, and few runs go on for long after the surface has relaxed.
+double Clock::fractionDone() const {
+  if (hasEnded()) return 1;
+  const auto steps = [&](double time) {
+    return std::log1p(time / firstStep_) + std::log1p(time / kRelaxed);
+  };
+  const double done = steps(time_), expected = steps(std::min(finalTime_, 30 * kRelaxed));
+  return done / std::max(expected, done + 1);
+}
+
+// The flow forgets: an error made long before the final time has decayed by then.
+double Clock::allowedError() const { return kError * std::sqrt(finalTime_ / (time_ + step_)); }
+
+void Clock::shorten() { plan(step_ / 3); }
+
+void Clock::advance(double error) {
+  const double most = outlastsRelaxation() || previousStep_ == 0 ? kLateGrowth : kGrowth;
+  const double growth = error > 0 ? std::sqrt(allowedError() / error) : most;
+  time_ = step_ >= finalTime_ - time_ ? finalTime_ : time_ + step_;
+  previousStep_ = step_;
+  plan(step_ * std::clamp(growth, 0.7, most));
+}
+
+void Clock::plan(double step) {
+  const double left = finalTime_ - time_;
+  step_ = left <= 1.1 * step ? left : std::min(step, left / 2);
+}
+
+}  // namespace mmpde

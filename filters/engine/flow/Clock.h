@@ -1,0 +1,38 @@
+#pragma once
+
+namespace mmpde {
+
+/// Chooses the steps. Times are in units of tau, so that only t / tau matters.
+class Clock {
+ public:
+  /// `localTime` is the time in which a vertex settles between its neighbours.
+  Clock(double finalTime, double localTime);
+
+  void resume(double time, double step);
+
+  double time() const { return time_; }
+  double step() const { return step_; }
+  bool hasEnded() const { return time_ >= finalTime_; }
+  /// The step over the one before it; zero if there is none to compare with.
+  double ratio() const { return previousStep_ > 0 ? step_ / previousStep_ : 0; }
+  /// Whether the step is longer than the time in which the whole surface relaxes.
+  bool outlastsRelaxation() const;
+  double fractionDone() const;
+
+  /// `error` is the step's, over the distance that the vertices have moved.
+  bool isTooLarge(double error) const { return error > 4 * allowedError(); }
+  void shorten();
+  void advance(double error);
+
+ private:
+  double allowedError() const;
+  void plan(double step);
+
+  double finalTime_;
+  double firstStep_;
+  double time_ = 0;
+  double step_ = 0;
+  double previousStep_ = 0;
+};
+
+}  // namespace mmpde

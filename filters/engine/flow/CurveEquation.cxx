@@ -1,0 +1,121 @@
+#include <Eigen/SparseCholesky>
+
+#include "engine/flow/StepEquation.h"
+
+namespace mmpde {
+namespace {
+
+/// A curve's equations are too ill conditioned for single precision, and nearly tridiagonal. Each
+/// process factorises its own part, which solves them at once in serial.
+class CurveEquation final : public StepEquation {
+ public:
+  explicit CurveEquation(const Problem& problem)
+      : problem_(problem), mesh_(problem.mesh), rows_(mesh_.ownedVertices) {}
+
+  void assemble(const StepTerms& terms) override {
+    entries_.clear();
+    rightSide_.setZero(rows_);
+    for (Index element = 0; element < terms.state.elementCount(); ++element) {
+      if (!terms.state.measures[element].isCollapsed()) addSegment(terms, element);
+    }
+    Eigen::VectorXd diagonal = Eigen::VectorXd::Zero(rows_);
+    for (const Entry& entry : entries_) {
+      if (entry.row() == entry.col()) diagonal[entry.row()] += entry.value();
+    }
+    gradient_.resize(rows_);
+    for (Index row = 0; row < rows_; ++row) {
+      gradient_[row] = Vec2(static_cast<float>(-rightSide_[row]), 0);
+      rightSide_[row] += terms.push[row][0];
+      entries_.emplace_back(row, row,
+                            terms.masses[row] + (terms.damping[row] + 1e-14) * diagonal[row]);
+    }
+    for (const Contact& contact : terms.contacts) {
+      const auto slope = [&](int k) -> double {
+        const Frame& frame = terms.frames[mesh_.elements[contact.element][k]];
+        return contact.weights[k] * frame.u.dot(contact.outward);
+      };
+      add(contact.element, {slope(0), slope(1)}, contact.force, contact.stiffness);
+    }
+  }
+
+  const BlockVector& gradient() const override { return gradient_; }
+
+  int solve(double /*tolerance*/, BlockVector& moves) override {
+    Eigen::SparseMatrix<double> matrix(rows_, mesh_.vertexCount());
+    matrix.setFromTriplets(entries_.begin(), entries_.end());
+    const Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> own(matrix.leftCols(rows_));
+    const Partition& partition = problem_.ring;
+    std::vector<double> shared(mesh_.points.size());
+    Eigen::Map<Eigen::VectorXd> direction(shared.data(), mesh_.vertexCount());
+    Eigen::VectorXd x = Eigen::VectorXd::Zero(mesh_.vertexCount());
+
+    constexpr int kMostIterations = 200;
+    int iterations = 0;
+    for (double firstFit = 0, previousFit = 1; iterations < kMostIterations; ++iterations) {
+      const Eigen::VectorXd guess = own.solve(rightSide_);
+      const double fit = partition.sum(guess.dot(rightSide_));
+      if (iterations == 0) firstFit = fit;
+      if (!(fit > 1e-8 * firstFit)) break;
+      direction.head(rows_) = guess + fit / previousFit * direction.head(rows_);
+      previousFit = fit;
+      partition.share(shared);
+      const Eigen::VectorXd image = matrix * direction;
+      const double length = fit / partition.sum(image.dot(direction.head(rows_)));
+      x += length * direction;
+      rightSide_ -= length * image;
+    }
+    moves.resize(mesh_.points.size());
+    for (Index row = 0; row < rows_; ++row) moves[row] = Vec2(static_cast<float>(x[row]), 0);
+    partition.share(moves);
+    return iterations;
+  }
+
+ private:
+  using Entry = Eigen::Triplet<double>;
+
+  /// Adds a term that depends on one number, whose derivatives by the ends' moves are `slopes`.
+  void add(Index element, const std::array<double, 2>& slopes, double first, double second) {
+    const auto& v = mesh_.elements[element];
+    for (int k = 0; k < 2; ++k) {
+      if (v[k] >= rows_) continue;
+      rightSide_[v[k]] -= first * slopes[k];
+      for (int l = 0; l < 2; ++l) entries_.emplace_back(v[k], v[l], second * slopes[k] * slopes[l]);
+    }
+  }
+
+  void addSegment(const StepTerms& terms, Index element) {
+    const State& state = terms.state;
+    const auto& v = mesh_.elements[element];
+    const Vec3 edge = state.points[v[1]] - state.points[v[0]];
+    const auto image = [&](Index vertex) -> Vec3 {
+      if (!state.tensors.empty()) return state.tensors[vertex] * edge;
+      return (state.weights.empty() ? 1 : state.weights[vertex]) * edge;
+    };
+    // The derivatives of the logarithm of the size: by the edge, and through the linear metric.
+    const Vec3 mean = (image(v[0]) + image(v[1])) / 2;
+    const double scale = problem_.unit / mean.dot(edge);
+    const Vec3 drift = (image(v[1]) - image(v[0])).dot(edge) / (4 * edge.squaredNorm()) * edge;
+    const auto slope = [&](int k, const Vec3& way) {
+      return scale * way.dot(terms.frames[v[k]].u.cast<double>());
+    };
+    const double p = problem_.energy.p;
+    const double energy = std::min(state.measures[element].energy, kMostEnergy);
+    add(element, {slope(0, drift - mean), slope(1, drift + mean)}, (1 - p) * energy,
+        p * (p - 1) * energy);
+  }
+
+  const Problem& problem_;
+  const Mesh& mesh_;
+  Index rows_;
+  std::vector<Entry> entries_;
+  Eigen::VectorXd rightSide_;
+  BlockVector gradient_;
+};
+
+}  // namespace
+
+std::unique_ptr<StepEquation> makeCurveEquation(const Problem& problem) {
+  return std::make_unique<CurveEquation>(problem);
+}
+
+}  // namespace mmpde

@@ -1,0 +1,128 @@
+#include <atomic>
+
+#include "engine/Threads.h"
+#include "engine/flow/Samples.h"
+#include "engine/flow/ShapeGuard.h"
+
+namespace mmpde {
+namespace {
+
+/// Vertices are on the surface, or as near to it as it allows, and need no test.
+class MeshToSurface final : public ShapeGuard {
+ public:
+  explicit MeshToSurface(const Problem& problem) : surface_(problem.surface), mesh_(problem.mesh) {}
+
+  void restart(const State& state) override {
+    hints_.resize(state.measures.size());
+    bounds_.resize(state.measures.size());
+    trialBounds_.resize(state.measures.size());
+    forEach(state.elementCount(), [&](Index element) {
+      const auto& v = mesh_.elements[element];
+      const auto unmoved = [&](Index i) { return state.points[i] == mesh_.points[i]; };
+      bounds_[element] = 0;
+      hints_[element].fill(element);
+      if (startsOnSurface(surface_) && std::all_of(v.begin(), v.end(), unmoved)) return;
+      hintFromSites(state, element);
+      forEachSample(element, [&](int slot) {
+        bounds_[element] = std::max(bounds_[element], distanceAt(state, element, slot));
+      });
+    });
+  }
+
+  std::vector<Objection> check(const Trial& trial) override {
+    return collect<Objection>(trial.state.elementCount(), [&](auto& objections, Index element) {
+      const float drift = trial.drift[element];
+      if (drift < 0 && !trial.isFirst) return;
+      trialBounds_[element] = bounds_[element] + std::max(drift, 0.0F);
+      if (drift > 0 && trialBounds_[element] > watched_) measure(trial, element, objections);
+    });
+  }
+
+  void accept() override { bounds_.swap(trialBounds_); }
+
+  std::vector<Contact> contacts(const State& state) override {
+    return collect<Contact>(state.elementCount(), [&](auto& found, Index element) {
+      if (bounds_[element] <= watched_) return;
+      forEachSample(element, [&](int slot) {
+        const Vec3 gap = gapAt(state, element, slot, watched_ * unit_, limit_ * unit_);
+        if (gap.norm() <= watched_ * unit_) return;
+        found.push_back(contact(state, element, sampleWeights(mesh_, slot), gap));
+      });
+    });
+  }
+
+  double farthest(const State& state) override {
+    const auto add = [&](double& most, Index element) {
+      if (bounds_[element] * unit_ <= most) return;
+      forEachSample(element, [&](int slot) {
+        most = std::max(most, gapAt(state, element, slot, most, most).norm());
+      });
+    };
+    return mesh_.partition.max(
+        reduce(state.elementCount(), 0.0, add, [](double& a, double b) { a = std::max(a, b); }));
+  }
+
+  bool reachedRim() const override { return reachedRim_; }
+
+ private:
+  template <class Visit>
+  void forEachSample(Index element, const Visit& visit) const {
+    for (int slot = 0; slot < kFirstCornerSlot; ++slot) {
+      if (hasSample(mesh_, element, slot)) visit(slot);
+    }
+  }
+
+  void hintFromSites(const State& state, Index element) {
+    const auto& v = mesh_.elements[element];
+    const Index owned = *std::min_element(v.begin(), v.end());
+    for (int slot = 0; slot < kFirstCornerSlot; ++slot) {
+      const Index vertex = slot > 0 && v[slot - 1] < mesh_.trackedVertices ? v[slot - 1] : owned;
+      hints_[element][slot] = carrierElement(surface_, state.sites[vertex]);
+    }
+  }
+
+  Vec3 gapAt(const State& state, Index element, int slot, double nearEnough, double tooFar) {
+    Index& hint = hints_[element][slot];
+    Vec3 gap =
+        surface_.gap(samplePoint(mesh_, state.points, element, slot), hint, nearEnough, tooFar);
+    if (isNearRim(surface_.carrierMesh(), hint)) reachedRim_ = true;
+    return gap;
+  }
+
+  float distanceAt(const State& state, Index element, int slot) {
+    return static_cast<float>(
+        gapAt(state, element, slot, nearEnough_ * unit_, limit_ * unit_).norm() / unit_);
+  }
+
+  void measure(const Trial& trial, Index element, std::vector<Objection>& objections) {
+    const auto& v = mesh_.elements[element];
+    const float extent = trial.state.measures[element].extent, drift = trial.drift[element];
+    if (drift * (mesh_.dimension == 2 ? drift : 1) > extent) hintFromSites(trial.state, element);
+    float& bound = trialBounds_[element];
+    bound = 0;
+    forEachSample(element, [&](int slot) {
+      const float distance = distanceAt(trial.state, element, slot);
+      bound = std::max(bound, distance);
+      const float keep = partToKeep(trial, bounds_[element], distance);
+      if (keep == 1) return;
+      for (int k = 0; k < mesh_.cornersPerElement(); ++k) {
+        if (sampleWeights(mesh_, slot)[k] > 0) objections.push_back({v[k], keep});
+      }
+    });
+  }
+
+  const Surface& surface_;
+  const Mesh& mesh_;
+  std::vector<std::array<Index, kFirstCornerSlot>> hints_;
+  std::vector<float> bounds_;
+  std::vector<float> trialBounds_;
+  std::atomic<bool> reachedRim_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<ShapeGuard> makeMeshToSurfaceGuard(const Problem& problem) {
+  return std::make_unique<MeshToSurface>(problem);
+}
+
+}  // namespace mmpde

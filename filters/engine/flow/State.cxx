@@ -1,0 +1,210 @@
+#include "engine/flow/State.h"
+
+#include <limits>
+
+#include "engine/Threads.h"
+
+namespace mmpde {
+namespace {
+
+constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
+
+Measure measureSegment(const Problem& problem, const State& state, Index element) {
+  const auto& v = problem.mesh.elements[element];
+  const Vec3 edge = state.points[v[1]] - state.points[v[0]];
+  const double length = edge.norm();
+  const double size =
+      !state.tensors.empty()
+          ? std::sqrt(edge.dot((state.tensors[v[0]] + state.tensors[v[1]]) * edge) / 2)
+          : length * std::sqrt(state.weights.empty()
+                                   ? problem.metricScale
+                                   : (state.weights[v[0]] + state.weights[v[1]]) / 2);
+  Measure result;
+  result.size = static_cast<float>(size);
+  result.extent = static_cast<float>(length / problem.unit);
+  if (!(result.size > 0)) {
+    result.alignment = kCollapsedAlignment;
+    return result;
+  }
+  result.direction = (edge / length).cast<float>();
+  result.sizeTerm = problem.energy.sizeTerm(size);
+  result.energy = result.sizeTerm * (1 - problem.energy.theta);
+  return result;
+}
+
+Measure measureTriangle(const Problem& problem, const State& state, Index element) {
+  const auto& v = problem.mesh.elements[element];
+  const Vec3 first = state.points[v[1]] - state.points[v[0]];
+  const Vec3 second = state.points[v[2]] - state.points[v[0]];
+  const Vec3 normal = first.cross(second);
+  const double twiceArea = normal.norm(), inverse = 1 / twiceArea;
+  constexpr double kInverseRootThree = 0.57735026918962576;
+  double size = 0, alignment = 0;
+  if (state.tensors.empty()) {
+    const std::vector<double>& w = state.weights;
+    size = twiceArea * (w.empty() ? problem.metricScale / 2 : (w[v[0]] + w[v[1]] + w[v[2]]) / 6);
+    alignment = (first.squaredNorm() + second.dot(second - first)) * inverse * kInverseRootThree;
+  } else {
+    const Tensor sum = state.tensors[v[0]] + state.tensors[v[1]] + state.tensors[v[2]];
+    const Vec3 image = sum * first;
+    const double g11 = image.dot(first), g12 = image.dot(second), g22 = second.dot(sum * second);
+    const double root = std::sqrt(std::max(g11 * g22 - g12 * g12, 0.0));
+    size = root / 6;
+    alignment = (g11 + g22 - g12) / root * kInverseRootThree;
+  }
+  Measure result;
+  result.size = static_cast<float>(size);
+  result.alignment = static_cast<float>(alignment);
+  result.extent = static_cast<float>(twiceArea / (2 * problem.unit * problem.unit));
+  if (result.isCollapsed() || !(result.size > 0)) {
+    result.alignment = kCollapsedAlignment;
+    return result;
+  }
+  result.direction = (normal * inverse).cast<float>();
+  result.sizeTerm = problem.energy.sizeTerm(size);
+  result.energy = result.sizeTerm * problem.energy.shapeTerm(alignment);
+  return result;
+}
+
+template <class Term>
+double sumOverOwned(const Mesh& mesh, Index elements, const Term& term) {
+  return mesh.partition.sum(
+      sumOver(elements, [&](Index element) { return mesh.owns(element) ? term(element) : 0.0; }));
+}
+
+Partition ringOf(const Mesh& mesh, Index elements) {
+  if (mesh.partition.isSerial()) return {};
+  Flags wanted(mesh.points.size());
+  std::fill_n(wanted.begin(), mesh.trackedVertices, 1);
+  for (Index corner = 0; corner < 3 * elements; ++corner) wanted[mesh.vertexAt(corner)] = 1;
+  return mesh.partition.restrictedTo(wanted);
+}
+
+void scaleMetric(Problem& problem, State& state, double factor) {
+  problem.metricScale *= factor;
+  forEach(static_cast<Index>(state.weights.size()), [&](Index i) { state.weights[i] *= factor; });
+  forEach(static_cast<Index>(state.tensors.size()), [&](Index i) { state.tensors[i] *= factor; });
+}
+
+double meanSize(const Problem& problem, const State& state) {
+  const Mesh& mesh = problem.mesh;
+  const double total = sumOverOwned(mesh, state.elementCount(), [&](Index element) -> double {
+    if (state.weights.empty() && state.tensors.empty()) {
+      return inputSize(mesh, element) *
+             (mesh.dimension == 2 ? problem.metricScale : std::sqrt(problem.metricScale));
+    }
+    const float size = measure(problem, state, element).size;
+    return std::isnan(size) ? 0 : size;
+  });
+  return total / problem.elementCount;
+}
+
+}  // namespace
+
+State inputState(Problem& problem, const std::function<Vec3(Index)>& directions) {
+  const Mesh& mesh = problem.mesh;
+  Index elements = mesh.elementCount();
+  while (elements > 0 && !mesh.touchesOwned(elements - 1)) --elements;
+  problem.ring = ringOf(mesh, elements);
+  problem.elementCount = sumOverOwned(mesh, elements, [](Index) { return 1.0; });
+  const double edges = sumOverOwned(mesh, elements, [&](Index element) {
+    const auto& v = mesh.elements[element];
+    return (mesh.points[v[1]] - mesh.points[v[0]]).norm();
+  });
+  problem.unit = edges > 0 ? edges / problem.elementCount : 1;
+
+  State state;
+  state.points = mesh.points;
+  state.sites.resize(mesh.trackedVertices);
+  state.measures.resize(elements);
+  if (problem.metric.form() == Metric::Form::Scalar) state.weights.resize(mesh.points.size());
+  if (problem.metric.form() == Metric::Form::Tensor) {
+    state.tensors.resize(mesh.points.size(), Tensor::Zero());
+  }
+  forEach(mesh.trackedVertices, [&](Index vertex) {
+    state.sites[vertex] = problem.surface.attach(vertex);
+    state.sites[vertex].position = mesh.points[vertex];
+    if (vertex >= mesh.ownedVertices) return;
+    sampleMetric(problem, state, vertex, state.weights.empty() ? Vec3::Zero() : directions(vertex));
+  });
+  shareVertices(problem, state);
+
+  // First to about the right scale, so that no size overflows.
+  const double largest = mesh.partition.max(maxOver(mesh.ownedVertices, 0, [&](Index vertex) {
+    return !state.weights.empty()   ? state.weights[vertex]
+           : !state.tensors.empty() ? state.tensors[vertex].trace()
+                                    : 1;
+  }));
+  if (largest > 0) scaleMetric(problem, state, 1 / largest);
+  scaleMetric(problem, state, 1 / (problem.unit * problem.unit));
+  if (const double mean = meanSize(problem, state); mean > 0) {
+    scaleMetric(problem, state, mesh.dimension == 2 ? 1 / mean : 1 / (mean * mean));
+  }
+  forEach(elements,
+          [&](Index element) { state.measures[element] = measure(problem, state, element); });
+  return state;
+}
+
+void sampleMetric(const Problem& problem, State& state, Index vertex, const Vec3& direction) {
+  if (!state.weights.empty()) {
+    const double weight =
+        problem.metricScale * problem.metric.weight(state.sites[vertex], direction);
+    state.weights[vertex] = weight > 0 && std::isfinite(weight) ? weight : kNaN;
+  } else if (!state.tensors.empty()) {
+    state.tensors[vertex] = problem.metricScale * problem.metric.tensor(state.sites[vertex]);
+  }
+}
+
+void shareVertices(const Problem& problem, State& state) {
+  const Mesh& mesh = problem.mesh;
+  mesh.partition.share(state.points);
+  if (!state.weights.empty()) problem.ring.share(state.weights);
+  if (!state.tensors.empty()) problem.ring.share(state.tensors);
+  for (Index vertex = mesh.ownedVertices; vertex < mesh.trackedVertices; ++vertex) {
+    state.sites[vertex].position = state.points[vertex];
+  }
+}
+
+void copyVertex(const State& from, State& to, Index vertex) {
+  to.sites[vertex] = from.sites[vertex];
+  to.points[vertex] = from.points[vertex];
+  if (!from.weights.empty()) to.weights[vertex] = from.weights[vertex];
+  if (!from.tensors.empty()) to.tensors[vertex] = from.tensors[vertex];
+}
+
+Measure measure(const Problem& problem, const State& state, Index element) {
+  return problem.mesh.dimension == 2 ? measureTriangle(problem, state, element)
+                                     : measureSegment(problem, state, element);
+}
+
+Quality qualityOf(const Problem& problem, const State& state) {
+  enum { kCount, kEnergy, kSize, kInverseSize, kMostSize, kMostInverse, kMostAlignment, kLeast };
+  using Totals = std::array<double, kLeast + 1>;
+  const Mesh& mesh = problem.mesh;
+  const auto join = [](Totals& totals, const Totals& part) {
+    for (int i = kCount; i < kMostSize; ++i) totals[i] += part[i];
+    for (int i = kMostSize; i <= kLeast; ++i) totals[i] = std::max(totals[i], part[i]);
+  };
+  Totals totals = reduce(
+      state.elementCount(), Totals{0, 0, 0, 0, 0, 0, 1, std::numeric_limits<double>::lowest()},
+      [&](Totals& part, Index element) {
+        const Measure& m = state.measures[element];
+        if (m.isCollapsed() || (!mesh.partition.isSerial() && !mesh.owns(element))) return;
+        const double inverse = 1 / m.size;
+        join(part, {1, m.energy, m.size, inverse, m.size, inverse, m.alignment, -m.extent});
+      },
+      join);
+  mesh.partition.sum(&totals[kCount], kMostSize);
+  mesh.partition.max(&totals[kMostSize], totals.size() - kMostSize);
+
+  Quality quality;
+  if (totals[kCount] == 0) return quality;
+  quality.energy = problem.energy.factor() * totals[kEnergy] / problem.elementCount;
+  quality.minSize = -totals[kLeast] * std::pow(problem.unit, mesh.dimension);
+  quality.qeq = totals[kMostSize] * problem.elementCount / totals[kSize];
+  quality.qeqInverse = totals[kMostInverse] * totals[kCount] / totals[kInverseSize];
+  quality.qali = totals[kMostAlignment];
+  return quality;
+}
+
+}  // namespace mmpde

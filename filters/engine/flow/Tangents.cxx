@@ -1,0 +1,85 @@
+#include "engine/flow/Tangents.h"
+
+#include "engine/Threads.h"
+#include "engine/mesh/Walk.h"
+
+namespace mmpde {
+namespace {
+
+Flags findReversedCorners(const Mesh& mesh) {
+  const auto disagrees = [&](Index side) {
+    return mesh.opposite[side] >= 0 && mesh.vertexAt(side) == mesh.vertexAt(mesh.opposite[side]);
+  };
+  if (mesh.dimension == 1 || maxOver(3 * mesh.elementCount(), 0, disagrees) == 0) return {};
+  Flags reversed(3 * mesh.elements.size());
+  forEach(mesh.ownedVertices, [&](Index vertex) {
+    const Index first = *mesh.fan(vertex).first;
+    for (Index side : {first, previousCorner(first)}) {
+      bool against = false;
+      for (; mesh.opposite[side] >= 0; side = turnAt(mesh, side, vertex)) {
+        against = against != disagrees(side);
+        side = mesh.opposite[side];
+        if (side / 3 == first / 3) break;
+        reversed[mesh.vertexAt(side) == vertex ? side : nextCorner(side)] = against;
+      }
+    }
+  });
+  return reversed;
+}
+
+Frame frameAcross(const Vec3& normal) {
+  // Duff and others, "Building an orthonormal basis, revisited".
+  const Eigen::Vector3f n = normal.cast<float>();
+  const float sign = std::copysign(1.0F, n.z()), a = -1 / (sign + n.z()), b = n.x() * n.y() * a;
+  return {{1 + sign * n.x() * n.x() * a, sign * b, -sign * n.x()},
+          {b, sign + n.y() * n.y() * a, -n.y()}};
+}
+
+}  // namespace
+
+Tangents::Tangents(const Mesh& mesh, const Features& features)
+    : mesh_(mesh),
+      features_(features),
+      kinds_(features.kinds),
+      reversed_(findReversedCorners(mesh)),
+      frames_(mesh.points.size()) {}
+
+void Tangents::update(const Problem& problem, const State& state) {
+  forEach(mesh_.ownedVertices, [&](Index vertex) {
+    frames_[vertex] = {};
+    if (kinds_[vertex] == VertexKind::Held) return;
+    const Site& site = state.sites[vertex];
+    const bool onLine = movesOnLine(vertex);
+    const Vec3 axis = onLine ? problem.surface.tangent(site, lineTangent(state.points, vertex))
+                             : problem.surface.normal(site, estimate(state.points, vertex));
+    if (!(axis.squaredNorm() > 0.5)) return;
+    frames_[vertex] = onLine ? Frame{axis.cast<float>()} : frameAcross(axis);
+  });
+  problem.ring.share(frames_);
+}
+
+Vec3 Tangents::estimate(const std::vector<Vec3>& points, Index vertex) const {
+  if (mesh_.dimension == 1) return lineTangent(points, vertex);
+  Vec3 sum = Vec3::Zero();
+  for (const Index corner : mesh_.fan(vertex)) {
+    const Vec3 normal = areaNormal(points, mesh_.elements[corner / 3]);
+    sum += !reversed_.empty() && reversed_[corner] ? Vec3(-normal) : normal;
+  }
+  return sum.normalized();
+}
+
+std::array<Index, 2> Tangents::lineNeighbours(Index vertex) const {
+  const Index side = placeOf(mesh_, features_, vertex).side;
+  const Index next = nextLineSide(mesh_, features_.lineSides, side, vertex);
+  return {otherEnd(mesh_, side, vertex), next == kNone ? vertex : otherEnd(mesh_, next, vertex)};
+}
+
+// Each is the direction in which even pressure from the elements has no component.
+Vec3 Tangents::lineTangent(const std::vector<Vec3>& points, Index vertex) const {
+  const auto [before, after] = lineNeighbours(vertex);
+  const Vec3 in = points[vertex] - points[before], out = points[after] - points[vertex];
+  return (mesh_.dimension == 1 ? Vec3(in.normalized() + out.normalized()) : Vec3(in + out))
+      .normalized();
+}
+
+}  // namespace mmpde

@@ -1,0 +1,181 @@
+#include "engine/solver/Multigrid.h"
+
+#include "engine/Threads.h"
+
+namespace mmpde {
+namespace {
+
+/// A group that moves as one piece is too stiff by about a factor of two.
+constexpr double kOverCorrection = 1.5;
+/// Levels down to this one are visited twice, which keeps convergence independent of the size.
+constexpr double kDeepestRepeatedLevel = 3;
+constexpr double kLight = 0.03;
+
+/// A direction that the block does not resist gets no share of the solution.
+Block inverseOf(Block block) {
+  const double a = block[0], b = (block[1] + block[2]) / 2, d = block[3], trace = a + d;
+  if (!(trace > 0)) return Block{};
+  const double determinant = a * d - b * b;
+  if (!(determinant > 1e-7 * trace * trace)) {
+    const auto scale = static_cast<float>(1 / trace);
+    return block * scale * scale;
+  }
+  const double scale = 1 / determinant;
+  const auto offDiagonal = static_cast<float>(-b * scale);
+  return Block{static_cast<float>(d * scale), offDiagonal, offDiagonal,
+               static_cast<float>(a * scale)};
+}
+
+}  // namespace
+
+void Multigrid::update(const std::vector<Frame>& frames, const std::vector<float>& masses) {
+  inverseDiagonal_.resize(matrix_.rowCount());
+  guess_.resize(matrix_.columnCount, Vec2::Zero());
+  forEach(matrix_.rowCount(), [&](Index row) {
+    inverseDiagonal_[row] = inverseOf(matrix_.blocks[matrix_.diagonalSlot[row]]);
+  });
+  usesCoarse_ = needsCoarser(masses);
+  if (usesCoarse_ && !coarse_) {
+    coarse_ = std::make_unique<Coarse>();
+    coarse_->aggregates = aggregate(matrix_, frames, coarse_->matrix);
+    const double fineRows = matrix_.partition.sum(matrix_.rowCount());
+    const double coarseRows = matrix_.partition.sum(coarse_->matrix.rowCount());
+    if (coarseRows > 0 && coarseRows < 0.7 * fineRows) {
+      coarse_->solver = std::make_unique<Multigrid>(coarse_->matrix);
+      coarse_->solver->depth_ = depth_ + 1;
+    }
+  }
+  usesCoarse_ = usesCoarse_ && coarse_->solver;
+  if (usesCoarse_) coarsen(frames, masses);
+}
+
+bool Multigrid::needsCoarser(const std::vector<float>& masses) const {
+  const double surplus = sumOver(matrix_.rowCount(), [&](Index row) {
+    const Block diagonal = matrix_.blocks[matrix_.diagonalSlot[row]];
+    constexpr double kTolerated = 0.05;
+    return (2 * masses[row] < kLight * (diagonal[0] + diagonal[3]) ? 1 : 0) - kTolerated;
+  });
+  return matrix_.partition.sum(surplus) > 0;
+}
+
+void Multigrid::coarsen(const std::vector<Frame>& frames, const std::vector<float>& masses) {
+  Coarse& coarse = *coarse_;
+  const std::vector<Index>& groups = coarse.aggregates.ofRow;
+  const Index groupCount = coarse.matrix.rowCount();
+  coarse.frames.resize(coarse.matrix.columnCount);
+  coarse.masses.resize(groupCount);
+  for (BlockVector* vector : {&coarse.b, &coarse.x, &coarse.residual, &coarse.correction}) {
+    vector->resize(coarse.matrix.columnCount, Vec2::Zero());
+  }
+  forEach(groupCount, [&](Index group) {
+    coarse.frames[group] = frames[coarse.aggregates.roots[group]];
+    coarse.masses[group] = 0;
+    std::fill(coarse.matrix.blocks.begin() + coarse.matrix.rowStart[group],
+              coarse.matrix.blocks.begin() + coarse.matrix.rowStart[group + 1], Block{});
+  });
+  coarse.matrix.partition.share(coarse.frames);
+
+  coarse.prolongation.resize(matrix_.columnCount);
+  forEach(matrix_.columnCount, [&](Index row) {
+    if (groups[row] == kNone) return;
+    const Frame &own = frames[row], &shared = coarse.frames[groups[row]];
+    coarse.prolongation[row] =
+        Block{own.u.dot(shared.u), own.u.dot(shared.v), own.v.dot(shared.u), own.v.dot(shared.v)};
+  });
+  forEach(matrix_.rowCount(), [&](Index row) {
+    if (groups[row] == kNone) return;
+    coarse.masses[groups[row]] += masses[row];
+    const Block restriction = transposed(coarse.prolongation[row]);
+    for (Index slot = matrix_.rowStart[row]; slot < matrix_.rowStart[row + 1]; ++slot) {
+      const Index target = coarse.aggregates.coarseSlot[slot];
+      if (target == kNone) continue;
+      coarse.matrix.blocks[target] += times(
+          restriction, times(matrix_.blocks[slot], coarse.prolongation[matrix_.columns[slot]]));
+    }
+  });
+  coarse.solver->update(coarse.frames, coarse.masses);
+}
+
+void Multigrid::apply(const BlockVector& b, BlockVector& x) {
+  sweepForward(b);
+  matrix_.partition.share(guess_);
+  if (usesCoarse_) {
+    restrictResidual();
+    solveCoarse();
+    forEach(matrix_.columnCount, [&](Index row) {
+      const Index group = coarse_->aggregates.ofRow[row];
+      if (group == kNone) return;
+      guess_[row] += float(kOverCorrection) * times(coarse_->prolongation[row], coarse_->x[group]);
+    });
+  }
+  sweepBackward(b, x);
+}
+
+// The sweeps are Gauss-Seidel's within a chunk and Jacobi's between chunks, so that their result
+// does not depend on the threads.
+void Multigrid::sweepForward(const BlockVector& b) {
+  forEachChunk(matrix_.rowCount(), [&](Index begin, Index end) {
+    for (Index row = begin; row < end; ++row) {
+      Index first = matrix_.rowStart[row];
+      while (matrix_.columns[first] < begin) ++first;
+      const Block known = matrix_.productsOver(first, matrix_.diagonalSlot[row], guess_);
+      guess_[row] = times(inverseDiagonal_[row], Vec2(b[row] - rowSums(known)));
+    }
+  });
+}
+
+void Multigrid::sweepBackward(const BlockVector& b, BlockVector& x) const {
+  forEachChunk(matrix_.rowCount(), [&](Index begin, Index end) {
+    std::copy(guess_.begin() + begin, guess_.begin() + end, x.begin() + begin);
+    for (Index row = end - 1; row >= begin; --row) {
+      const Index first = matrix_.rowStart[row], last = matrix_.rowStart[row + 1];
+      Block sum{};
+      if (matrix_.columns[first] >= begin && matrix_.columns[last - 1] < end) {
+        for (Index slot = last - 1; slot >= first; --slot) {
+          sum += products(matrix_.blocks[slot], x[matrix_.columns[slot]]);
+        }
+      } else {
+        for (Index slot = first; slot < last; ++slot) {
+          const Index column = matrix_.columns[slot];
+          const BlockVector& newest = column >= begin && column < end ? x : guess_;
+          sum += products(matrix_.blocks[slot], newest[column]);
+        }
+      }
+      x[row] += times(inverseDiagonal_[row], Vec2(b[row] - rowSums(sum)));
+    }
+  });
+}
+
+// The forward sweep has met each equation but for the blocks that it left out.
+void Multigrid::restrictResidual() {
+  Coarse& coarse = *coarse_;
+  std::fill(coarse.b.begin(), coarse.b.end(), Vec2::Zero());
+  forEachChunk(matrix_.rowCount(), [&](Index begin, Index end) {
+    for (Index row = begin; row < end; ++row) {
+      const Index group = coarse.aggregates.ofRow[row];
+      if (group == kNone) continue;
+      Block left =
+          matrix_.productsOver(matrix_.diagonalSlot[row] + 1, matrix_.rowStart[row + 1], guess_);
+      for (Index slot = matrix_.rowStart[row]; matrix_.columns[slot] < begin; ++slot) {
+        left += products(matrix_.blocks[slot], guess_[matrix_.columns[slot]]);
+      }
+      coarse.b[group] -= times(transposed(coarse.prolongation[row]), rowSums(left));
+    }
+  });
+}
+
+void Multigrid::solveCoarse() {
+  Coarse& coarse = *coarse_;
+  coarse.solver->apply(coarse.b, coarse.x);
+  coarse.matrix.partition.share(coarse.x);
+  if (depth_ >= kDeepestRepeatedLevel || !coarse.solver->usesCoarse_) return;
+  const Index rows = coarse.matrix.rowCount();
+  forEach(rows, [&](Index row) {
+    coarse.residual[row] = coarse.b[row] - coarse.matrix.rowTimes(row, coarse.x);
+  });
+  coarse.solver->apply(coarse.residual, coarse.correction);
+  forEach(rows, [&](Index row) { coarse.x[row] += coarse.correction[row]; });
+  coarse.matrix.partition.share(coarse.x);
+}
+
+}  // namespace mmpde

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <memory>
+
+#include "engine/solver/Aggregates.h"
+
+namespace mmpde {
+
+/// Aggregation multigrid for tangent vectors: a group of vertices moves by one vector of space,
+/// which each member projects on its own frame. Groups are made once and kept for later matrices.
+class Multigrid {
+ public:
+  /// Keeps a reference to `matrix`, whose layout must not change.
+  explicit Multigrid(const BlockMatrix& matrix) : matrix_(matrix) {}
+
+  /// Takes in the matrix's present values. `masses` is the part of each diagonal block that is a
+  /// multiple of the identity; where it dominates, no coarser level is needed.
+  void update(const std::vector<Frame>& frames, const std::vector<float>& masses);
+
+  /// x = roughly the inverse of the matrix times b.
+  void apply(const BlockVector& b, BlockVector& x);
+
+ private:
+  bool needsCoarser(const std::vector<float>& masses) const;
+  void coarsen(const std::vector<Frame>& frames, const std::vector<float>& masses);
+  void sweepForward(const BlockVector& b);
+  void sweepBackward(const BlockVector& b, BlockVector& x) const;
+  void restrictResidual();
+  void solveCoarse();
+
+  struct Coarse {
+    BlockMatrix matrix;
+    Aggregates aggregates;
+    std::vector<Block> prolongation;  ///< For each fine column: from its group's frame to its own.
+    std::vector<Frame> frames;
+    std::vector<float> masses;
+    BlockVector b, x, residual, correction;
+    std::unique_ptr<Multigrid> solver;  ///< Null if grouping gains too little.
+  };
+
+  const BlockMatrix& matrix_;
+  int depth_ = 0;
+  std::vector<Block> inverseDiagonal_;
+  BlockVector guess_;
+  std::unique_ptr<Coarse> coarse_;
+  bool usesCoarse_ = false;
+};
+
+}  // namespace mmpde
