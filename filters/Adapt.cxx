@@ -4,87 +4,69 @@
 
 #include "Text.h"
 #include "engine/Threads.h"
+#include "engine/parallel/Cores.h"
 #include "output/Report.h"
-#include "output/Resample.h"
 #include "output/Scatter.h"
-#include "setup/Choices.h"
+#include "parallel/SolveInParallel.h"
 
 namespace mmpde {
 namespace {
 
-/// The progress bar's value when the mesh is welded, and when the flow starts and ends.
-constexpr double kWelded = 0.04, kFlowStart = 0.07, kFlowEnd = 0.97;
+int dimensionOver(const Partition& ranks, vtkDataObject* data, const std::string& owner = "") {
+  return static_cast<int>(ranks.max(dimensionOfInput(data, owner)));
+}
 
-struct Outcome {
-  Moved moved;
-  vtkSmartPointer<vtkFieldData> summary;
-  std::vector<HistoryRow> history;
-  Warnings warnings;
-};
-
-Flat flattenReference(vtkDataObject* reference, int inputDimension) {
+Flat flattenReference(const Partition& ranks, vtkDataObject* reference, int inputDimension) {
   if (!reference) {
     refuse("Surface is Reference, but ReferenceSurface is not set. Choose a finer mesh of the ",
            "same surface for it.");
   }
   const std::string owner = " of ReferenceSurface";
-  if (dimensionOfInput(reference, owner) != inputDimension) {
+  if (dimensionOver(ranks, reference, owner) != inputDimension) {
     refuse("ReferenceSurface must be a ", inputDimension == 2 ? "surface" : "curve",
            ", as the input is, and not empty. Choose a finer mesh of the same shape.");
   }
   return flatten(reference, {inputDimension, false, owner});
 }
 
-FlowResult runFlow(const Welded& input, const Welded* reference, const Settings& settings,
-                   Warnings& warnings) {
-  const auto& progress = settings.flow.progress;
-  progress(kWelded);
-  const auto surface = chosenSurface(input, reference, settings);
-  const auto metric = chosenMetric(input, reference, settings, warnings);
-  FlowOptions options = settings.flow;
-  options.progress = [&](double done) {
-    return progress(kFlowStart + done * (kFlowEnd - kFlowStart));
-  };
-  return flow(input.mesh, input.features, *surface, *metric, options);
+Outcome solveAlone(const Settings& settings, const Flat& flat, const Flat* reference) {
+  const Mesh mesh = weld(flat.mesh), referenceMesh = reference ? weld(reference->mesh) : Mesh();
+  return solve(settings, flat, mesh, reference, &referenceMesh);
 }
 
-Outcome adaptFlat(const Flat& flat, const Flat* flatReference, const Settings& settings) {
-  const Mesh mesh = weld(flat.mesh);
-  const Welded input = weldInput(flat, mesh, settings);
-  const Mesh referenceMesh = flatReference ? weld(flatReference->mesh) : Mesh();
-  std::optional<Welded> welded;
-  if (flatReference) welded.emplace(weldReference(*flatReference, referenceMesh, settings));
-  const Welded* reference = welded ? &*welded : nullptr;
+Outcome adaptFlat(const Partition& ranks, const Settings& settings, Flat& flat,
+                  vtkDataObject* reference) {
+  std::optional<Flat> flatReference;
+  if (settings.surface == Filter::SURFACE_REFERENCE) {
+    flatReference = flattenReference(ranks, reference, flat.mesh.dimension);
+  }
+  Flat* second = flatReference ? &*flatReference : nullptr;
+  return ranks.isSerial() ? solveAlone(settings, flat, second)
+                          : solveInParallel(*ranks.communicator(), settings, flat, second);
+}
 
-  Outcome outcome;
-  const FlowResult result = runFlow(input, reference, settings, outcome.warnings);
-  const std::vector<Index> vertices = verticesOfPoints(input);
-  outcome.moved = movedMesh(input, vertices, result);
-  resample(input, reference, vertices, result, settings, outcome.moved);
-  outcome.summary = summaryOf(result);
-  outcome.history = result.history;
-  addWarnings(settings, input.features, result, outcome.warnings);
-  return outcome;
+int threadsFor(const Settings& settings, Communicator* communicator) {
+  if (!communicator) return settings.threads;
+  const int cores = coresForRank(*communicator);
+  return settings.threads > 0 ? std::min(settings.threads, cores) : cores;
 }
 
 }  // namespace
 
 Warnings adapt(vtkDataObject* input, vtkDataObject* reference, const Settings& settings,
-               vtkDataObject* output, vtkTable* history) {
+               Communicator* communicator, vtkDataObject* output, vtkTable* history) {
+  const Partition ranks(communicator, {}, {});
   Outcome outcome;
-  withThreads(settings.threads, [&] {
-    const int dimension = dimensionOfInput(input);
-    const Flat flat = flatten(input, {std::max(dimension, 1), false, ""});
-    if (flat.pointCount() > 0) {
+  withThreads(threadsFor(settings, communicator), [&] {
+    const int dimension = dimensionOver(ranks, input);
+    // On a parallel server, a block's partitions only say which rank holds what.
+    Flat flat = flatten(input, {std::max(dimension, 1), !ranks.isSerial(), ""});
+    if (ranks.any(flat.pointCount() > 0)) {
       if (dimension == 0) {
         refuse("The input has points, but no surface or line cells. Connect the points first, ",
                "with Delaunay 2D for example.");
       }
-      std::optional<Flat> flatReference;
-      if (settings.surface == Filter::SURFACE_REFERENCE) {
-        flatReference = flattenReference(reference, dimension);
-      }
-      outcome = adaptFlat(flat, flatReference ? &*flatReference : nullptr, settings);
+      outcome = adaptFlat(ranks, settings, flat, reference);
     }
     scatter(input, flat, outcome.moved, outcome.summary, output);
   });

@@ -11,8 +11,10 @@
 namespace mmpde {
 
 /// The whole filter: flattens the input, runs the flow on it, and fills both outputs.
-/// `reference` may be null. Returns the warnings, and throws InputError for what cannot be used.
+/// `reference` may be null, and so is `communicator` unless the input is spread over its ranks.
+/// Returns the warnings, and throws InputError for what cannot be used.
 std::vector<std::string> adapt(vtkDataObject* input, vtkDataObject* reference,
-                               const Settings& settings, vtkDataObject* output, vtkTable* history);
+                               const Settings& settings, Communicator* communicator,
+                               vtkDataObject* output, vtkTable* history);
 
 }  // namespace mmpde

@@ -11,6 +11,7 @@
 #include <new>
 
 #include "Adapt.h"
+#include "parallel/Ranks.h"
 
 vtkStandardNewMacro(vtkAdaptSurfaceMesh);
 
@@ -94,21 +95,26 @@ int vtkAdaptSurfaceMesh::RequestData(vtkInformation* /*request*/, vtkInformation
                                      vtkInformationVector* outputs) {
   vtkDataObject* output = vtkDataObject::GetData(outputs, 0);
   vtkTable* history = vtkTable::GetData(outputs, 1);
+  const mmpde::Ranks ranks(outputs->GetInformationObject(0));
   const auto fail = [&](const char* message) {
     output->Initialize();
     history->Initialize();
-    vtkErrorMacro(<< message);
+    if (ranks.speaks()) vtkErrorMacro(<< message);
   };
 
   // The flag is sticky. Left set, it would stop the next run, and the filters downstream.
   this->AbortExecute = 0;
   try {
-    mmpde::Settings settings = mmpde::readSettings(*this);
-    settings.flow.progress = throttledProgress(this);
-    const auto warnings =
-        mmpde::adapt(vtkDataObject::GetData(inputs[0]), vtkDataObject::GetData(inputs[1]), settings,
-                     output, history);
-    for (const std::string& warning : warnings) vtkWarningMacro(<< warning);
+    std::vector<std::string> warnings;
+    ranks.run([&](mmpde::Communicator* communicator) {
+      mmpde::Settings settings = mmpde::readSettings(*this);
+      settings.flow.progress = throttledProgress(this);
+      warnings = mmpde::adapt(vtkDataObject::GetData(inputs[0]), vtkDataObject::GetData(inputs[1]),
+                              settings, communicator, output, history);
+    });
+    for (const std::string& warning : warnings) {
+      if (ranks.speaks()) vtkWarningMacro(<< warning);
+    }
   } catch (const std::bad_alloc&) {
     fail("Out of memory. Decimate the mesh, or spread it over a parallel server.");
   } catch (const std::exception& error) {

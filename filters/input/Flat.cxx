@@ -141,6 +141,20 @@ std::vector<std::int64_t> globalIdsOf(const Flat& flat) {
   return {};
 }
 
+void markGhostCells(Flat& flat) {
+  for (const Column& column : flat.cellColumns) {
+    if (column.name != vtkDataSetAttributes::GhostArrayName() || column.components() != 1 ||
+        column.values->GetDataType() != VTK_UNSIGNED_CHAR) {
+      continue;
+    }
+    const auto* types = static_cast<const unsigned char*>(column.values->GetVoidPointer(0));
+    flat.mesh.ghostCells.resize(flat.mesh.cellCount());
+    for (Index cell = 0; cell < flat.mesh.cellCount(); ++cell) {
+      flat.mesh.ghostCells[cell] = (types[cell] & vtkDataSetAttributes::DUPLICATECELL) != 0;
+    }
+  }
+}
+
 std::string describeRow(const Flat& flat, const char* what, RowSpan Block::*rows, Index row,
                         const Vec3& at) {
   for (const Block& block : flat.blocks) {
@@ -213,6 +227,7 @@ Flat flatten(vtkDataObject* input, const FlattenOptions& options) {
   dropFullMasks(flat.cellColumns);
   if (vtkDataObjectTree::SafeDownCast(input)) flat.cellColumns.push_back(blockLabels(leaves, flat));
   flat.mesh.globalIds = globalIdsOf(flat);
+  markGhostCells(flat);
   return flat;
 }
 

@@ -110,6 +110,23 @@ TEST(Weld, MarksJunctionsAndLeavesOutWhatIsNotAnElement) {
   EXPECT_EQ(mesh.vertexOfPoint[6], kNone);
 }
 
+TEST(Weld, GhostCellsShareTheirOriginalsElementOrBecomeReal) {
+  InputMesh input = square(2);
+  append(input, square(2));
+  input.ghostCells.assign(16, 0);
+  std::fill_n(input.ghostCells.begin(), 8, 1);
+  Mesh mesh = weld(input);
+  EXPECT_EQ(mesh.elementCount(), 8);
+  EXPECT_EQ(mesh.elementOfCell[3], mesh.elementOfCell[11]);
+  EXPECT_GE(*std::min_element(mesh.pointOfVertex.begin(), mesh.pointOfVertex.end()), 9);
+
+  input.corners.resize(3 * 12);
+  input.ghostCells.resize(12);
+  mesh = weld(input);
+  EXPECT_EQ(mesh.elementCount(), 8);
+  EXPECT_EQ(marked(mesh, Mesh::kBoundary), 8);
+}
+
 TEST(Weld, JoinsLooseSegments) {
   const Mesh mesh = weld(withNoise(soup(polyline({{0, 0, 0}, {1, 0, 0}, {0, 1, 0}}, true)), 1e-9));
   ASSERT_EQ(mesh.vertexCount(), 3);

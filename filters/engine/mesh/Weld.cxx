@@ -4,6 +4,7 @@
 #include <tuple>
 
 #include "engine/mesh/Adjacency.h"
+#include "engine/mesh/Ghosts.h"
 #include "engine/mesh/Seams.h"
 #include "engine/mesh/Sorting.h"
 #include "engine/parallel/Ownership.h"
@@ -89,16 +90,6 @@ Flags usedPoints(const InputMesh& input) {
   return used;
 }
 
-/// Those outside the bounds cannot be at any vertex.
-void addGhostPoints(const InputMesh& input, const Box& bounds, Flags& used) {
-  for (Index cell = 0; cell < static_cast<Index>(input.ghostCells.size()); ++cell) {
-    for (int k = 0; k <= input.dimension; ++k) {
-      const Index point = input.cornersOf(cell)[k];
-      used[point] = bounds.contains(input.points[point]);
-    }
-  }
-}
-
 Box boundsOf(const std::vector<Vec3>& points, const Flags& used) {
   return reduce(
       static_cast<Index>(points.size()), Box(),
@@ -121,9 +112,7 @@ double checkedDiagonal(const Box& bounds) {
   throw InputError(message.str());
 }
 
-}  // namespace
-
-Mesh weld(const InputMesh& input) {
+Mesh weldRealCells(const InputMesh& input) {
   Mesh mesh;
   mesh.dimension = input.dimension;
   mesh.singlePrecision = input.singlePrecision;
@@ -131,10 +120,8 @@ Mesh weld(const InputMesh& input) {
 
   Flags used = usedPoints(input);
   Box bounds = boundsOf(input.points, used);
-  if (input.communicator) {
-    bounds = boundsOverRanks(*input.communicator, bounds);
-    addGhostPoints(input, bounds, used);
-  }
+  if (input.communicator) bounds = boundsOverRanks(*input.communicator, bounds);
+  addGhostPoints(input, bounds, used);
   if (!bounds.isEmpty()) {
     mesh.diagonal = checkedDiagonal(bounds);
     numberVertices(input.points, used, bounds, mesh);
@@ -142,6 +129,16 @@ Mesh weld(const InputMesh& input) {
   connect(input, mesh);
   if (!bounds.isEmpty() && closeSeams(input, bounds, mesh)) connect(input, mesh);
   if (input.communicator) assignOwners(input, mesh);
+  resolveGhosts(input, mesh);
+  return mesh;
+}
+
+}  // namespace
+
+Mesh weld(const InputMesh& input) {
+  Mesh mesh = weldRealCells(input);
+  if (input.communicator) return mesh;
+  if (const auto adopted = withOrphansAdopted(input, mesh)) return weldRealCells(*adopted);
   return mesh;
 }
 

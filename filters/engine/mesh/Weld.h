@@ -25,15 +25,14 @@ struct InputMesh {
   /// Optional, for each point. Points on open edges with the same id, unless it is negative, are
   /// one vertex if they are nearer to each other than to their neighbours.
   std::vector<std::int64_t> globalIds;
+  /// Optional, for the first cells: this is a copy of another cell, here or in the halo, and shares
+  /// its element. In serial, one that copies none counts as a real cell.
+  Flags ghostCells;
 
   /// Null in serial. Otherwise weld() is collective, and the members below describe the halo.
   Communicator* communicator = nullptr;
   /// For each of the last cells, which are copies of other processes' own.
   std::vector<CellOrigin> haloCells;
-  /// Optional, for the first cells: this is a copy of a cell that is in the halo. It is no element
-  /// of its own, but its vertices are tracked, and it shares the element of the cell that it
-  /// copies.
-  Flags ghostCells;
 
   Index cellCount() const { return static_cast<Index>(corners.size() / (dimension + 1)); }
   Index ownCellCount() const { return cellCount() - static_cast<Index>(haloCells.size()); }

@@ -156,27 +156,6 @@ void markRim(const InputMesh& input, Mesh& mesh) {
   forEach(mesh.vertexCount(), [&](Index v) { mesh.nearRim[v] = rings[v] != kNone; });
 }
 
-/// Points each ghost cell at the element that it copies, and each vertex at a real cell's point:
-/// filters leave wrong values on the outer points of ghost cells.
-void resolveGhosts(const InputMesh& input, Mesh& mesh) {
-  if (input.ghostCells.empty()) return;
-  forEach(input.ownCellCount(), [&](Index cell) {
-    if (!input.isGhost(cell)) return;
-    const std::array<Index, 3> vertices = verticesOfCell(input, mesh, cell);
-    if (vertices[0] == kNone) return;
-    for (const Index corner : mesh.fan(vertices[0])) {
-      if (mesh.elements[corner / 3] == vertices) mesh.elementOfCell[cell] = corner / 3;
-    }
-  });
-  forEach(mesh.vertexCount(), [&](Index v) {
-    auto first = static_cast<Index>(input.points.size());
-    for (const Index corner : mesh.fan(v)) {
-      first = std::min(first, input.cornersOf(mesh.cellOfElement[corner / 3])[corner % 3]);
-    }
-    mesh.pointOfVertex[v] = first;
-  });
-}
-
 }  // namespace
 
 Eigen::AlignedBox3d boundsOverRanks(Communicator& communicator, const Eigen::AlignedBox3d& own) {
@@ -191,7 +170,6 @@ void assignOwners(const InputMesh& input, Mesh& mesh) {
   mesh.partition = linkCopies(input, mesh);
   mesh.partition.share(mesh.points);
   markRim(input, mesh);
-  resolveGhosts(input, mesh);
 }
 
 std::vector<Index> ringsAround(const Mesh& mesh, const Flags& seeds, Index limit) {

@@ -1,0 +1,50 @@
+#include "Solve.h"
+
+#include "output/Report.h"
+#include "output/Resample.h"
+#include "setup/Choices.h"
+
+namespace mmpde {
+namespace {
+
+/// The progress bar's value when the mesh is welded, and when the flow starts and ends.
+constexpr double kWelded = 0.04, kFlowStart = 0.07, kFlowEnd = 0.97;
+
+FlowResult runFlow(const Welded& input, const Welded* reference, const Settings& settings,
+                   Warnings& warnings) {
+  const auto& progress = settings.flow.progress;
+  progress(kWelded);
+  const auto surface = chosenSurface(input, reference, settings);
+  const auto metric = chosenMetric(input, reference, settings, warnings);
+  FlowOptions options = settings.flow;
+  options.progress = [&](double done) {
+    return progress(kFlowStart + done * (kFlowEnd - kFlowStart));
+  };
+  return flow(input.mesh, input.features, *surface, *metric, options);
+}
+
+}  // namespace
+
+Outcome solve(const Settings& settings, const Flat& flat, const Mesh& mesh,
+              const Flat* flatReference, const Mesh* referenceMesh) {
+  const Welded input = weldInput(flat, mesh, settings);
+  std::optional<Welded> welded;
+  if (flatReference) welded.emplace(weldReference(*flatReference, *referenceMesh, settings));
+  const Welded* reference = welded ? &*welded : nullptr;
+
+  Outcome outcome;
+  FlowResult result = runFlow(input, reference, settings, outcome.warnings);
+  if (result.status == Status::OutgrewHalo) {
+    outcome.unfinished = std::move(static_cast<Checkpoint&>(result));
+    return outcome;
+  }
+  const std::vector<Index> vertices = verticesOfPoints(input);
+  outcome.moved = movedMesh(input, vertices, result);
+  resample(input, reference, vertices, result, settings, outcome.moved);
+  outcome.summary = summaryOf(result);
+  outcome.history = result.history;
+  addWarnings(settings, input.features, result, outcome.warnings);
+  return outcome;
+}
+
+}  // namespace mmpde

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "Solve.h"
+
+namespace mmpde {
+
+/// One solve over the cells of all ranks, with results for this rank's own. Rows and columns are
+/// added to the flats; `reference` may be null. The history is on rank 0 alone.
+Outcome solveInParallel(Communicator& communicator, const Settings& settings, Flat& flat,
+                        Flat* reference);
+
+}  // namespace mmpde
