@@ -73,9 +73,9 @@ struct Probe {
 /// `segments` equal steps of u from 0 to 1.
 inline InputMesh sampledCurve(int segments, bool closed,
                               const std::function<Vec3(double)>& position) {
-  std::vector<Vec3> points;
-  for (int i = 0; i < segments + (closed ? 0 : 1); ++i)
-    points.push_back(position(1.0 * i / segments));
+  std::vector<Vec3> points(closed ? segments : segments + 1);
+  for (std::size_t i = 0; i < points.size(); ++i)
+    points[i] = position(static_cast<double>(i) / segments);
   return polyline(points, closed);
 }
 

@@ -1,8 +1,8 @@
 #include <cmath>
-#include <limits>
 #include <utility>
 
-#include "engine/metric/Averaging.h"
+#include "engine/Threads.h"
+#include "engine/mesh/Culprit.h"
 #include "engine/metric/Density.h"
 #include "engine/metric/Metrics.h"
 
@@ -56,14 +56,12 @@ double meanBell(const Mesh& mesh, Index element, const ScalarFunction& distance,
 
 std::unique_ptr<Metric> makeFormulaMetric(const Mesh& mesh, ScalarFunction weight,
                                           const std::string& name) {
-  constexpr double kNowhere = std::numeric_limits<Index>::max();
-  const double firstBad = -maxOverVertices(mesh, -kNowhere, [&](Index v) {
+  const auto isUnusable = [&](Index v) {
     const double value = weight(mesh.points[v]);
-    return value > 0 && std::isfinite(value) ? -kNowhere : -mesh.pointOfVertex[v];
-  });
-  if (firstBad < kNowhere) {
-    throw InputError(name + " is not positive and finite at point " +
-                     std::to_string(static_cast<Index>(firstBad)) +
+    return !(value > 0 && std::isfinite(value));
+  };
+  if (const auto point = findCulprit(mesh, isUnusable)) {
+    throw InputError(name + " is not positive and finite at " + *point +
                      ". Give a formula that is above zero all over the mesh, such as 1+x^2.");
   }
   return std::make_unique<FormulaMetric>(std::move(weight));

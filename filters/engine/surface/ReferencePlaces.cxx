@@ -1,11 +1,11 @@
 #include "engine/surface/ReferencePlaces.h"
 
 #include <cmath>
-#include <limits>
 #include <string>
 #include <unordered_set>
 
 #include "engine/Threads.h"
+#include "engine/mesh/Culprit.h"
 #include "engine/mesh/ElementTree.h"
 
 namespace mmpde {
@@ -37,15 +37,14 @@ class Placer {
   void findNearest() {
     const ElementTree tree(reference_);
     forEach(mesh_.vertexCount(), [&](Index v) { locations_[v] = tree.nearest(mesh_.points[v]); });
-    const double none = -std::numeric_limits<Index>::max();
-    const double stray = mesh_.partition.max(maxOver(mesh_.ownedVertices, none, [&](Index v) {
-      const bool near = std::sqrt(locations_[v].squaredDistance) <= mesh_.diagonal / 10;
-      return near ? none : -mesh_.pointOfVertex[v];
-    }));
-    if (stray == none) return;
-    throw InputError("ReferenceSurface is more than a tenth of the mesh's diagonal from point " +
-                     std::to_string(static_cast<Index>(-stray)) +
-                     ". Give a finer mesh of the same surface, or set Surface to Input.");
+    const auto isStray = [&](Index v) {
+      return !(std::sqrt(locations_[v].squaredDistance) <= mesh_.diagonal / 10);
+    };
+    if (const auto point = findCulprit(mesh_, isStray)) {
+      throw InputError("ReferenceSurface is more than a tenth of the mesh's diagonal from " +
+                       *point +
+                       ". Give a finer mesh of the same surface, or set Surface to Input.");
+    }
   }
 
   /// Where sheets are nearer to each other than the two meshes are, the nearest point is on either.
