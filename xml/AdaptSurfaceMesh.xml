@@ -151,7 +151,7 @@
 
       <StringVectorProperty name="MetricArray" label="Metric Array" command="SetInputArrayToProcess"
                             number_of_elements="5" element_types="0 0 0 0 2"
-                            default_values="0;0;0;0;" default_values_delimiter=";">
+                            default_values="0;0;0;0;None" default_values_delimiter=";">
         <MetricArrayDomain name="array_list" input_domain_name="metric_arrays"
                            attribute_type="Scalars">
           <RequiredProperties>
@@ -419,7 +419,6 @@
       <Hints>
         <ShowInMenu category="Meshing" icon=":/SurfaceMMPDE/AdaptSurfaceMesh.svg"/>
         <RepresentationType view="RenderView" type="Surface With Edges" port="0"/>
-        <Representation view="RenderView" type="Surface With Edges" port="0"/>
         <View type="None" port="1"/>
         <Plotable/>
       </Hints>
