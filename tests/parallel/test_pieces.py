@@ -1,5 +1,7 @@
 """Pieces on several ranks against the whole in one process. Needs pvbatch --symmetric."""
 
+import io
+import sys
 import unittest
 
 import numpy as np
@@ -253,4 +255,6 @@ class Endings(Case):
 
 
 if __name__ == "__main__":
+    if RANK > 0:  # Every failure reaches every rank, so one report is enough.
+        sys.__stderr__ = io.StringIO()
     harness.main()

@@ -1,0 +1,15 @@
+find_program(MPIEXEC mpiexec REQUIRED)
+find_program(PVBATCH pvbatch REQUIRED)
+
+function(add_parallel_test name ranks)
+  add_test(NAME "parallel.${name}" COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/loopback.sh" ${ARGN})
+  set_tests_properties("parallel.${name}" PROPERTIES ENVIRONMENT "${MMPDE_TEST_ENVIRONMENT}"
+                       LABELS parallel PROCESSORS ${ranks} SKIP_RETURN_CODE 77 TIMEOUT 300)
+endfunction()
+
+set(pieces --dr --symmetric "${CMAKE_CURRENT_SOURCE_DIR}/test_pieces.py")
+set(pipeline --dr "${CMAKE_CURRENT_SOURCE_DIR}/test_pipeline.py")
+add_parallel_test(pieces_on_2 2 "${MPIEXEC}" -n 2 "${PVBATCH}" ${pieces} Layouts Endings)
+add_parallel_test(pieces_on_4 4 "${MPIEXEC}" -n 4 "${PVBATCH}" ${pieces})
+add_parallel_test(pvbatch 4 "${MPIEXEC}" -n 4 "${PVBATCH}" ${pipeline})
+add_parallel_test(pvserver 2 "${PVPYTHON}" --no-mpi ${pipeline} --server "${MPIEXEC}")
