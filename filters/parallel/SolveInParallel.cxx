@@ -47,7 +47,7 @@ Outcome solveInParallel(Communicator& communicator, const Settings& settings, Fl
                         Flat* reference) {
   Workload workload(flat, communicator);
   std::optional<Workload> referenceWorkload;
-  if (reference) referenceWorkload.emplace(*reference, communicator);
+  if (reference) referenceWorkload.emplace(*reference, communicator, &workload);
 
   Outcome outcome =
       solveWithHalos(settings, workload.flat(), reference ? &referenceWorkload->flat() : nullptr);

@@ -81,12 +81,16 @@ void unpackColumns(Unpacker& message, const std::vector<Index>& rows,
 
 }  // namespace
 
-Workload::Workload(Flat& given, Communicator& communicator) : given_(given) {
+Workload::Workload(Flat& given, Communicator& communicator, Workload* moving) : given_(given) {
   InputMesh& mesh = given_.mesh;
   mesh.communicator = &communicator;
   mesh.singlePrecision = firstRankWith(communicator, mesh.singlePrecision) < communicator.size();
-  addCellsAtLoosePoints(given_);
   agreeOnColumns(communicator, given_);
+  if (moving) {
+    deal(partsUnder(mesh, moving->flat().mesh));
+    return;
+  }
+  addCellsAtLoosePoints(given_);
   if (const auto parts = balancedParts(mesh)) deal(*parts);
 }
 

@@ -12,7 +12,8 @@ namespace mmpde {
 /// its part of a better division. Making one and sendHome() are collective.
 class Workload {
  public:
-  Workload(Flat& given, Communicator& communicator);
+  /// A reference surface is given the workload that moves on it, and is divided like that.
+  Workload(Flat& given, Communicator& communicator, Workload* moving = nullptr);
 
   Flat& flat() { return dealt_ ? *dealt_ : given_; }
 

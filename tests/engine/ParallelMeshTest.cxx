@@ -195,6 +195,21 @@ TEST(ParallelMesh, OnlyLopsidedOrScatteredPiecesAreDealtAgain) {
   });
 }
 
+TEST(ParallelMesh, AReferenceIsDividedLikeTheMeshOnIt) {
+  const InputMesh coarse = torus(90, 30, 0.2), fine = torus(200, 60);
+  onRanks(3, [&](Communicator& communicator) {
+    const InputMesh own =
+        pieceOf(fine, communicator, [](const Vec3& c, Index) { return c[2] > 0; }).input;
+    Index astray = 0;
+    for (const auto& [rank, cells] :
+         partsUnder(own, pieceOf(coarse, communicator, wedges(3)).input)) {
+      for (const Index cell : cells)
+        astray += wedges(3)(cellBounds(own, cell).center(), cell) != rank;
+    }
+    EXPECT_LE(astray, own.cellCount() / 50);
+  });
+}
+
 std::string failureOfRun(Communicator& communicator,
                          const std::function<void(Communicator&)>& work) {
   try {

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import io
 import pickle
+import sys
 import traceback
 from dataclasses import dataclass, field
 
@@ -174,3 +176,14 @@ def run_alone(proxy):
     with harness.captured_messages() as window:
         algorithm.Update()
     return Output.of(*map(algorithm.GetOutputDataObject, (0, 1)), window.GetOutput())
+
+
+def main():
+    """Runs the script's tests. An exit on success would skip MPI's finalisation, and so fail."""
+    if RANK > 0:  # Every failure reaches every rank, so one report is enough.
+        sys.__stderr__ = io.StringIO()
+    try:
+        harness.main()
+    except SystemExit as ending:
+        if ending.code:
+            raise

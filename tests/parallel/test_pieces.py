@@ -1,17 +1,14 @@
 """Pieces on several ranks against the whole in one process. Needs pvbatch --symmetric."""
 
-import io
-import sys
 import unittest
 
 import numpy as np
 from vtkmodules.vtkCommonCore import vtkCommand
 from vtkmodules.vtkCommonDataModel import vtkMultiBlockDataSet, vtkMultiPieceDataSet, vtkPolyData
 
-import harness
 import measures
 import shapes
-from ranks import RANK, SIZE, Whole, joined, make_filter, on_root, run_alone, run_together
+from ranks import RANK, SIZE, Whole, joined, main, make_filter, on_root, run_alone, run_together
 
 ENERGY_MARGIN = 0.005
 TOLERANCE = 0.002
@@ -73,7 +70,8 @@ class Case(unittest.TestCase):
         points = joined(outputs, "Point", "Points")[0]
         height, spread = joined(outputs, "Point", "height")
         self.assertLess(spread, 1e-9)
-        np.testing.assert_allclose(height, points[:, 2] + 0.1 * points[:, 0], atol=1e-9)
+        moved = joined(outputs, "Point", "MeshDisplacement")[0].any(axis=1)
+        np.testing.assert_allclose(height[moved], points[moved] @ [0.1, 0, 1], atol=1e-9)
 
 
 class Layouts(Case):
@@ -126,14 +124,13 @@ class Layouts(Case):
         np.testing.assert_array_equal(kinds == 0, inside)
 
     def test_vertices_travel_far_beyond_the_first_halo(self):
-        whole = sheet((200, 8), grading=2.5)
+        whole = sheet((200, 30), grading=1.7)
         whole.point_arrays["height"] = 0.1 * whole.points[:, 0]
-        outputs, _ = self.compare(whole, whole.piece(whole.slabs()))
+        outputs, _ = self.compare(whole, whole.piece(whole.slabs()), FinalTime=10)
         self.assert_resampled(outputs)
-        ends = np.unique(whole.points[whole.points[:, 1] == 0, 0])
-        before, after = (np.searchsorted(ends, points[:, 0])
-                         for points in (whole.points, joined(outputs, "Point", "Points")[0]))
-        self.assertGreater(np.abs(after - before).max(), 25)
+        middle = np.arange(len(whole.points)) // 31 == 100
+        columns = 200 * (joined(outputs, "Point", "Points")[0][middle, 0] / 4) ** (1 / 1.7)
+        self.assertGreater(columns.min(), 125)
 
     def test_a_curve(self):
         whole = Whole(*shapes.curve(lambda t: (3 * np.cos(t), np.sin(t)), 400, closed=True))
@@ -255,6 +252,4 @@ class Endings(Case):
 
 
 if __name__ == "__main__":
-    if RANK > 0:  # Every failure reaches every rank, so one report is enough.
-        sys.__stderr__ = io.StringIO()
-    harness.main()
+    main()

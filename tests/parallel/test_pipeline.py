@@ -15,6 +15,7 @@ from vtkmodules.vtkIOXML import vtkXMLPolyDataWriter
 
 import harness
 import measures
+import ranks
 import shapes
 
 
@@ -115,6 +116,6 @@ if __name__ == "__main__":
     if "--server" in sys.argv:
         with connected_server(sys.argv.pop()):
             sys.argv.remove("--server")
-            harness.main()
+            ranks.main()
     else:
-        harness.main()
+        ranks.main()

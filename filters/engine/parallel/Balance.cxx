@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numeric>
 
+#include "engine/Threads.h"
 #include "engine/parallel/CellTree.h"
 #include "engine/parallel/Messages.h"
 
@@ -22,8 +24,11 @@ struct CellSample {
 using SampleIterator = std::vector<CellSample>::iterator;
 
 /// The same samples on every rank, each standing for as many cells.
-std::vector<CellSample> sampleCells(const InputMesh& input, double meanCells) {
-  const auto count = static_cast<Index>(kSamplesPerRank * input.cellCount() / meanCells);
+std::vector<CellSample> sampleCells(const InputMesh& input) {
+  double allCells = input.cellCount();
+  input.communicator->reduce(&allCells, 1, Communicator::Reduction::Sum);
+  const double allSamples = kSamplesPerRank * input.communicator->size();
+  const auto count = static_cast<Index>(std::ceil(allSamples * input.cellCount() / allCells));
   std::vector<double> values;
   for (Index i = 0; i < count; ++i) {
     // Steps of the golden ratio cannot fall in with the rows of a structured mesh.
@@ -94,6 +99,56 @@ class Bisection {
   std::vector<Cut> cuts_;
 };
 
+/// A k-d tree, whose root is the middle sample of each range.
+class NearestSamples {
+ public:
+  explicit NearestSamples(std::vector<CellSample> samples)
+      : samples_(std::move(samples)), axes_(samples_.size()) {
+    build(0, static_cast<Index>(samples_.size()));
+  }
+
+  int rankAt(const Vec3& place) const {
+    std::pair<double, int> best{std::numeric_limits<double>::infinity(), 0};
+    search(0, static_cast<Index>(samples_.size()), place, best);
+    return best.second;
+  }
+
+ private:
+  void build(Index first, Index last) {
+    if (first == last) return;
+    const Index middle = (first + last) / 2;
+    const auto begin = samples_.begin();
+    axes_[middle] = bisectSamples(begin + first, begin + middle, begin + last);
+    build(first, middle);
+    build(middle + 1, last);
+  }
+
+  void search(Index first, Index last, const Vec3& place, std::pair<double, int>& best) const {
+    if (first == last) return;
+    const Index middle = (first + last) / 2;
+    const Vec3 offset = place - samples_[middle].place;
+    best = std::min(best, {offset.squaredNorm(), samples_[middle].rank});
+    const double beyond = offset[axes_[middle]];
+    for (const bool lower : {beyond < 0, beyond >= 0}) {
+      search(lower ? first : middle + 1, lower ? middle : last, place, best);
+      if (beyond * beyond > best.first) return;
+    }
+  }
+
+  std::vector<CellSample> samples_;
+  std::vector<int> axes_;
+};
+
+template <class Division>
+Partition::Links partsBy(const Division& division, const InputMesh& input) {
+  std::vector<int> ranks(input.cellCount());
+  forEach(input.cellCount(),
+          [&](Index cell) { ranks[cell] = division.rankAt(cellBounds(input, cell).center()); });
+  Partition::Links parts;
+  for (Index cell = 0; cell < input.cellCount(); ++cell) parts[ranks[cell]].push_back(cell);
+  return parts;
+}
+
 }  // namespace
 
 std::optional<Partition::Links> balancedParts(const InputMesh& input) {
@@ -103,17 +158,16 @@ std::optional<Partition::Links> balancedParts(const InputMesh& input) {
   const double mean = std::accumulate(counts.begin(), counts.end(), 0.0) / communicator.size();
   if (most < kLeastCellsToMove) return std::nullopt;
 
-  std::vector<CellSample> samples = sampleCells(input, mean);
+  std::vector<CellSample> samples = sampleCells(input);
   if (most <= kMostImbalance * mean &&
       mixedSamples(samples.begin(), samples.end()) <= kMostMixing * samples.size()) {
     return std::nullopt;
   }
-  const Bisection bisection(samples, communicator.size());
-  Partition::Links parts;
-  for (Index cell = 0; cell < input.cellCount(); ++cell) {
-    parts[bisection.rankAt(cellBounds(input, cell).center())].push_back(cell);
-  }
-  return parts;
+  return partsBy(Bisection(samples, communicator.size()), input);
+}
+
+Partition::Links partsUnder(const InputMesh& reference, const InputMesh& moving) {
+  return partsBy(NearestSamples(sampleCells(moving)), reference);
 }
 
 }  // namespace mmpde

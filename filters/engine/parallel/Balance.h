@@ -11,4 +11,8 @@ namespace mmpde {
 /// Collective, and all ranks decide alike.
 std::optional<Partition::Links> balancedParts(const InputMesh& input);
 
+/// This rank's cells of a reference surface, by the rank whose cells of `moving` are nearest, as
+/// far as samples tell. Collective.
+Partition::Links partsUnder(const InputMesh& reference, const InputMesh& moving);
+
 }  // namespace mmpde

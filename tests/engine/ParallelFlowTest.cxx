@@ -1,0 +1,85 @@
+#include <gtest/gtest.h>
+
+#include <cmath>
+
+#include "ParallelRanks.h"
+#include "Shapes.h"
+#include "engine/flow/Flow.h"
+#include "engine/metric/Metrics.h"
+#include "engine/parallel/Piece.h"
+
+namespace mmpde::test {
+namespace {
+
+using MetricMaker = std::function<std::unique_ptr<Metric>(const CarrierMesh&)>;
+
+std::unique_ptr<Metric> uniformMetricOn(const CarrierMesh& /*carrier*/) {
+  return std::make_unique<UniformMetric>();
+}
+
+FlowResult flowOnInput(const Mesh& mesh, const MetricMaker& makeMetric, const Checkpoint* resume) {
+  const Features features = findFeatures(mesh, {});
+  FlowOptions options;
+  options.finalTime = 10;
+  options.resume = resume;
+  return flow(mesh, features, *makeInputSurface(mesh, features), *makeMetric({mesh, features}),
+              options);
+}
+
+/// Returns how often the halo had to grow.
+int expectLikeSerial(const InputMesh& whole, int ranks, const RankOfCell& rankOf,
+                     const MetricMaker& makeMetric = uniformMetricOn) {
+  const FlowResult serial = flowOnInput(weld(whole), makeMetric, nullptr);
+  EXPECT_LT(serial.final.energy, 0.98 * serial.initial.energy);
+  int growths = 0;
+  onRanks(ranks, [&](Communicator& communicator) {
+    InputPiece own = pieceOf(whole, communicator, rankOf);
+    Piece piece(own.input, nullptr);
+    FlowResult result = flowOnInput(piece.mesh(), makeMetric, nullptr);
+    while (result.status == Status::OutgrewHalo) {
+      if (communicator.rank() == 0) ++growths;
+      result.sites.resize(piece.mesh().trackedVertices);
+      piece.grow(result.sites, &Site::side);
+      result = flowOnInput(piece.mesh(), makeMetric, &result);
+    }
+    EXPECT_NEAR(result.initial.energy / serial.initial.energy, 1, 1e-6);
+    EXPECT_NEAR(result.final.energy / serial.final.energy, 1, 0.005);
+    EXPECT_LE(result.shapeError, FlowOptions().shapeTolerance);
+
+    std::vector<Site> owners = result.sites;
+    piece.mesh().partition.share(owners);
+    for (Index v = 0; v < piece.mesh().trackedVertices; ++v) {
+      ASSERT_EQ(result.sites[v].position, owners[v].position);
+      ASSERT_LT((result.sites[v].foot - owners[v].foot).norm(), 1e-9);
+    }
+  });
+  return growths;
+}
+
+TEST(ParallelFlow, ReachesTheSerialEnergy) {
+  expectLikeSerial(torus(96, 20, 0.2), 3, wedges(3));
+  expectLikeSerial(box(12, 0.2), 3, [](const Vec3& c, Index) { return c.sum() > 1.4 ? 2 : 0; });
+}
+
+TEST(ParallelFlow, EstimatesTheSerialMetric) {
+  expectLikeSerial(torus(96, 20, 0.2), 2, wedges(2), [](const CarrierMesh& carrier) {
+    return makeCurvatureMetric(carrier, {0.3, true, 2});
+  });
+}
+
+TEST(ParallelFlow, ResumesWhenVerticesOutrunTheHalo) {
+  const auto graded = [](double u, double v) { return Vec3(12 * std::pow(u, 1.7), v, 0); };
+  EXPECT_GT(expectLikeSerial(grid(160, 8, graded), 2,
+                             [](const Vec3& centre, Index) { return centre[0] > 3.5; }),
+            0);
+
+  std::vector<Vec3> circle(600);
+  for (int i = 0; i < 600; ++i) {
+    const double angle = 2 * kPi * std::pow(i / 600.0, 1.5);
+    circle[i] = {std::cos(angle), std::sin(angle), 0};
+  }
+  EXPECT_GT(expectLikeSerial(polyline(circle, true), 4, wedges(4)), 0);
+}
+
+}  // namespace
+}  // namespace mmpde::test
