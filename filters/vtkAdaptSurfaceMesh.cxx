@@ -52,17 +52,20 @@ void vtkAdaptSurfaceMesh::SetReferenceSurfaceData(vtkDataObject* data) {
 }
 
 void vtkAdaptSurfaceMesh::SetMetricArray(const char* name, int association) {
-  this->SetInputArrayToProcess(METRIC_ARRAY, 0, 0, association, name ? name : "");
+  const std::string wanted = name ? name : "";
+  if (wanted == this->MetricArray && association == this->MetricArrayAssociation) return;
+  this->MetricArray = wanted;
+  this->MetricArrayAssociation = association;
+  this->Modified();
 }
 
-void vtkAdaptSurfaceMesh::SetPinArray(const char* name) {
-  this->SetInputArrayToProcess(PIN_ARRAY, 0, 0, vtkDataObject::FIELD_ASSOCIATION_POINTS,
-                               name ? name : "");
-}
-
-void vtkAdaptSurfaceMesh::SetRegionArray(const char* name) {
-  this->SetInputArrayToProcess(REGION_ARRAY, 0, 0, vtkDataObject::FIELD_ASSOCIATION_CELLS,
-                               name ? name : "");
+void vtkAdaptSurfaceMesh::SetInputArrayToProcess(int which, int /*port*/, int /*connection*/,
+                                                 int association, const char* name) {
+  // The menus' entry for no array.
+  if (name && std::string(name) == "None") name = "";
+  if (which == METRIC_ARRAY) this->SetMetricArray(name, association);
+  if (which == PIN_ARRAY) this->SetPinArray(name);
+  if (which == REGION_ARRAY) this->SetRegionArray(name);
 }
 
 vtkTable* vtkAdaptSurfaceMesh::GetHistory() {
@@ -137,7 +140,7 @@ void vtkAdaptSurfaceMesh::PrintSelf(ostream& os, vtkIndent indent) {
   print("Surface", this->Surface);
   print("SurfaceFormula", this->SurfaceFormula);
   print("Metric", this->Metric);
-  print("MetricArray", mmpde::chosenArray(*this, METRIC_ARRAY).name);
+  print("MetricArray", this->MetricArray);
   print("ArrayMeaning", this->ArrayMeaning);
   print("MetricFormula", this->MetricFormula);
   print("MetricFunction", this->MetricFunction ? this->MetricFunction->GetClassName() : "(none)");
@@ -149,8 +152,8 @@ void vtkAdaptSurfaceMesh::PrintSelf(ostream& os, vtkIndent indent) {
   print("Boundary", this->Boundary);
   print("Features", this->Features);
   print("FeatureAngle", this->FeatureAngle);
-  print("PinArray", mmpde::chosenArray(*this, PIN_ARRAY).name);
-  print("RegionArray", mmpde::chosenArray(*this, REGION_ARRAY).name);
+  print("PinArray", this->PinArray);
+  print("RegionArray", this->RegionArray);
   print("ShapeTolerance", this->ShapeTolerance);
   print("Attributes", this->Attributes);
   print("NumberOfThreads", this->NumberOfThreads);

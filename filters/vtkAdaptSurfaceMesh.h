@@ -85,6 +85,8 @@ class VTKSURFACEMMPDEFILTERS_EXPORT vtkAdaptSurfaceMesh : public vtkDataObjectAl
 
   /// For METRIC_POINT_ARRAY and the field metrics. A cell array is averaged to the points.
   void SetMetricArray(const char* name, int association = vtkDataObject::FIELD_ASSOCIATION_POINTS);
+  vtkGetCharFromStdStringMacro(MetricArray);
+  vtkGetMacro(MetricArrayAssociation, int);
 
   /// For METRIC_POINT_ARRAY with one component: one of ArrayMeanings.
   vtkSetMacro(ArrayMeaning, int);
@@ -98,7 +100,7 @@ class VTKSURFACEMMPDEFILTERS_EXPORT vtkAdaptSurfaceMesh : public vtkDataObjectAl
   vtkSetSmartPointerMacro(MetricFunction, vtkImplicitFunction);
   vtkGetSmartPointerMacro(MetricFunction, vtkImplicitFunction);
 
-  /// Above 0, in the input's units.
+  /// In the input's units; 0 for a twentieth of its diagonal.
   vtkSetMacro(Width, double);
   vtkGetMacro(Width, double);
 
@@ -132,10 +134,18 @@ class VTKSURFACEMMPDEFILTERS_EXPORT vtkAdaptSurfaceMesh : public vtkDataObjectAl
   vtkGetMacro(FeatureAngle, double);
 
   /// A point array: its non-zero points do not move. Null for none.
-  void SetPinArray(const char* name);
+  vtkSetStdStringFromCharMacro(PinArray);
+  vtkGetCharFromStdStringMacro(PinArray);
 
   /// A cell array: borders between its labels are kept like creases. Null for none.
-  void SetRegionArray(const char* name);
+  vtkSetStdStringFromCharMacro(RegionArray);
+  vtkGetCharFromStdStringMacro(RegionArray);
+
+  /// Sets one of InputArrays by name. The pipeline is not told: ParaView would look for the array
+  /// on the input, and crashes doing so if the input has an array without a name.
+  void SetInputArrayToProcess(int which, int port, int connection, int association,
+                              const char* name) override;
+  using Superclass::SetInputArrayToProcess;
 
   /// How much farther from the surface than the input the output may be, over the diagonal.
   vtkSetMacro(ShapeTolerance, double);
@@ -170,10 +180,12 @@ class VTKSURFACEMMPDEFILTERS_EXPORT vtkAdaptSurfaceMesh : public vtkDataObjectAl
   int Surface = SURFACE_INPUT;
   std::string SurfaceFormula;
   int Metric = METRIC_UNIFORM;
+  std::string MetricArray;
+  int MetricArrayAssociation = vtkDataObject::FIELD_ASSOCIATION_POINTS;
   int ArrayMeaning = WEIGHT;
   std::string MetricFormula;
   vtkSmartPointer<vtkImplicitFunction> MetricFunction;
-  double Width = 0.1;
+  double Width = 0;
   double Concentration = 2;
   bool Anisotropic = false;
   double CurvatureFloor = 0.3;
@@ -181,6 +193,8 @@ class VTKSURFACEMMPDEFILTERS_EXPORT vtkAdaptSurfaceMesh : public vtkDataObjectAl
   int Boundary = SLIDE;
   int Features = SLIDE;
   double FeatureAngle = 45;
+  std::string PinArray;
+  std::string RegionArray;
   double ShapeTolerance = 0.002;
   int Attributes = RESAMPLE;
   int NumberOfThreads = 0;

@@ -11,9 +11,8 @@
         lines is adapted as a curve.
 
         To see the result, colour by Equidistribution (size over the mean size) or Alignment (1 is
-        equilateral). The Information panel lists the worst of each as Qeq and Qali, beside
-        InitialQeq and InitialQali for the input, with ShapeError and Status. To plot the run, show
-        the History output in a Line Chart View.
+        equilateral). In the Information panel, the Adaptation array gives the worst of each, Qeq
+        and Qali, before and after. To plot the run, show the History output in a Line Chart View.
 
         The method is that of Kolasinski and Huang, "A surface moving mesh method based on
         equidistribution and alignment".
@@ -28,11 +27,6 @@
           <DataType value="vtkDataSet"/>
         </DataTypeDomain>
         <SurfaceInputDomain name="surface"/>
-        <InputArrayDomain name="metric_arrays" attribute_type="any-except-field" optional="1"/>
-        <InputArrayDomain name="pin_arrays" attribute_type="point" number_of_components="1"
-                          optional="1"/>
-        <InputArrayDomain name="region_arrays" attribute_type="cell" number_of_components="1"
-                          optional="1"/>
         <Documentation>
           A surface or a curve: polydata, a grid of surface cells, or blocks of them. For a
           volume, apply Extract Surface first.
@@ -152,15 +146,14 @@
       <StringVectorProperty name="MetricArray" label="Metric Array" command="SetInputArrayToProcess"
                             number_of_elements="5" element_types="0 0 0 0 2"
                             default_values="0;0;0;0;None" default_values_delimiter=";">
-        <MetricArrayDomain name="array_list" input_domain_name="metric_arrays"
-                           attribute_type="Scalars">
+        <AdaptArraysDomain name="metric" attribute_type="Scalars">
           <RequiredProperties>
             <Property function="Input" name="Input"/>
             <Property function="Metric" name="Metric"/>
             <Property function="Surface" name="Surface"/>
             <Property function="ReferenceSurface" name="ReferenceSurface"/>
           </RequiredProperties>
-        </MetricArrayDomain>
+        </AdaptArraysDomain>
         <Documentation>
           For Point Array: a positive weight or edge length, or a symmetric positive definite
           tensor of 6 or 9 components. For Field Gradient and Field Hessian: any scalar or vector
@@ -221,15 +214,15 @@
       </ProxyProperty>
 
       <DoubleVectorProperty name="Width" label="Width" command="SetWidth"
-                            number_of_elements="1" default_values="0.1">
-        <BoundsDomain name="bounds" mode="scaled_extent" scale_factor="0.1">
+                            number_of_elements="1" default_values="0">
+        <AdaptWidthDomain name="range">
           <RequiredProperties>
             <Property function="Input" name="Input"/>
           </RequiredProperties>
-        </BoundsDomain>
+        </AdaptWidthDomain>
         <Documentation>
-          Vertices gather within this distance of the shape, in the input's units. It starts at a
-          tenth of the input's longest side.
+          Vertices gather within this distance of the shape, in the input's units. 0 stands for a
+          twentieth of the diagonal of the input's bounding box.
         </Documentation>
         <Hints>
           <PropertyWidgetDecorator type="GenericDecorator" mode="visibility"
@@ -335,12 +328,11 @@
       <StringVectorProperty name="PinArray" label="Pin Array" command="SetInputArrayToProcess"
                             number_of_elements="5" element_types="0 0 0 0 2"
                             default_values="1;0;0;0;None" default_values_delimiter=";">
-        <ArrayListDomain name="array_list" input_domain_name="pin_arrays" none_string="None"
-                         data_type="VTK_DATA_ARRAY">
+        <AdaptArraysDomain name="pins" none_string="None">
           <RequiredProperties>
             <Property function="Input" name="Input"/>
           </RequiredProperties>
-        </ArrayListDomain>
+        </AdaptArraysDomain>
         <Documentation>
           Points where this array is not zero do not move.
         </Documentation>
@@ -351,12 +343,12 @@
 
       <StringVectorProperty name="RegionArray" label="Region Array" command="SetInputArrayToProcess"
                             number_of_elements="5" element_types="0 0 0 0 2"
-                            default_values="2;0;0;1;None" default_values_delimiter=";">
-        <ArrayListDomain name="array_list" input_domain_name="region_arrays" none_string="None">
+                            default_values="2;0;0;0;None" default_values_delimiter=";">
+        <AdaptArraysDomain name="regions" none_string="None">
           <RequiredProperties>
             <Property function="Input" name="Input"/>
           </RequiredProperties>
-        </ArrayListDomain>
+        </AdaptArraysDomain>
         <Documentation>
           Borders between cells with different values of this array are kept like creases.
         </Documentation>
@@ -396,12 +388,12 @@
         <Property name="MetricArray"/>
         <Property name="ArrayMeaning"/>
         <Property name="MetricFormula"/>
-        <Property name="MetricFunction"/>
         <Property name="Width"/>
         <Property name="Concentration"/>
         <Property name="Anisotropic"/>
         <Property name="CurvatureFloor"/>
         <Property name="MetricSmoothing"/>
+        <Property name="MetricFunction"/>
       </PropertyGroup>
       <PropertyGroup label="Constraints">
         <Property name="Boundary"/>

@@ -205,7 +205,9 @@ int dimensionOf(vtkDataSet* data) {
   const unsigned char* types = grid ? grid->GetCellTypesArray()->GetPointer(0) : nullptr;
   std::bitset<256> seen;
   int highest = 0;
-  for (vtkIdType i = 0; i < count && highest < 3; ++i) {
+  // A structured grid has one type of cell, apart from those that are blanked.
+  const int enough = grid ? 3 : 1;
+  for (vtkIdType i = 0; i < count && highest < enough; ++i) {
     const int type = types ? types[i] : data->GetCellType(i);
     if (!seen[type]) highest = std::max(highest, dimensionOfType(type));
     seen[type] = true;

@@ -4,6 +4,8 @@
 #include <vtkNew.h>
 #include <vtkStringArray.h>
 
+#include <iomanip>
+
 #include "Text.h"
 
 namespace mmpde {
@@ -57,10 +59,17 @@ vtkSmartPointer<vtkFieldData> summaryOf(const FlowResult& result) {
   }
   add("ShapeError", result.shapeError);
   add("HeldByTolerance", result.heldByTolerance);
-  const vtkNew<vtkStringArray> status;
-  status->SetName("Status");
-  status->InsertNextValue(statusName(result.status));
-  summary->AddArray(status);
+  const auto addText = [&](const char* name, const std::string& text) {
+    const vtkNew<vtkStringArray> array;
+    array->SetName(name);
+    array->InsertNextValue(text);
+    summary->AddArray(array);
+  };
+  addText("Status", statusName(result.status));
+  // The Information panel sorts by name, and shows only the first rows.
+  addText("Adaptation", joined(std::setprecision(3), "Qali ", result.initial.qali, " to ",
+                               result.final.qali, ", Qeq ", result.initial.qeq, " to ",
+                               result.final.qeq, ", ", statusName(result.status)));
   return summary;
 }
 

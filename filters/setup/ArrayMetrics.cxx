@@ -105,7 +105,8 @@ void warnOfMaskedValues(const Mesh& mesh, const Field& field, const Settings& se
   if (masked == 0) return;
   warnings.push_back(joined(metricArrayName(settings), " is NaN, infinite or missing at ",
                             static_cast<std::int64_t>(masked),
-                            " vertices. The background metric is used there."));
+                            masked == 1 ? " vertex" : " vertices",
+                            ". The background metric is used there."));
 }
 
 }  // namespace

@@ -14,6 +14,37 @@ bool holdsArray(const Flat& flat, const ArrayChoice& array) {
   return hasColumn(array.onCells ? flat.cellColumns : flat.pointColumns, array.name);
 }
 
+/// The reference's array comes before the input's. As elsewhere in ParaView, a cell array serves
+/// where a point array of that name is asked for and there is none.
+std::unique_ptr<Metric> metricFromArray(const Welded& input, const Welded* reference,
+                                        Settings settings, Warnings& warnings) {
+  ArrayChoice& array = settings.metricArray;
+  const auto exists = [&](const ArrayChoice& choice) {
+    return holdsArray(input.flat, choice) || (reference && holdsArray(reference->flat, choice));
+  };
+  if (!exists(array) && exists({array.name, !array.onCells})) array.onCells = !array.onCells;
+  const bool onReference = reference && holdsArray(reference->flat, array);
+  const Welded& source = onReference ? *reference : input;
+  const CarrierMesh carrier{source.mesh, source.features,
+                            onReference ? Carrier::Reference : Carrier::Input};
+  return settings.metric == Filter::METRIC_POINT_ARRAY
+             ? makeGivenMetric(source, carrier, settings)
+             : makeFieldMetric(source, carrier, settings, warnings);
+}
+
+std::unique_ptr<Metric> metricNearFunction(const Mesh& mesh, const Settings& settings,
+                                           Warnings& warnings) {
+  const double width = settings.width > 0 ? settings.width : mesh.diagonal / 20;
+  auto metric = makeProximityMetric(mesh, distanceFrom(settings.metricFunction), width,
+                                    settings.concentration);
+  if (metric->form() == Metric::Form::Uniform && settings.concentration > 1) {
+    warnings.emplace_back(
+        "MetricFunction gathers nothing, so the metric is uniform. Move it onto the mesh, or "
+        "change Width.");
+  }
+  return metric;
+}
+
 }  // namespace
 
 std::unique_ptr<Surface> chosenSurface(const Welded& input, const Welded* reference,
@@ -36,9 +67,6 @@ std::unique_ptr<Metric> chosenMetric(const Welded& input, const Welded* referenc
     return CarrierMesh{source.mesh, source.features,
                        &source == reference ? Carrier::Reference : Carrier::Input};
   };
-  const Welded& source =
-      reference && holdsArray(reference->flat, settings.metricArray) ? *reference : input;
-
   switch (settings.metric) {
     case Filter::METRIC_UNIFORM:
       break;
@@ -49,18 +77,16 @@ std::unique_ptr<Metric> chosenMetric(const Welded& input, const Welded* referenc
                  ? makeCurvatureMetric(carrier(input), surfaceFormulaOf(settings).evaluate, options)
                  : makeCurvatureMetric(carrier(reference ? *reference : input), options);
     }
-    case Filter::METRIC_POINT_ARRAY:
-      return makeGivenMetric(source, carrier(source), settings);
     case Filter::METRIC_FORMULA: {
       const Formula weight = compileFormula("MetricFormula", settings.metricFormula);
       return makeFormulaMetric(input.mesh, weight.evaluate, weight.name);
     }
     case Filter::METRIC_IMPLICIT_FUNCTION:
-      return makeProximityMetric(input.mesh, distanceFrom(settings.metricFunction), settings.width,
-                                 settings.concentration);
+      return metricNearFunction(input.mesh, settings, warnings);
+    case Filter::METRIC_POINT_ARRAY:
     case Filter::METRIC_FIELD_GRADIENT:
     case Filter::METRIC_FIELD_HESSIAN:
-      return makeFieldMetric(source, carrier(source), settings, warnings);
+      return metricFromArray(input, reference, settings, warnings);
     case Filter::METRIC_KEEP_SIZES:
       return makeKeepSizesMetric(carrier(input), settings.metricSmoothing);
   }

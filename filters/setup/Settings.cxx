@@ -1,7 +1,5 @@
 #include "setup/Settings.h"
 
-#include <vtkInformation.h>
-
 #include "Text.h"
 
 namespace mmpde {
@@ -30,15 +28,16 @@ LineRule lineRule(const char* property, int value, int last) {
 void readMetricSettings(Filter& filter, Settings& settings) {
   settings.metric = static_cast<Filter::Metrics>(
       inRange("Metric", filter.GetMetric(), 0, Filter::METRIC_KEEP_SIZES));
-  settings.metricArray = chosenArray(filter, Filter::METRIC_ARRAY);
+  settings.metricArray = {filter.GetMetricArray(), filter.GetMetricArrayAssociation() ==
+                                                       vtkDataObject::FIELD_ASSOCIATION_CELLS};
   settings.arrayIsEdgeLength = inRange("ArrayMeaning", filter.GetArrayMeaning(), 0,
                                        Filter::EDGE_LENGTH) == Filter::EDGE_LENGTH;
   settings.metricFormula = filter.GetMetricFormula();
   settings.metricFunction = filter.GetMetricFunction();
   settings.width = filter.GetWidth();
-  const bool hasWidth = settings.width > 0 && std::isfinite(settings.width);
-  if (settings.metric == Filter::METRIC_IMPLICIT_FUNCTION && !hasWidth) {
-    refuse("Width is ", settings.width, ". Set it to a length above 0, in the input's units.");
+  if (!(settings.width >= 0 && std::isfinite(settings.width))) {
+    refuse("Width is ", settings.width,
+           ". Set it to a length in the input's units, or to 0 for the default.");
   }
   settings.concentration = inRange("Concentration", filter.GetConcentration(), 1, kMaxFactor);
   settings.anisotropic = filter.GetAnisotropic();
@@ -48,15 +47,6 @@ void readMetricSettings(Filter& filter, Settings& settings) {
 }
 
 }  // namespace
-
-ArrayChoice chosenArray(Filter& filter, Filter::InputArrays which) {
-  vtkInformation* info = filter.GetInputArrayInformation(which);
-  const char* name = info->Get(vtkDataObject::FIELD_NAME());
-  // "None" is the menus' entry for no array.
-  if (!name || std::string(name) == "None") return {};
-  return {name,
-          info->Get(vtkDataObject::FIELD_ASSOCIATION()) == vtkDataObject::FIELD_ASSOCIATION_CELLS};
-}
 
 Settings readSettings(Filter& filter) {
   Settings settings{};
@@ -75,9 +65,8 @@ Settings readSettings(Filter& filter) {
   settings.features.boundary = lineRule("Boundary", filter.GetBoundary(), Filter::FIXED);
   settings.features.features = lineRule("Features", filter.GetFeatures(), Filter::IGNORE_FEATURES);
   settings.features.featureAngle = inRange("FeatureAngle", filter.GetFeatureAngle(), 0, 180);
-  // Each has only one meaningful association, which scripts need not state.
-  settings.pinArray = {chosenArray(filter, Filter::PIN_ARRAY).name, false};
-  settings.regionArray = {chosenArray(filter, Filter::REGION_ARRAY).name, true};
+  settings.pinArray = {filter.GetPinArray(), false};
+  settings.regionArray = {filter.GetRegionArray(), true};
 
   settings.resample =
       inRange("Attributes", filter.GetAttributes(), 0, Filter::CARRY) == Filter::RESAMPLE;

@@ -39,8 +39,6 @@ struct Settings {
   int threads;
 };
 
-ArrayChoice chosenArray(Filter& filter, Filter::InputArrays which);
-
 /// Throws InputError, naming the property, if one is out of range.
 Settings readSettings(Filter& filter);
 

@@ -1,2 +1,2 @@
 vtk_module_add_module(SurfaceMMPDE::Domains
-  CLASSES vtkSMMetricArrayDomain vtkSMSurfaceInputDomain)
+  CLASSES vtkSMAdaptArraysDomain vtkSMAdaptWidthDomain vtkSMSurfaceInputDomain)

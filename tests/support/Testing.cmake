@@ -1,5 +1,7 @@
 find_program(PVPYTHON pvpython REQUIRED)
 find_program(XVFB_RUN xvfb-run REQUIRED)
+# For tests/filter. VTK's targets see only the packages that are found in the top folder.
+find_package(VTK REQUIRED COMPONENTS FiltersSources RenderingOpenGL2 TestingRendering)
 
 # For the ENVIRONMENT property of any test that drives the plugin.
 set(MMPDE_TEST_ENVIRONMENT
