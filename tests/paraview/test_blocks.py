@@ -47,8 +47,8 @@ class Blocks(unittest.TestCase):
                        **GATHER)
         self.assertEqual(result.messages, "")
         tree, inner = result.data, result.data.GetBlock(1)
-        self.assertEqual([node.GetMetaData(i).Get(NAME) for node in (tree, inner) for i in range(3)],
-                         ["inlet", "walls", "notes", "gap", "outlet", "nothing"])
+        names = [node.GetMetaData(i).Get(NAME) for node in (tree, inner) for i in range(3)]
+        self.assertEqual(names, ["inlet", "walls", "notes", "gap", "outlet", "nothing"])
         self.assertIsNone(inner.GetBlock(0))
         self.assertEqual(inner.GetBlock(2).GetNumberOfPoints(), 0)
         self.assertTrue(tree.GetBlock(2).IsA("vtkTable"))

@@ -95,7 +95,8 @@ class Errors(unittest.TestCase):
                                 f'MetricFormula "{formula}"', word)
         self.is_refusal(adapt(plain(), Surface="Formula"), "SurfaceFormula is empty")
         self.is_refusal(adapt(plain(), Surface="Formula", SurfaceFormula="z-5"), '"z-5"')
-        self.is_refusal(adapt(plain(), Surface="Formula", SurfaceFormula="z" + "+0" * 5000), "10000")
+        self.is_refusal(adapt(plain(), Surface="Formula", SurfaceFormula="z" + "+0" * 5000),
+                        "10000")
 
     def test_formulas_at_the_limits_are_evaluated_or_refused(self):
         for formula in "1" + "+x" * 4999, "abs(" * 64 + "1+x" + ")" * 64:

@@ -40,7 +40,7 @@ class Outputs(unittest.TestCase):
         assert_array_equal(np.bincount(result.array("Point", "VertexKind")), [15 * 15, 4 * 15, 4])
         for prefix, at, row in ("Initial", points, 0), ("", result.points, -1):
             figures, size = quality(at, cells), size_and_shape(at, cells)[0]
-            assert_allclose([result.figure(prefix + name) for name in ("Qeq", "QeqInverse", "Qali")],
+            assert_allclose([result.figure(prefix + key) for key in ("Qeq", "QeqInverse", "Qali")],
                             [figures[name] for name in ("Qeq", "Qeq_inverse", "Qali")])
             assert_allclose([result.array("Row", name)[row] for name in ("Qeq", "Qali", "MinSize")],
                             [figures["Qeq"], figures["Qali"], size.min()])
@@ -99,13 +99,14 @@ class Outputs(unittest.TestCase):
             ("Plane", dict(Origin=[0.5, 0.5, 0], Normal=[0, 1, 0], Offset=0.2), y - 0.2),
             ("Plane", dict(Origin=[0.5, 0.5, 0], Normal=[30, 40, 0]), 0.6 * x + 0.8 * y),
             ("Sphere", dict(Center=[0.5, 0.5, 0.1], Radius=0.3), np.sqrt(x*x + y*y + 0.01) - 0.3),
-            ("Cylinder", dict(Center=[0.5, 0.5, 7], Axis=[0, 0, 2], Radius=0.3), np.hypot(x, y) - .3),
+            ("Cylinder", dict(Center=[0.5, 0.5, 7], Axis=[0, 0, 2], Radius=0.3),
+             np.hypot(x, y) - 0.3),
             ("Box", dict(Position=[*corner, -4], Rotation=[0, 0, 45], Length=[0.6, 0.3, 8]), box),
             ("Box", dict(Position=[*corner, 0], Rotation=[0, 0, 45], Length=[0.6, 0.3, 0]), box)]
         for shape, settings, distance in cases:
             with self.subTest(shape=shape, settings=settings):
-                proxy = simple.AdaptSurfaceMesh(Input=source(to_polydata(points, cells)), Width=0.05,
-                                                Metric="Implicit Function", FinalTime=0)
+                proxy = simple.AdaptSurfaceMesh(Input=source(to_polydata(points, cells)),
+                                                Metric="Implicit Function", Width=0.05, FinalTime=0)
                 proxy.MetricFunction = shape
                 simple.SetProperties(proxy.MetricFunction, **settings)
                 weight = harness.update(proxy).array("Point", "MeshMetric")
@@ -129,8 +130,8 @@ class Outputs(unittest.TestCase):
             for step, name in enumerate(files):
                 front = np.tanh(8 * (POINTS[:, 0] - 0.25 * (step + 1)))
                 simple.SaveData(name, source(with_array(plain(), "u", front)))
-            proxy = simple.AdaptSurfaceMesh(Input=simple.OpenDataFile(files), Metric="Field Gradient",
-                                            MetricArray=["POINTS", "u"])
+            proxy = simple.AdaptSurfaceMesh(Input=simple.OpenDataFile(files),
+                                            Metric="Field Gradient", MetricArray=["POINTS", "u"])
             forward = [harness.update(proxy, step).points for step in (0, 1, 2)]
             for step in 0, 2, 1:
                 assert_array_equal(harness.update(proxy, step).points, forward[step])

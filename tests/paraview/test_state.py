@@ -83,7 +83,8 @@ class RoundTrips(unittest.TestCase):
                 self.is_restored(points)
                 clear_pipeline()
 
-    def test_trace(self):
+    def test_python_trace(self):
+        # It runs before test_state_files: after smstate.get_state(), ParaView traces nothing.
         smtrace.start_trace()
         proxy, fine = build_pipeline()
         item = smtrace.PropertiesModified(proxy.SMProxy)
