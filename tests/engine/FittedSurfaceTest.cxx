@@ -175,6 +175,13 @@ TEST(ReferenceSurface, ALineThatItLacksIsProjected) {
   }
 }
 
+TEST(ReferenceSurface, AVertexOfItsOwnIsNotDrawnToALineNearby) {
+  const Probe fine(square(40));
+  const Probe inner(
+      grid(2, 2, [](double u, double v) { return Vec3(0.025 + 0.95 * u, 0.025 + 0.95 * v, 0); }));
+  EXPECT_LT(worstOver(scatterVertices(inner, *onReference(inner, fine), 0.1), aboveFoot), 1e-12);
+}
+
 TEST(ReferenceSurface, AVertexNearerToAnotherSheetStaysWithItsNeighbours) {
   InputMesh sheets = square(30), upper = square(30), input = square(8, 0.2);
   for (Vec3& x : upper.points) x[2] = 0.01;

@@ -172,6 +172,18 @@ TEST(EstimatedCurvature, IsSteadyOnANoisySphereAndPlane) {
   }
 }
 
+TEST(EstimatedCurvature, FineDetailDoesNotOverrideTheFloor) {
+  std::mt19937 random(3);
+  std::normal_distribution<double> noise(0, 0.004);
+  InputMesh input = torus(96, 48, 0.1);
+  for (Vec3& x : input.points) x[2] += noise(random);
+  const Probe probe(input);
+  const auto spread = [&](double floor) {
+    return probe.logSpread(*makeCurvatureMetric(probe.carrier(), {floor, false, 2}));
+  };
+  EXPECT_GT(spread(0.05), 1.3 * spread(0.3));
+}
+
 TEST(EstimatedCurvature, MeasuresAnUnevenHelix) {
   const Probe probe(sampledCurve(200, false, [](double u) {
     const double t = 10 * u + 0.02 * std::sin(700 * u);

@@ -12,8 +12,9 @@ namespace {
 constexpr double kLeastFloor = 1e-4;
 /// Of the mean curvature. It keeps a cone's tip, or a spike in a scan, from swallowing the mesh.
 constexpr double kMostExact = 1000, kMostEstimated = 50;
-/// The largest ratio of a tensor's eigenvalues: elements are at most 10 times as long as wide.
-constexpr double kMostStretch = 100;
+/// The largest ratio of a tensor's eigenvalues: elements are at most 5 times as long as wide.
+/// A tube that is asked for much more than its connectivity allows crumples to get it.
+constexpr double kMostStretch = 25;
 /// Radians of turn over the diagonal, below which there is no curvature to speak of.
 constexpr double kFlat = 1e-4;
 
@@ -133,7 +134,8 @@ std::unique_ptr<Metric> estimatedMetric(const CarrierMesh& carrier, const Averag
                                         const Curvature& curvature, const ValueAt& valueAt) {
   const double typical = averaging.mean(curvature);
   if (!(typical * carrier.mesh.diagonal > kFlat)) return std::make_unique<UniformMetric>();
-  const CurvatureLaw law{std::max(std::max(options.floor, kLeastFloor) * typical, noise),
+  // A scan's fine detail scatters as noise does: only what exceeds the curvature itself counts.
+  const CurvatureLaw law{std::max(std::max(options.floor, kLeastFloor) * typical, noise - typical),
                          kMostEstimated * typical};
   auto values = atVertices<Value>(carrier.mesh, [&](Index v) { return valueAt(law, v); });
   // The signed estimate is smooth already, but its magnitude has a kink at each inflection.

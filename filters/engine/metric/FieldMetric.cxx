@@ -10,8 +10,8 @@ namespace {
 
 /// No place is denser than this many times the mean, so that a spike cannot swallow the mesh.
 constexpr double kMostDensity = 50;
-/// The largest ratio of a tensor's eigenvalues: elements are at most 20 times as long as wide.
-constexpr double kMostAnisotropy = 400;
+/// The largest ratio of a tensor's eigenvalues: elements are at most 10 times as long as wide.
+constexpr double kMostAnisotropy = 100;
 
 /// The gain g (1 / alpha, in the formulas) at which the mean of density(v, g) is `concentration`,
 /// or the highest that does not amplify noise; 0 if there is nothing to gather at. `largest` is

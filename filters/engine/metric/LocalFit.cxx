@@ -11,7 +11,7 @@ constexpr int kMostLayers = 5;
 constexpr int kChainSamples = 4;
 /// Gives no bending to a direction that the stencil does not determine, as across a strip of
 /// triangles between two creases.
-constexpr double kRidge = 3e-4;
+constexpr double kRidge = 1e-4;
 
 }  // namespace
 
@@ -110,7 +110,7 @@ bool LocalFit::factorise() {
     const Eigen::Vector2d q = whitening_ * sample.place;
     sample.terms << 1, q.x(), q.y(), q.x() * q.x(), M_SQRT2 * q.x() * q.y(), q.y() * q.y();
     const double falloff = 1 + q.squaredNorm();
-    sample.weight = 1 / (falloff * falloff);
+    sample.weight = 1 / (falloff * falloff * falloff);
     matrix.noalias() += (sample.weight * sample.terms) * sample.terms.transpose();
   }
   return normalEquations_.compute(matrix).info() == Eigen::Success;

@@ -63,16 +63,9 @@ class Placer {
   Place place(Index vertex) const {
     const Location& at = locations_[vertex];
     Place best{pointOf(at), 3 * at.element};
-    double lineLength = 0, lines = 0;
-    forEachSideAt(mesh_, vertex, [&](Index side) {
-      if (!features_.lineSides[side] && !features_.corners[vertex]) return;
-      lineLength += edgeFrom(vertex, side).norm();
-      ++lines;
-    });
-    if (lines == 0 || (mesh_.dimension == 1 && !features_.corners[vertex])) return best;
-    const double length = lineLength / lines;
-    snapToFeature(vertex, std::min(length / 2, length / 10 + 2 * std::sqrt(at.squaredDistance)),
-                  best);
+    if (features_.corners[vertex] || (mesh_.dimension == 2 && isOnLine(vertex))) {
+      snapToFeature(vertex, snappingReach(vertex), best);
+    }
     return best;
   }
 
@@ -82,11 +75,28 @@ class Placer {
     return mesh_.points[otherEnd(mesh_, side, vertex)] - mesh_.points[vertex];
   }
 
+  bool isOnLine(Index vertex) const {
+    return features_.lineSides[placeOf(mesh_, features_, vertex).side];
+  }
+  double rounding() const { return 1e-6 * mesh_.diagonal; }
+
+  double snappingReach(Index vertex) const {
+    const Location& at = locations_[vertex];
+    // One of the reference's own vertices, as decimation leaves them, is where it belongs.
+    for (const Index v : reference_.elements[at.element]) {
+      if ((reference_.points[v] - mesh_.points[vertex]).norm() < rounding()) return rounding();
+    }
+    double shortest = mesh_.diagonal;
+    forEachSideAt(mesh_, vertex, [&](Index side) {
+      shortest = std::min(shortest, edgeFrom(vertex, side).norm());
+    });
+    return std::min(shortest / 2, shortest / 8 + 2 * std::sqrt(at.squaredDistance));
+  }
+
   /// The point that most neighbours reach by going towards the vertex on their own sheets.
   Location vote(Index vertex) const {
     const Location& own = locations_[vertex];
-    const double rounding = 1e-6 * mesh_.diagonal;
-    if (own.squaredDistance <= rounding * rounding) return own;
+    if (own.squaredDistance <= rounding() * rounding()) return own;
     std::array<Location, kMostVoters> ballots;
     std::size_t voters = 0;
     double reach = 0;
@@ -97,7 +107,7 @@ class Placer {
       reach = std::max(reach, edgeFrom(vertex, side).norm() / 4);
     });
     const auto agree = [&](const Location& a, const Location& b) {
-      return (pointOf(a) - pointOf(b)).norm() <= rounding;
+      return (pointOf(a) - pointOf(b)).norm() <= rounding();
     };
     for (std::size_t i = 0; i < voters; ++i) {
       const auto alike = [&](const Location& other) { return agree(ballots[i], other); };
@@ -130,7 +140,7 @@ class Placer {
   /// Moves `best` to the reference's nearest corner, for a corner, or else to its nearest line.
   void snapToFeature(Index vertex, double reach, Place& best) const {
     const Vec3& x = mesh_.points[vertex];
-    const bool wantsLine = features_.lineSides[placeOf(mesh_, features_, vertex).side];
+    const bool wantsLine = mesh_.dimension == 2 && isOnLine(vertex);
     double toLine = reach, toCorner = reach;
     Index corner = kNone;
     forEachElementNear(vertex, reach, [&](Index element) {
@@ -141,7 +151,7 @@ class Placer {
           toCorner = away;
           corner = v;
         }
-        if (mesh_.dimension == 1 || !wantsLine || !referenceFeatures_.lineSides[side]) continue;
+        if (!wantsLine || !referenceFeatures_.lineSides[side]) continue;
         const Vec3 point = nearestOnSide(reference_, side, x);
         if ((point - x).norm() < toLine) {
           toLine = (point - x).norm();
