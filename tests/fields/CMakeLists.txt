@@ -1,0 +1,1 @@
+mmpde_add_pvpython_test(fields.metrics test_fields.py)
