@@ -14,7 +14,8 @@ from measures import normals
 from shapes import Mesh
 
 INK, ACCENT, PAPER = "#1c2333", "#c8401e", np.array([0.80, 0.88, 0.98])
-TOWARDS = (1, -0.3, 1.2)  # From a surface to the eye; z is up.
+TOWARDS = (1, -0.3, 0.75)  # From a surface to the eye; z is up.
+LIGHT = np.array([-3, 2, 6]) / 7  # As the eye sees it: from the upper left.
 
 
 def _curve(axes: Axes, points: np.ndarray, cells: np.ndarray) -> None:
@@ -29,7 +30,7 @@ def _surface(axes: Axes, points: np.ndarray, cells: np.ndarray) -> None:
     seen = points @ (frame / np.linalg.norm(frame, axis=1)[:, None]).T
     cells = cells[np.argsort(seen[cells, 2].mean(axis=1))]
     normal = normals(seen, cells)
-    light = 0.6 + 0.4 * np.abs(normal[:, 2]) / np.linalg.norm(normal, axis=1)
+    light = 0.6 + 0.4 * np.abs(normal @ LIGHT) / np.linalg.norm(normal, axis=1)
     axes.add_collection(PolyCollection(seen[cells][..., :2], facecolors=np.outer(light, PAPER),
                                        edgecolors=INK, linewidths=0.3))
 
@@ -58,9 +59,8 @@ def draw_histories(histories: dict[str, dict[str, np.ndarray]], path: Path) -> N
     for (title, history), column in zip(histories.items(), columns):
         for axes, name in zip(column, ("Energy", "MinSize")):
             axes.plot(history["Time"], history[name], ".-", color=ACCENT, linewidth=1, markersize=3)
-            axes.set_xscale("symlog", linthresh=10 ** np.ceil(np.log10(history["Time"][1])))
-            axes.set_xlim(left=0)
-            axes.locator_params(axis="x", numticks=5)
+            axes.set_xscale("symlog", linthresh=1e-6)
+            axes.set(xlim=(0, 1), xticks=[0, 1e-6, 1e-4, 1e-2, 1])
             axes.tick_params(labelsize=8)
             axes.grid(alpha=0.3)
         column[0].set_title(title, fontsize=10)

@@ -19,7 +19,7 @@ UNIFORM, CURVATURE, TIPS = "Uniform", "Curvature", "Tip-seeking"
 
 # The paper adds 1 / |z - 2| + 1 / |z + 2| to the mean curvature. A vertex sits on each tip, where
 # that is infinite, so each distance d becomes sqrt(d^2 + TIP_SOFTENING^2).
-TIP_SOFTENING = 0.02
+TIP_SOFTENING = 0.01
 ELLIPSOID_CURVATURE = "(5-0.75*z^2)/(8*(1-3*z^2/16)^1.5)"
 TIP_SEEKING = (f"{ELLIPSOID_CURVATURE}+1/sqrt((z-2)^2+{TIP_SOFTENING}^2)"
                f"+1/sqrt((z+2)^2+{TIP_SOFTENING}^2)")

@@ -11,7 +11,7 @@ from timing import THREADS, best_seconds, warm_up
 from workbench import Bench
 
 FIGURES = ["Qeq", "QeqInverse", "Qali"]
-SAME_FIGURE = 1e-3  # Relative. The paper's runs had not quite come to rest either.
+SAME_FIGURE = 0.01  # Of its excess over 1.
 
 
 def _run(example: Example, metric: str) -> dict:
@@ -27,7 +27,7 @@ def _run(example: Example, metric: str) -> dict:
 def _change(ours: list[float] | None, printed: tuple[float, float] | None = None) -> str:
     if not ours:
         return ""
-    short = printed and ours[1] > printed[1] * (1 + SAME_FIGURE)
+    short = printed and ours[1] - 1 > (printed[1] - 1) * (1 + SAME_FIGURE)
     return f"{ours[0]:.3f} → " + (f"**{ours[1]:.6f}**" if short else f"{ours[1]:.6f}")
 
 
@@ -46,9 +46,9 @@ def section(bench: Bench) -> list[str]:
     lines = []
     for title, names, alignment in (("Curve", CURVES, []),
                                     ("Surface", SURFACES, ["Paper's Q_ali", "`Qali`"])):
+        rows = [_row(*key, run) for key, run in runs.items() if key[0] in names]
         lines += table([title, "Metric", "Paper's Q_eq", "`QeqInverse`", "`Qeq`", *alignment,
-                        "Status", "Time (s)"],
-                       [_row(*key, run) for key, run in runs.items() if key[0] in names])
+                        "Status", "Time (s)"], rows) if rows else []
     slowest = max(runs, key=lambda key: runs[key]["seconds"])
     return [*lines, target(f"seconds for the slowest example, {' with '.join(slowest)}",
                            runs[slowest]["seconds"], at_most=1)]

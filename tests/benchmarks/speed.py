@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import platform
 import re
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -32,6 +32,10 @@ def _most(what: str, values: dict[str, float], at_most: float) -> str:
     return target(f"{what}, highest on {name}", values[name], at_most=at_most)
 
 
+def _steps(run: dict) -> int:
+    return len(run["history"][0]) - 1
+
+
 def machine(_: Bench) -> list[str]:
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
@@ -41,7 +45,7 @@ def machine(_: Bench) -> list[str]:
 
 
 def against_cgal(bench: Bench) -> list[str]:
-    times, energies, over_smoothing, over_relaxation = [], [], {}, {}
+    times, energies, over_smoothing, over_relaxation, behind = [], [], {}, {}, []
     for name in bench.chosen(SCANS + TORI):
         runs = [cgal(bench, name, "relaxation"), cgal(bench, name, "angle-and-area"),
                 ours(bench, name, 1), ours(bench, name)]
@@ -49,8 +53,10 @@ def against_cgal(bench: Bench) -> list[str]:
         over_relaxation[name], over_smoothing[name] = relaxation / two, smoothing / two
         times.append([name, runs[3]["elements"], *(run["seconds"] for run in runs),
                       over_relaxation[name], over_smoothing[name]])
-        energies.append([name, runs[3]["history"][1][0], runs[0]["energy"], runs[1]["energy"],
-                         runs[3]["energy"], len(runs[3]["history"][0]) - 1, runs[3]["status"]])
+        reached = [runs[3]["history"][1][0], *(runs[i]["energy"] for i in (0, 1, 3))]
+        energies.append([name, *(f"{energy:.4f}" for energy in reached), _steps(runs[3]),
+                         runs[3]["status"]])
+        behind += [name] if reached[3] > min(reached[1:3]) else []
     return [
         *table(["Mesh", "Triangles", "Relaxation (s)", "Angle and area (s)", "Ours, 1 thread (s)",
                 "Ours, 2 threads (s)", "Speed over relaxation", "Speed over angle and area"],
@@ -58,13 +64,16 @@ def against_cgal(bench: Bench) -> list[str]:
         *table(["Mesh", "Energy of the input", "Relaxation", "Angle and area", "Ours", "Our steps",
                 "Status"], energies),
         _least("speed over `angle_and_area_smoothing`", over_smoothing, 5),
-        _least("the further goal, speed over `tangential_relaxation`", over_relaxation, 1)]
+        _least("the further goal, speed over `tangential_relaxation`", over_relaxation, 1),
+        verdict(not behind, "lower energy than both on every mesh"
+                + (f"; not on {', '.join(behind)}" if behind else ""))]
 
 
 def _first_to_reach(bench: Bench, name: str, goal: float, history: list) -> dict:
     """The run with the shortest of FINAL_TIMES whose energy is at most `goal`."""
     data = bench.surface(name)
 
+    @cache
     def reaches(index: int) -> bool:
         result = harness.adapt(data, FinalTime=FINAL_TIMES[index], NumberOfThreads=THREADS)
         return measures.energy(*result.mesh) <= goal
@@ -98,7 +107,7 @@ def _costs(runs: dict[str, dict]) -> list[str]:
     return table(
         ["Mesh", "Triangles", "Steps", "Time (s)", "µs a triangle", "Peak (MB)",
          "Bytes a triangle"],
-        [[name, run["elements"], len(run["history"][0]) - 1, run["seconds"],
+        [[name, run["elements"], _steps(run), run["seconds"],
           1e6 * run["seconds"] / run["elements"], run["bytes"] / 1e6,
           round(run["bytes"] / run["elements"])] for name, run in runs.items()])
 
@@ -153,7 +162,7 @@ def tensor(bench: Bench) -> list[str]:
         uniform = ours(bench, name)
         run = bench.once(f"tensor-{name}", partial(_with_tensor, bench, name, 3))
         ratios[name] = run["seconds"] / uniform["seconds"]
-        rows.append([name, uniform["seconds"], len(uniform["history"][0]) - 1, run["seconds"],
-                     len(run["history"][0]) - 1, ratios[name]])
+        rows.append([name, uniform["seconds"], _steps(uniform), run["seconds"], _steps(run),
+                     ratios[name]])
     return [*table(["Mesh", "Uniform (s)", "Steps", "Tensor (s)", "Steps", "Ratio"], rows),
             _most("time with a tensor metric over uniform", ratios, 2)]
