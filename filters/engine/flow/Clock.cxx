@@ -6,15 +6,16 @@
 namespace mmpde {
 namespace {
 constexpr double kFirst = 2;
+constexpr double kSpan = 1000;
 constexpr double kError = 0.04;
 constexpr double kGrowth = 4;
-constexpr double kLateGrowth = 2;
+constexpr double kLateGrowth = 1.15;
 constexpr double kRelaxed = 1;
 }  // namespace
 
 Clock::Clock(double finalTime, double localTime)
     : finalTime_(std::min(finalTime, 1e30)),
-      firstStep_(std::min(finalTime_ / 16, kFirst * localTime)) {
+      firstStep_(std::min(finalTime_ / kSpan, kFirst * localTime)) {
   plan(firstStep_);
 }
 
@@ -40,8 +41,10 @@ double Clock::allowedError() const { return kError * std::sqrt(finalTime_ / (tim
 
 void Clock::shorten() { plan(step_ / 3); }
 
-void Clock::advance(double error) {
-  const double most = outlastsRelaxation() || previousStep_ == 0 ? kLateGrowth : kGrowth;
+// A step longer than the relaxation time is Newton's, and what is left to do after it is due to the
+// linearisation. Time must not run out before that is done.
+void Clock::advance(double error, bool isSettling) {
+  const double most = !outlastsRelaxation() ? kGrowth : isSettling ? 2 : kLateGrowth;
   const double growth = error > 0 ? std::sqrt(allowedError() / error) : most;
   time_ = step_ >= finalTime_ - time_ ? finalTime_ : time_ + step_;
   previousStep_ = step_;

@@ -22,7 +22,8 @@ class Clock {
   /// `error` is the step's, over the distance that the vertices have moved.
   bool isTooLarge(double error) const { return error > 4 * allowedError(); }
   void shorten();
-  void advance(double error);
+  /// `isSettling`: the moves were much shorter than those of the step before.
+  void advance(double error, bool isSettling);
 
  private:
   double allowedError() const;

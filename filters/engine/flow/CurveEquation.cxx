@@ -26,13 +26,13 @@ class CurveEquation final : public StepEquation {
     for (Index row = 0; row < rows_; ++row) {
       gradient_[row] = Vec2(static_cast<float>(-rightSide_[row]), 0);
       rightSide_[row] += terms.push[row][0];
-      entries_.emplace_back(row, row,
-                            terms.masses[row] + (terms.damping[row] + 1e-14) * diagonal[row]);
+      const double damping = (terms.damping[row] + 1e-14) * diagonal[row];
+      entries_.emplace_back(row, row, terms.masses[row] + damping + cornering(terms, row));
     }
     for (const Contact& contact : terms.contacts) {
       const auto slope = [&](int k) -> double {
         const Frame& frame = terms.frames[mesh_.elements[contact.element][k]];
-        return contact.weights[k] * frame.u.dot(contact.outward);
+        return frame.u.dot(contact.slopes[k]);
       };
       add(contact.element, {slope(0), slope(1)}, contact.force, contact.stiffness);
     }
@@ -101,7 +101,34 @@ class CurveEquation final : public StepEquation {
     const double p = problem_.energy.p;
     const double energy = std::min(state.measures[element].energy, kMostEnergy);
     add(element, {slope(0, drift - mean), slope(1, drift + mean)}, (1 - p) * energy,
-        p * (p - 1) * energy);
+        p * (p - 1) * energy * softening(terms, element));
+  }
+
+  /// The stiffness of a vertex in a bend that is sharper than its segments show: leaving the bend
+  /// cuts the corner, and shortens them both.
+  double cornering(const StepTerms& terms, Index vertex) const {
+    if (problem_.surface.isCarrier() || terms.frames[vertex].isHeld()) return 0;
+    const State& state = terms.state;
+    const Site& site = state.sites[vertex];
+    const Vec3 tangent = terms.frames[vertex].u.cast<double>();
+    const double reach = 0.05 * problem_.unit * state.measures[*mesh_.fan(vertex).first / 3].extent;
+    const auto offset = [&](double way) -> Vec3 {
+      return problem_.surface.slide(site, way * reach * tangent).position - site.position;
+    };
+    const Vec3 curvature = (offset(1) + offset(-1)) / (reach * reach);
+    double stiffness = 0;
+    for (const Index corner : mesh_.fan(vertex)) {
+      const Index other = mesh_.elements[corner / 3][1 - corner % 3];
+      const Vec3 edge = site.position - state.points[other], along = edge.normalized();
+      const auto across = [&](const Vec3& way) -> Vec3 {
+        return std::copysign(1.0, way.dot(along)) * (way - way.dot(along) * along);
+      };
+      const Vec3 own = across(tangent), theirs = across(terms.frames[other].u.cast<double>());
+      const double energy = std::min(state.measures[corner / 3].energy, kMostEnergy);
+      const double force = (1 - problem_.energy.p) * energy / edge.norm();
+      stiffness += force * (own.dot(own - theirs) / edge.norm() + along.dot(curvature));
+    }
+    return stiffness > 0 ? stiffness * problem_.unit * problem_.unit : 0;
   }
 
   const Problem& problem_;

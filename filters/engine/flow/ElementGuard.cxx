@@ -1,5 +1,7 @@
 #include "engine/flow/ElementGuard.h"
 
+#include "engine/Threads.h"
+
 namespace mmpde {
 namespace {
 
@@ -9,15 +11,26 @@ constexpr float kUnfolded = 0.05F;
 constexpr float kSharpening = 0.45F;
 constexpr double kWorsen = 1.6;
 
+/// Where the barriers start: a cosine, and a part of the worst alignment.
+constexpr float kWrinkled = 0.6F;
+constexpr double kNearWorst = 0.9;
+constexpr double kFoldBarrier = 0.1;
+constexpr double kCapBarrier = 0.02;
+
+float windingAt(const Mesh& mesh, Index side) {
+  return mesh.vertexAt(side) == mesh.vertexAt(mesh.opposite[side]) ? -1 : 1;
+}
+
 float marginFor(Purpose purpose) { return purpose == Purpose::Round ? 0.04F : 0; }
 
 }  // namespace
 
 ElementGuard::ElementGuard(const Problem& problem, const Quality& input)
-    : mesh_(problem.mesh), features_(problem.features) {
-  const double always = problem.metric.form() == Metric::Form::Uniform ? 2 : 1000;
-  worstAlignment_ = static_cast<float>(std::max(always, input.qali));
-}
+    : mesh_(problem.mesh),
+      features_(problem.features),
+      unit_(problem.unit),
+      isUniform_(problem.metric.form() == Metric::Form::Uniform),
+      worstAlignment_(static_cast<float>(std::max(isUniform_ ? 2.0 : 1000.0, input.qali))) {}
 
 bool ElementGuard::allows(const State& before, const State& after, Index element,
                           Purpose purpose) const {
@@ -31,9 +44,7 @@ bool ElementGuard::allows(const State& before, const State& after, Index element
   for (Index side = 3 * element; side < 3 * element + 3; ++side) {
     const Index across = mesh_.opposite[side];
     if (across < 0 || across / 3 >= after.elementCount()) continue;
-    const float winding = mesh_.vertexAt(side) == mesh_.vertexAt(across) ? -1 : 1;
-    const float cosine = winding * is.direction.dot(after.measures[across / 3].direction);
-    if (cosine < kUnfolded && foldsAt(before, after, side, purpose)) return false;
+    if (cosineAt(after, side) < kUnfolded && foldsAt(before, after, side, purpose)) return false;
   }
   return true;
 }
@@ -52,39 +63,114 @@ bool ElementGuard::keepsShape(const Measure& was, const Measure& is, Purpose pur
          is.size >= std::min(was.size, std::max(0.3F * std::min(was.size, 1.0F), kLeastSize));
 }
 
+float ElementGuard::cosineAt(const State& state, Index side) const {
+  const Measure &own = state.measures[side / 3], &other = state.measures[mesh_.opposite[side] / 3];
+  return windingAt(mesh_, side) * own.direction.dot(other.direction);
+}
+
+double ElementGuard::inputCosineAt(Index side) const {
+  const auto normal = [&](Index of) {
+    return areaNormal(mesh_.points, mesh_.elements[of / 3]).normalized();
+  };
+  return windingAt(mesh_, side) * normal(side).dot(normal(mesh_.opposite[side]));
+}
+
+double ElementGuard::inputAlignment(Index element) const {
+  double squaredSides = 0;
+  for (Index side = 3 * element; side < 3 * element + 3; ++side) {
+    squaredSides +=
+        (mesh_.points[mesh_.vertexAt(nextCorner(side))] - mesh_.points[mesh_.vertexAt(side)])
+            .squaredNorm();
+  }
+  return squaredSides / (4 * std::sqrt(3.0) * inputSize(mesh_, element));
+}
+
 bool ElementGuard::foldsAt(const State& before, const State& after, Index side,
                            Purpose purpose) const {
   const Index across = mesh_.opposite[side];
   if (after.measures[across / 3].isCollapsed()) return false;
-  const float winding = mesh_.vertexAt(side) == mesh_.vertexAt(across) ? -1 : 1;
-  const auto cosineIn = [&](const State& state) {
-    return winding * state.measures[side / 3].direction.dot(state.measures[across / 3].direction);
-  };
-  const float was = cosineIn(before), is = cosineIn(after) + marginFor(purpose);
+  const float was = cosineAt(before, side), is = cosineAt(after, side) + marginFor(purpose);
   const bool opened =
       before.measures[side / 3].isCollapsed() || before.measures[across / 3].isCollapsed();
   if (is >= kUnfolded || (is >= was && !opened)) return false;
   if (!features_.lineSides[side] && (opened || was >= kUnfolded)) return true;
-  const double input =
-      winding * areaNormal(mesh_.points, mesh_.elements[side / 3])
-                    .normalized()
-                    .dot(areaNormal(mesh_.points, mesh_.elements[across / 3]).normalized());
-  return is < input - kSharpening;
+  return is < inputCosineAt(side) - kSharpening;
+}
+
+std::vector<Contact> ElementGuard::contacts(const State& state) const {
+  if (mesh_.dimension == 1) return {};
+  return collect<Contact>(state.elementCount(), [&](std::vector<Contact>& found, Index element) {
+    const Measure& measure = state.measures[element];
+    if (measure.isCollapsed()) return;
+    for (Index side = 3 * element; side < 3 * element + 3; ++side) {
+      const Index across = mesh_.opposite[side];
+      if (across < side || across / 3 >= state.elementCount()) continue;
+      if (cosineAt(state, side) < kWrinkled) addFoldContacts(state, side, found);
+    }
+    // An element that is getting better needs no barrier, however bad it is.
+    if (isUniform_ && measure.alignment > kNearWorst * worstAlignment_ &&
+        measure.alignment > 0.9999 * inputAlignment(element)) {
+      found.push_back(alignmentContact(state, element));
+    }
+  });
+}
+
+// Each of the two triangles is kept from turning about the edge towards the other.
+void ElementGuard::addFoldContacts(const State& state, Index side,
+                                   std::vector<Contact>& contacts) const {
+  const Index across = mesh_.opposite[side];
+  const double input = inputCosineAt(side), cosine = cosineAt(state, side);
+  const bool isSharp = features_.lineSides[side] || cosine < kUnfolded;
+  const double limit = isSharp ? std::min<double>(kUnfolded, input - kSharpening) : kUnfolded;
+  const double start = std::min<double>(kWrinkled, std::max(input - 0.2, limit + 0.2));
+  if (cosine >= start || state.measures[across / 3].isCollapsed()) return;
+  const double perAngle = std::sqrt(std::max(0.0, 1 - cosine * cosine)) / (start - limit);
+  const auto point = [&](Index corner) { return state.points[mesh_.vertexAt(corner)]; };
+  for (const auto& [own, other] : {std::pair(side, across), std::pair(across, side)}) {
+    const Vec3 edge = point(nextCorner(own)) - point(own),
+               apex = point(previousCorner(own)) - point(own);
+    const double along = apex.dot(edge) / edge.squaredNorm(), height = (apex - along * edge).norm();
+    const Vec3 normal = state.measures[own / 3].direction.cast<double>();
+    const double towards = normal.dot(point(previousCorner(other)) - point(own));
+    const Vec3 slope = std::copysign(perAngle * unit_ / height, towards) * normal;
+    std::array<Vec3, 3> slopes;
+    slopes[own % 3] = (along - 1) * slope;
+    slopes[nextCorner(own) % 3] = -along * slope;
+    slopes[previousCorner(own) % 3] = slope;
+    Contact contact =
+        makeContact(state, own / 3, slopes, (start - cosine) / (start - limit), kFoldBarrier);
+    contact.stiffness *= 2;
+    contacts.push_back(contact);
+  }
+}
+
+Contact ElementGuard::alignmentContact(const State& state, Index element) const {
+  const Measure& measure = state.measures[element];
+  const auto point = [&](int k) { return state.points[mesh_.elements[element][k % 3]]; };
+  const double width = (1 - kNearWorst) * worstAlignment_, area = measure.extent * unit_ * unit_;
+  std::array<Vec3, 3> slopes;
+  for (int k = 0; k < 3; ++k) {
+    const Vec3 bySides = (point(k) - point(k + 1) + point(k) - point(k + 2)) / (2 * std::sqrt(3.0));
+    const Vec3 byArea = measure.direction.cast<double>().cross(point(k + 2) - point(k + 1)) / 2;
+    slopes[k] = (bySides - measure.alignment * byArea) * (unit_ / (area * width));
+  }
+  return makeContact(state, element, slopes, 1 - (worstAlignment_ - measure.alignment) / width,
+                     kCapBarrier);
 }
 
 // A coarse curve may rightly turn by more than a right angle where it bends most.
 bool ElementGuard::doublesBack(const State& after, Index vertex, Purpose purpose) const {
   const IndexRange fan = mesh_.fan(vertex);
   if (fan.size() != 2) return false;
-  const auto cosineAt = [&](const std::vector<Vec3>& points) {
+  const auto turnOf = [&](const std::vector<Vec3>& points) {
     const auto away = [&](Index corner) -> Vec3 {
       return (points[mesh_.elements[corner / 3][1 - corner % 3]] - points[vertex]).normalized();
     };
     return -away(fan.first[0]).dot(away(fan.first[1]));
   };
-  const double is = cosineAt(after.points) + marginFor(purpose);
+  const double is = turnOf(after.points) + marginFor(purpose);
   if (is >= kUnfolded) return false;
-  return is < std::min(-0.85, cosineAt(mesh_.points) - 0.05);
+  return is < std::min(-0.85, turnOf(mesh_.points) - 0.05);
 }
 
 }  // namespace mmpde

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/flow/State.h"
+#include "engine/flow/Barrier.h"
 
 namespace mmpde {
 
@@ -23,13 +23,23 @@ class ElementGuard {
 
   bool allows(const State& before, const State& after, Index element, Purpose purpose) const;
 
+  /// The barriers against folds and against the worst alignment allowed.
+  std::vector<Contact> contacts(const State& state) const;
+
  private:
+  float cosineAt(const State& state, Index side) const;
+  double inputCosineAt(Index side) const;
+  double inputAlignment(Index element) const;
+  void addFoldContacts(const State& state, Index side, std::vector<Contact>& contacts) const;
+  Contact alignmentContact(const State& state, Index element) const;
   bool keepsShape(const Measure& before, const Measure& after, Purpose purpose) const;
   bool foldsAt(const State& before, const State& after, Index side, Purpose purpose) const;
   bool doublesBack(const State& after, Index vertex, Purpose purpose) const;
 
   const Mesh& mesh_;
   const Features& features_;
+  double unit_;
+  bool isUniform_;
   float worstAlignment_;
 };
 

@@ -20,7 +20,12 @@ void reportMetric(const Problem& problem, const State& state, FlowResult& result
   const bool tensor = !state.tensors.empty();
   result.metricComponents = tensor ? 6 : 1;
   result.metric.assign(state.points.size() * result.metricComponents, 1);
-  if (!tensor && state.weights.empty()) return;
+  if (!tensor && state.weights.empty()) {
+    const double weight =
+        state.sites.empty() ? 1 : problem.metric.weight(state.sites[0], Vec3::UnitZ());
+    std::fill(result.metric.begin(), result.metric.end(), weight);
+    return;
+  }
   forEach(problem.mesh.trackedVertices, [&](Index vertex) {
     if (!tensor) {
       result.metric[vertex] = state.weights[vertex] / problem.metricScale;

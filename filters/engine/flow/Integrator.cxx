@@ -14,6 +14,7 @@ constexpr double kDampShape = 0.01;
 constexpr double kDampReverse = 0.01;
 constexpr double kDampDecay = 0.3;
 constexpr double kStill = 1e-3;
+constexpr double kSettling = 0.3;
 constexpr int kMostSteps = 400;
 constexpr int kMostRejections = 8;
 
@@ -81,20 +82,28 @@ std::optional<Status> Integrator::takeStep(Checkpoint& record) {
   if (!mayGoOn()) return Status::Aborted;
   const Progress progress = judgeTrial();
   const double fall = falls ? 1 - quality.energy / quality_.energy : 0;
+  hasMoved_ = false;
   if (clock_.isTooLarge(progress.error) && ++rejections_ < kMostRejections) {
     clock_.shorten();
+    return std::nullopt;
+  }
+  if (!falls && progress.isHindered && barrierForce_ > 0) {
+    // The barriers push back harder than the flow pulls. Without their force they only resist.
+    barrierForce_ = barrierForce_ == 1 ? 0.2F : 0;
     return std::nullopt;
   }
   rejections_ = 0;
   const bool atRest = isAtRest(progress, fall);
   if (falls) {
-    remember();
+    remember(progress);
     mover_.accept();
+    hasMoved_ = true;
     quality_ = quality;
   } else {
     std::fill(lastMoves_.begin(), lastMoves_.end(), Eigen::Vector3f::Zero());
   }
-  clock_.advance(falls ? progress.error : 0);
+  clock_.advance(falls ? progress.error : 0, progress.largest < kSettling * lastLargest_);
+  lastLargest_ = progress.largest;
   record.history.push_back(
       {clock_.hasEnded() ? options_.finalTime : clock_.time() * options_.tau, quality_});
   profile_.book(Profile::Control);
@@ -121,8 +130,16 @@ bool Integrator::solveStep() {
                     tangents_.frames()[vertex].fromSpace(lastMoves_[vertex]);
   });
   profile_.book(Profile::Frames);
-  contacts_ = mover_.contacts();
-  equation_->assemble({state, tangents_.frames(), contacts_, masses_, damping_, push_});
+  contacts_ = mover_.shapeContacts();
+  shapeContactCount_ = contacts_.size();
+  if (clock_.time() > 0) {
+    const std::vector<Contact> more = mover_.elementContacts();
+    contacts_.insert(contacts_.end(), more.begin(), more.end());
+  }
+  for (Contact& contact : contacts_) contact.force *= barrierForce_;
+  profile_.book(Profile::Elements);
+  const State& previous = hasMoved_ ? mover_.trial() : state;
+  equation_->assemble({state, previous, tangents_.frames(), contacts_, masses_, damping_, push_});
   profile_.book(Profile::Assembly);
   if (!mayGoOn()) return false;
   profile_.solverIterations += equation_->solve(kSolve, moves_);
@@ -183,19 +200,22 @@ Integrator::Progress Integrator::judgeTrial() const {
   progress.error = totals[kDistance] > 0 ? error / std::sqrt(totals[kDistance]) : 0;
   progress.gain =
       totals[kGain] * problem_.energy.factor() / (problem_.elementCount * quality_.energy);
+  progress.isHindered = mesh_.partition.any(!contacts_.empty());
+  progress.squaredMove = totals[kMove] / mesh_.partition.sum(mesh_.ownedVertices);
   progress.largest = std::sqrt(mesh_.partition.max(totals[kLargest]));
   return progress;
 }
 
 // Vertices that were stopped, or that swing to and fro, are damped in the next steps.
-void Integrator::remember() {
+void Integrator::remember(const Progress& progress) {
   const State &before = mover_.state(), &after = mover_.trial();
   forEach(mesh_.ownedVertices, [&](Index vertex) {
     const Eigen::Vector3f move =
         ((after.points[vertex] - before.points[vertex]) / problem_.unit).cast<float>();
     const Eigen::Vector3f& last = lastMoves_[vertex];
     const std::uint8_t reasons = mover_.objections()[vertex];
-    const bool swings = move.dot(last) < -0.5F * last.squaredNorm() && clock_.outlastsRelaxation();
+    const bool swings = move.dot(last) < -0.5F * last.squaredNorm() &&
+                        move.squaredNorm() > progress.squaredMove && clock_.outlastsRelaxation();
     const float least = reasons & Mover::kElement ? kDampElement
                         : reasons & Mover::kShape ? kDampShape
                         : swings                  ? kDampReverse
@@ -212,27 +232,23 @@ bool Integrator::isAtRest(const Progress& progress, double fall) const {
   if (progress.largest < kRestMove) return true;
   if (problem_.metric.form() != Metric::Form::Uniform) fall = progress.gain / 2;
   // Near a smooth minimum the steps shrink fast, and it is worth waiting for them.
-  const bool smooth = contacts_.empty() && !problem_.surface.isCarrier();
-  return fall < (smooth ? 1e-3 : 1) * kRestGain;
+  const bool smooth = !progress.isHindered && !problem_.surface.isCarrier();
+  return fall < (smooth ? 1e-6 : 1) * kRestGain;
 }
 
 Status Integrator::restingStatus() const {
-  const double blocked = sumOver(mesh_.ownedVertices, [&](Index vertex) {
-    return mover_.objections()[vertex] & Mover::kElement ? 1 : 0;
-  });
   constexpr double kMostBlocked = 0.05;
-  return mesh_.partition.sum(blocked - kMostBlocked * mesh_.ownedVertices) > 0 ? Status::Stalled
-                                                                               : Status::Converged;
+  return fractionHeld(Mover::kElement) > kMostBlocked ? Status::Stalled : Status::Converged;
 }
 
-double Integrator::heldByTolerance() const {
+double Integrator::fractionHeld(Mover::Reason reason) const {
   Flags held(mesh_.points.size());
-  for (const Contact& contact : contacts_) {
-    if (!contact.isFirm) continue;
-    for (const Index vertex : mesh_.elements[contact.element]) held[vertex] = 1;
+  for (std::size_t i = 0; i < contacts_.size(); ++i) {
+    if (!contacts_[i].isFirm() || (i < shapeContactCount_) != (reason == Mover::kShape)) continue;
+    for (const Index vertex : mesh_.elements[contacts_[i].element]) held[vertex] = 1;
   }
   const double count = sumOver(mesh_.ownedVertices, [&](Index vertex) {
-    const bool stopped = held[vertex] || (mover_.objections()[vertex] & Mover::kShape);
+    const bool stopped = held[vertex] || (mover_.objections()[vertex] & reason);
     return stopped && tangents_.kinds()[vertex] != VertexKind::Held ? 1 : 0;
   });
   return mesh_.partition.sum(count) / mesh_.partition.sum(mesh_.ownedVertices);

@@ -4,6 +4,7 @@
 
 #include "engine/flow/Clock.h"
 #include "engine/flow/Mover.h"
+#include "engine/flow/StepEquation.h"
 
 namespace mmpde {
 
@@ -20,23 +21,26 @@ class Integrator {
   Status run(Checkpoint& record);
 
   /// The fraction of all vertices that the shape tolerance held in the last step.
-  double heldByTolerance() const;
+  double heldByTolerance() const { return fractionHeld(Mover::kShape); }
 
  private:
   /// Sums over the vertices, for a trial.
   struct Progress {
-    double error = 0;    ///< Of the step, over the distance moved since the start.
-    double gain = 0;     ///< The fall in energy that the gradient predicts, over the energy.
-    double largest = 0;  ///< The longest move, in the edges around it.
+    double error = 0;         ///< Of the step, over the distance moved since the start.
+    double gain = 0;          ///< The fall in energy that the gradient predicts, over the energy.
+    double squaredMove = 0;   ///< The mean, in Problem::unit.
+    bool isHindered = false;  ///< Some barrier is at work.
+    double largest = 0;       ///< The longest move, in the edges around it.
   };
 
   std::optional<Status> takeStep(Checkpoint& record);
   bool solveStep();
   bool makeTrial(Quality& quality);
   Progress judgeTrial() const;
-  void remember();
+  void remember(const Progress& progress);
   bool isAtRest(const Progress& progress, double fall) const;
   Status restingStatus() const;
+  double fractionHeld(Mover::Reason reason) const;
   bool mayGoOn() const;
 
   const Problem& problem_;
@@ -49,8 +53,12 @@ class Integrator {
   std::unique_ptr<StepEquation> equation_;
   Quality quality_;
   int rejections_ = 0;
+  float barrierForce_ = 1;  ///< A factor.
+  double lastLargest_ = 0;
+  bool hasMoved_ = false;  ///< The last trial was accepted.
 
-  std::vector<Contact> contacts_;
+  std::vector<Contact> contacts_;  ///< Those of the shape tolerance first.
+  std::size_t shapeContactCount_ = 0;
   std::vector<float> masses_;
   std::vector<float> damping_;
   BlockVector push_;

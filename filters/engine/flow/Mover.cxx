@@ -6,6 +6,8 @@ namespace mmpde {
 namespace {
 constexpr double kShear = 0.5;
 constexpr double kLeastPart = 0.03;
+/// After this many rounds, a vertex that is objected to stays where it was.
+constexpr int kPatientRounds = 12;
 }  // namespace
 
 Mover::Mover(const Problem& problem, const Tangents& tangents, State input, double shapeTolerance,
@@ -15,14 +17,10 @@ Mover::Mover(const Problem& problem, const Tangents& tangents, State input, doub
       tangents_(tangents),
       profile_(profile),
       state_(std::move(input)),
-      trial_(state_),
+      draft_(problem, tangents, state_),
       inputQuality_(qualityOf(problem, state_)),
       elementGuard_(problem, inputQuality_),
       shapeGuards_{makeMeshToSurfaceGuard(problem), makeSurfaceToMeshGuard(problem)},
-      placedParts_(mesh_.points.size()),
-      distances_(mesh_.points.size()),
-      changed_(mesh_.points.size()),
-      drift_(mesh_.elements.size()),
       objections_(mesh_.points.size()) {
   const double rounding = 1e-13 * mesh_.diagonal;
   for (const auto& guard : shapeGuards_) {
@@ -31,7 +29,7 @@ Mover::Mover(const Problem& problem, const Tangents& tangents, State input, doub
 }
 
 void Mover::tryMoves(const BlockVector& moves, std::vector<float>& parts, Purpose purpose) {
-  const Placer walk = [&](Index vertex, float part) {
+  const auto walk = [&](Index vertex, float part) {
     const Frame& frame = tangents_.frames()[vertex];
     const Vec3 step = frame.toSpace(moves[vertex]) * (part * problem_.unit);
     if (!(step.squaredNorm() > 0)) return state_.sites[vertex];
@@ -41,76 +39,55 @@ void Mover::tryMoves(const BlockVector& moves, std::vector<float>& parts, Purpos
   };
   std::fill(objections_.begin(), objections_.end(), 0);
   mesh_.partition.share(parts);
-  for (bool isFirst = true; place(walk, parts, isFirst); isFirst = false) {
-    ++profile_.guardRounds;
-    const std::vector<Objection> objections = check(purpose, isFirst);
-    if (!mesh_.partition.any(!objections.empty())) break;
+  draft_.begin(walk, parts);
+  // The shape guards cost most, so they see only what the element guard has let through.
+  for (int round = 0, shapeRounds = 0;; ++round, ++profile_.guardRounds) {
+    profile_.book(Profile::Walk);
+    std::vector<Objection> objections = checkElements(purpose);
+    if (!mesh_.partition.any(!objections.empty())) {
+      objections = checkShape(purpose, shapeRounds++ == 0);
+      if (!mesh_.partition.any(!objections.empty())) return;
+    }
+    if (round >= kPatientRounds) {
+      for (Objection& objection : objections) objection.keep = 0;
+    }
     backOff(objections, moves, parts);
+    if (!draft_.revise(parts)) {
+      checkShape(purpose, shapeRounds == 0);
+      return;
+    }
   }
 }
 
 void Mover::accept() {
-  std::swap(state_, trial_);
+  std::swap(state_, draft_.state());
   for (const auto& guard : shapeGuards_) guard->accept();
 }
 
-bool Mover::place(const Placer& placer, const std::vector<float>& parts, bool isFirst) {
-  const double changes = sumOver(mesh_.vertexCount(), [&](Index vertex) {
-    changed_[vertex] = isFirst || parts[vertex] != placedParts_[vertex];
-    if (!changed_[vertex]) return 0;
-    placedParts_[vertex] = parts[vertex];
-    if (vertex >= mesh_.trackedVertices) return 1;
-    if (parts[vertex] == 0) {
-      copyVertex(state_, trial_, vertex);
-      return 1;
-    }
-    trial_.sites[vertex] = placer(vertex, parts[vertex]);
-    trial_.points[vertex] = trial_.sites[vertex].position;
-    if (vertex < mesh_.ownedVertices && problem_.metric.form() != Metric::Form::Uniform) {
-      sampleMetric(problem_, trial_, vertex, tangents_.direction(state_.points, vertex));
-    }
-    return 1;
+std::vector<Objection> Mover::checkElements(Purpose purpose) {
+  std::vector<Objection> all = collect<Objection>(draft_.changedCount(), [&](auto& found, Index i) {
+    const Index element = draft_.changed(i);
+    const bool isStill = draft_.drift()[element] == 0;
+    if (element >= state_.elementCount() || (isStill && draft_.isWhole())) return;
+    if (elementGuard_.allows(state_, trial(), element, purpose)) return;
+    for (const Index vertex : mesh_.elements[element]) found.push_back({vertex, 0.5F});
+    if (mesh_.dimension == 1 || isStill) blameNeighbours(element, found);
   });
-  if (!mesh_.partition.any(changes > 0)) return false;
-  shareVertices(problem_, trial_);
-  forEach(mesh_.vertexCount(), [&](Index vertex) {
-    if (!changed_[vertex]) return;
-    const double distance = (trial_.points[vertex] - state_.points[vertex]).norm();
-    distances_[vertex] = static_cast<float>(distance / problem_.unit);
-  });
-  profile_.book(Profile::Walk);
-
-  forEach(mesh_.elementCount(), [&](Index element) {
-    const auto& v = mesh_.elements[element];
-    drift_[element] = -1;
-    if (!(changed_[v[0]] | changed_[v[1]] | changed_[v[2]])) return;
-    drift_[element] = std::max({distances_[v[0]], distances_[v[1]], distances_[v[2]]});
-    if (element >= trial_.elementCount()) return;
-    trial_.measures[element] =
-        drift_[element] == 0 ? state_.measures[element] : measure(problem_, trial_, element);
-  });
-  return true;
-}
-
-std::vector<Objection> Mover::check(Purpose purpose, bool isFirst) {
-  std::vector<Objection> all =
-      collect<Objection>(trial_.elementCount(), [&](auto& found, Index element) {
-        if (drift_[element] < 0 || (drift_[element] == 0 && isFirst)) return;
-        if (elementGuard_.allows(state_, trial_, element, purpose)) return;
-        for (const Index vertex : mesh_.elements[element]) found.push_back({vertex, 0.5F});
-        if (mesh_.dimension == 1 || drift_[element] == 0) blameNeighbours(element, found);
-      });
   for (const Objection& objection : all) objections_[objection.vertex] |= kElement;
   profile_.book(Profile::Elements);
-  if (purpose == Purpose::Attach) return all;
+  return all;
+}
 
+std::vector<Objection> Mover::checkShape(Purpose purpose, bool isFirst) {
+  std::vector<Objection> all;
   for (const auto& guard : shapeGuards_) {
     for (const Objection& objection :
-         guard->check({trial_, drift_, isFirst, purpose == Purpose::Round})) {
+         guard->check({trial(), draft_.drift(), isFirst, purpose == Purpose::Round})) {
       objections_[objection.vertex] |= kShape;
       all.push_back(objection);
     }
   }
+  draft_.forgetDrift();
   profile_.book(Profile::Shape);
   return all;
 }
@@ -132,7 +109,7 @@ void Mover::backOff(const std::vector<Objection>& objections, const BlockVector&
     slowed.push_back(vertex);
   };
   const auto object = [&](const Objection& objection) {
-    const float part = objection.keep * placedParts_[objection.vertex];
+    const float part = objection.keep * draft_.partOf(objection.vertex);
     slow(objection.vertex, part < kLeastPart ? 0 : part);
   };
   Flags elsewhere(mesh_.partition.isSerial() ? 0 : mesh_.points.size());
@@ -172,13 +149,14 @@ std::vector<Index> Mover::attach() {
   for (Index vertex = 0; vertex < mesh_.vertexCount(); ++vertex) {
     parts[vertex] = tangents_.kinds()[vertex] == VertexKind::Held ? 0 : 1;
   }
-  const Placer onSurface = [&](Index vertex, float) { return problem_.surface.attach(vertex); };
-  for (bool isFirst = true; place(onSurface, parts, isFirst); isFirst = false) {
-    std::vector<Objection> objections = check(Purpose::Attach, isFirst);
+  const auto onSurface = [&](Index vertex, float) { return problem_.surface.attach(vertex); };
+  draft_.begin(onSurface, parts);
+  do {
+    std::vector<Objection> objections = checkElements(Purpose::Attach);
     for (Objection& objection : objections) objection.keep = 0;
     backOff(objections, {}, parts);
     for (float& part : parts) part = std::floor(part);
-  }
+  } while (draft_.revise(parts));
   for (Index vertex = 0; vertex < mesh_.ownedVertices; ++vertex) {
     const bool refused = parts[vertex] == 0 && tangents_.kinds()[vertex] != VertexKind::Held;
     const double off = refused ? (onSurface(vertex, 1).position - mesh_.points[vertex]).norm() : 0;
@@ -189,18 +167,18 @@ std::vector<Index> Mover::attach() {
 }
 
 void Mover::resume(const std::vector<Site>& sites) {
-  place([&](Index vertex, float) { return sites[vertex]; },
-        std::vector<float>(mesh_.points.size(), 1), true);
+  draft_.begin([&](Index vertex, float) { return sites[vertex]; },
+               std::vector<float>(mesh_.points.size(), 1));
   restartFromTrial();
 }
 
 void Mover::restartFromTrial() {
-  std::swap(state_, trial_);
+  std::swap(state_, draft_.state());
   for (const auto& guard : shapeGuards_) guard->restart(state_);
 }
 
 bool Mover::round() {
-  const Placer rounded = [&](Index vertex, float) {
+  const auto rounded = [&](Index vertex, float) {
     Site site = state_.sites[vertex];
     for (double& coordinate : site.position) {
       // Kept from the optimiser, which in GCC 12 may drop a vectorised round trip through float.
@@ -209,13 +187,16 @@ bool Mover::round() {
     }
     return site;
   };
-  place(rounded, std::vector<float>(mesh_.points.size(), 1), true);
-  if (mesh_.partition.any(!check(Purpose::Round, true).empty())) return false;
+  draft_.begin(rounded, std::vector<float>(mesh_.points.size(), 1));
+  if (mesh_.partition.any(!checkElements(Purpose::Round).empty()) ||
+      mesh_.partition.any(!checkShape(Purpose::Round, true).empty())) {
+    return false;
+  }
   accept();
   return true;
 }
 
-std::vector<Contact> Mover::contacts() {
+std::vector<Contact> Mover::shapeContacts() {
   std::vector<Contact> all = shapeGuards_[0]->contacts(state_);
   const std::vector<Contact> more = shapeGuards_[1]->contacts(state_);
   all.insert(all.end(), more.begin(), more.end());
@@ -232,7 +213,7 @@ bool Mover::outgrewHalo() const {
   if (mesh_.partition.isSerial()) return false;
   const Surface& surface = problem_.surface;
   const double atRim = maxOver(mesh_.trackedVertices, 0, [&](Index vertex) {
-    const Site& site = trial_.sites[vertex];
+    const Site& site = trial().sites[vertex];
     return isNearRim(mesh_, site.side / 3) ||
            isNearRim(surface.carrierMesh(), carrierElement(surface, site));
   });

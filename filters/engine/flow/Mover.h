@@ -1,9 +1,9 @@
 #pragma once
 
+#include "engine/flow/Draft.h"
 #include "engine/flow/ElementGuard.h"
 #include "engine/flow/Profile.h"
 #include "engine/flow/ShapeGuard.h"
-#include "engine/flow/Tangents.h"
 
 namespace mmpde {
 
@@ -18,7 +18,7 @@ class Mover {
         Profile& profile);
 
   const State& state() const { return state_; }
-  const State& trial() const { return trial_; }
+  const State& trial() const { return draft_.state(); }
   const Quality& inputQuality() const { return inputQuality_; }
 
   /// Makes a trial of `moves`, in the vertices' frames and in Problem::unit. `parts` holds the part
@@ -34,7 +34,9 @@ class Mover {
   /// Rounds the positions to single precision, unless a guard objects.
   bool round();
 
-  std::vector<Contact> contacts();
+  /// The barriers' holds on the state.
+  std::vector<Contact> elementContacts() const { return elementGuard_.contacts(state_); }
+  std::vector<Contact> shapeContacts();
   /// How much farther from the surface the state is than the input.
   double shapeExcess();
   /// Whether the last trial needs a wider halo, on any process.
@@ -44,11 +46,8 @@ class Mover {
   State release() { return std::move(state_); }
 
  private:
-  using Placer = std::function<Site(Index vertex, float part)>;
-
-  /// Updates the trial for the vertices whose part has changed. False if none has, anywhere.
-  bool place(const Placer& placer, const std::vector<float>& parts, bool isFirst);
-  std::vector<Objection> check(Purpose purpose, bool isFirst);
+  std::vector<Objection> checkElements(Purpose purpose);
+  std::vector<Objection> checkShape(Purpose purpose, bool isFirst);
   void blameNeighbours(Index element, std::vector<Objection>& objections) const;
   void backOff(const std::vector<Objection>& objections, const BlockVector& moves,
                std::vector<float>& parts) const;
@@ -59,14 +58,10 @@ class Mover {
   const Tangents& tangents_;
   Profile& profile_;
   State state_;
-  State trial_;
+  Draft draft_;
   Quality inputQuality_;
   ElementGuard elementGuard_;
   std::array<std::unique_ptr<ShapeGuard>, 2> shapeGuards_;
-  std::vector<float> placedParts_;
-  std::vector<float> distances_;  ///< For each vertex, from its accepted position.
-  Flags changed_;                 ///< For each vertex, in the last call of place().
-  std::vector<float> drift_;      ///< See Trial.
   Flags objections_;
 };
 

@@ -6,8 +6,6 @@ constexpr double kWatched = 0.5;
 constexpr double kBarrier = 0.05;
 constexpr double kNear = 0.3;
 constexpr double kKeep = 0.7;
-constexpr double kSoft = 0.02;
-constexpr double kStiff = 0;
 }  // namespace
 
 void ShapeGuard::setLimit(const Problem& problem, const State& input, double tolerance) {
@@ -23,22 +21,12 @@ void ShapeGuard::setLimit(const Problem& problem, const State& input, double tol
   margin_ = static_cast<float>(0.0049 * tolerance / unit_);
 }
 
-// The barrier is as strong as the element's energy, so that it holds equally on a graded mesh.
 Contact ShapeGuard::contact(const State& state, Index element, const Vec3& weights,
                             const Vec3& gap) const {
-  const Measure& measure = state.measures[element];
   const double distance = gap.norm(), width = limit_ - watched_;
-  const double depth = std::clamp((distance / unit_ - watched_) / width, 0.0, 1.0);
-  const double perRoom = 1 / (1 + kSoft - depth), perWidth = 1 / std::max(width, 1e-4);
-  const double strength =
-      kBarrier * std::min(std::max(measure.energy, measure.sizeTerm), kMostEnergy) * perWidth;
-  return {
-      element,
-      weights.cast<float>(),
-      (gap / distance).cast<float>(),
-      static_cast<float>(strength * depth * depth * perRoom),
-      static_cast<float>(strength * depth * (2 - depth + kStiff) * perRoom * perRoom * perWidth),
-      depth > 0.6};
+  const Vec3 slope = gap / (distance * std::max(width, 1e-4));
+  return makeContact(state, element, {weights[0] * slope, weights[1] * slope, weights[2] * slope},
+                     width > 0 ? (distance / unit_ - watched_) / width : 1, kBarrier);
 }
 
 float ShapeGuard::partToKeep(const Trial& trial, float was, float is) const {

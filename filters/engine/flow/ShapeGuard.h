@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "engine/flow/StepEquation.h"
+#include "engine/flow/Barrier.h"
 
 namespace mmpde {
 

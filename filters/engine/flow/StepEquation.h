@@ -2,25 +2,17 @@
 
 #include <memory>
 
+#include "engine/flow/Barrier.h"
 #include "engine/flow/State.h"
 #include "engine/solver/BlockMatrix.h"
 
 namespace mmpde {
 
-/// A point of an element that is near the shape tolerance, and the barrier's hold on it.
-struct Contact {
-  Index element;
-  Eigen::Vector3f weights;  ///< Barycentric.
-  Eigen::Vector3f outward;  ///< The unit direction in which the distance grows.
-  float force;              ///< The barrier's first derivative by the distance, in Problem::unit.
-  float stiffness;          ///< Its second.
-  bool isFirm;              ///< Most of the tolerance is used up.
-};
-
 /// The terms of one step, for each owned vertex unless said otherwise. Lengths are in
 /// Problem::unit.
 struct StepTerms {
   const State& state;
+  const State& previous;             ///< The state one step earlier, or the same.
   const std::vector<Frame>& frames;  ///< For all vertices.
   const std::vector<Contact>& contacts;
   const std::vector<float>& masses;
@@ -41,9 +33,13 @@ class StepEquation {
   virtual int solve(double tolerance, BlockVector& moves) = 0;
 };
 
-/// Elements with more energy than this count as having this much, so that the equations fit the
-/// precision that they are solved in.
-constexpr double kMostEnergy = 1e7;
+/// An element that is springing open softens as it goes, so that its own Hessian would make the
+/// step fall short. This is its mean stiffness over a step like the last, relative to the present.
+inline float softening(const StepTerms& terms, Index element) {
+  const double now = terms.state.measures[element].energy;
+  const double before = terms.previous.measures[element].energy;
+  return now < before ? static_cast<float>(std::max(now / before, 0.4)) : 1;
+}
 
 std::unique_ptr<StepEquation> makeSurfaceEquation(const Problem& problem, const State& state);
 std::unique_ptr<StepEquation> makeCurveEquation(const Problem& problem);

@@ -130,6 +130,7 @@ class SurfaceEquation final : public StepEquation {
     const double most = std::max(measure.energy, measure.sizeTerm);
     const double cap = most > kMostEnergy ? kMostEnergy / most : 1;
     batch.alignment[lane] = measure.alignment;
+    batch.softening[lane] = softening(terms, element);
     put(batch.energy, cap * measure.energy);
     put(batch.sizeTerm, cap * measure.sizeTerm);
   }
@@ -166,7 +167,7 @@ class SurfaceEquation final : public StepEquation {
     const auto& v = mesh_.elements[contact.element];
     std::array<Vec2, 3> slopes;
     for (int k = 0; k < 3; ++k) {
-      slopes[k] = contact.weights[k] * terms.frames[v[k]].fromSpace(contact.outward);
+      slopes[k] = terms.frames[v[k]].fromSpace(contact.slopes[k]);
     }
     for (int k = 0; k < 3; ++k) {
       if (v[k] < begin || v[k] >= end) continue;

@@ -196,9 +196,10 @@ MMPDE_INLINE void differentiateAs(TriangleBatch& batch, const Energy& energy) {
                                inner(shared.turn, axis)};
     }
     store(batch.gradient[unknown], r.grow * strain.x + r.stretch * strain.y);
-    const Triple stress{r.growGrow * strain.x + r.growStretch * strain.y,
-                        r.growStretch * strain.x + r.stretchStretch * strain.y,
-                        r.turnTurn * strain.z};
+    const Triple stress =
+        load(batch.softening) * Triple{r.growGrow * strain.x + r.growStretch * strain.y,
+                                       r.growStretch * strain.x + r.stretchStretch * strain.y,
+                                       r.turnTurn * strain.z};
     for (int row = 0; row <= unknown; ++row) {
       store(batch.hessian[row][unknown], inner(strains[row], stress));
     }

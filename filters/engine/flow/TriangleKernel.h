@@ -19,6 +19,7 @@ struct TriangleBatch {
   Lanes alignment;
   Lanes energy;
   Lanes sizeTerm;
+  Lanes softening;  ///< A factor on the Hessian.
 
   /// The derivative of the energy, with the metric linear over the triangle: the paper's formula.
   std::array<Lanes, 6> gradient;

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "engine/flow/State.h"
+
+// A guard alone is a wall that vertices stick to. So each limit also has a barrier, which grows
+// without bound towards it and resists only the moves that come nearer: vertices slide along.
+namespace mmpde {
+
+/// Elements with more energy than this count as having this much, so that the equations fit the
+/// precision that they are solved in.
+constexpr double kMostEnergy = 1e7;
+
+/// A barrier's hold on one element. Its depth goes from 0 where it starts to 1 at the limit.
+struct Contact {
+  Index element;
+  /// The derivative of the depth by each corner's position, in Problem::unit.
+  std::array<Eigen::Vector3f, 3> slopes;
+  float depth;
+  float force;      ///< The barrier's first derivative by the depth.
+  float stiffness;  ///< Its second.
+
+  bool isFirm() const { return depth > 0.6F; }
+};
+
+/// The barrier is as strong as the element's energy, so that it holds equally on a graded mesh.
+inline Contact makeContact(const State& state, Index element, const std::array<Vec3, 3>& slopes,
+                           double depth, double strength) {
+  const Measure& measure = state.measures[element];
+  strength *= std::min(std::max(measure.energy, measure.sizeTerm), kMostEnergy);
+  depth = std::clamp(depth, 0.0, 1.0);
+  const double perRoom = 1 / (1.02 - depth);
+  return {element,
+          {slopes[0].cast<float>(), slopes[1].cast<float>(), slopes[2].cast<float>()},
+          static_cast<float>(depth),
+          static_cast<float>(strength * depth * depth * perRoom),
+          static_cast<float>(strength * depth * (2 - depth) * perRoom * perRoom)};
+}
+
+}  // namespace mmpde

@@ -1,0 +1,84 @@
+#include "engine/flow/Draft.h"
+
+#include "engine/Threads.h"
+
+namespace mmpde {
+
+Draft::Draft(const Problem& problem, const Tangents& tangents, const State& accepted)
+    : problem_(problem),
+      mesh_(problem.mesh),
+      tangents_(tangents),
+      accepted_(accepted),
+      state_(accepted),
+      parts_(mesh_.points.size()),
+      distances_(mesh_.points.size()),
+      isRevised_(mesh_.points.size()),
+      drift_(mesh_.elements.size()) {}
+
+void Draft::begin(Placer placer, const std::vector<float>& parts) {
+  placer_ = std::move(placer);
+  forEach(mesh_.vertexCount(), [&](Index vertex) { place(vertex, parts[vertex]); });
+  shareVertices(problem_, state_);
+  for (Index vertex = mesh_.ownedVertices; vertex < mesh_.vertexCount(); ++vertex) {
+    updateDistance(vertex);
+  }
+  isWhole_ = true;
+  updateElements();
+}
+
+bool Draft::revise(const std::vector<float>& parts) {
+  const auto vertices = collect<Index>(mesh_.vertexCount(), [&](auto& found, Index vertex) {
+    if (parts[vertex] == parts_[vertex]) return;
+    place(vertex, parts[vertex]);
+    isRevised_[vertex] = 1;
+    found.push_back(vertex);
+  });
+  if (!mesh_.partition.any(!vertices.empty())) return false;
+  shareVertices(problem_, state_);
+  changed_ = collect<Index>(static_cast<Index>(vertices.size()), [&](auto& found, Index i) {
+    const Index vertex = vertices[i];
+    if (vertex >= mesh_.ownedVertices) updateDistance(vertex);
+    const auto comesFirst = [&](Index other) { return other < vertex && isRevised_[other]; };
+    for (const Index corner : mesh_.fan(vertex)) {
+      const auto& v = mesh_.elements[corner / 3];
+      if (std::none_of(v.begin(), v.end(), comesFirst)) found.push_back(corner / 3);
+    }
+  });
+  for (const Index vertex : vertices) isRevised_[vertex] = 0;
+  isWhole_ = false;
+  updateElements();
+  return true;
+}
+
+void Draft::place(Index vertex, float part) {
+  parts_[vertex] = part;
+  if (vertex >= mesh_.trackedVertices) return;
+  if (part == 0) {
+    copyVertex(accepted_, state_, vertex);
+  } else {
+    state_.sites[vertex] = placer_(vertex, part);
+    state_.points[vertex] = state_.sites[vertex].position;
+    if (vertex < mesh_.ownedVertices && problem_.metric.form() != Metric::Form::Uniform) {
+      sampleMetric(problem_, state_, vertex, tangents_.direction(accepted_.points, vertex));
+    }
+  }
+  updateDistance(vertex);
+}
+
+void Draft::updateDistance(Index vertex) {
+  const double distance = (state_.points[vertex] - accepted_.points[vertex]).norm();
+  distances_[vertex] = static_cast<float>(distance / problem_.unit);
+}
+
+void Draft::updateElements() {
+  forEach(changedCount(), [&](Index i) {
+    const Index element = changed(i);
+    const auto& v = mesh_.elements[element];
+    drift_[element] = std::max({distances_[v[0]], distances_[v[1]], distances_[v[2]]});
+    if (element >= state_.elementCount()) return;
+    state_.measures[element] =
+        drift_[element] == 0 ? accepted_.measures[element] : measure(problem_, state_, element);
+  });
+}
+
+}  // namespace mmpde
