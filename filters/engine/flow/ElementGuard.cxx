@@ -14,12 +14,10 @@ constexpr double kWorsen = 1.6;
 /// Where the barriers start: a cosine, and a part of the worst alignment.
 constexpr float kWrinkled = 0.6F;
 constexpr double kNearWorst = 0.9;
+/// Whole rows of elements may start at the worst alignment, and a harder barrier slows the solver.
+constexpr double kDeepest = 0.9;
 constexpr double kFoldBarrier = 0.1;
 constexpr double kCapBarrier = 0.02;
-
-float windingAt(const Mesh& mesh, Index side) {
-  return mesh.vertexAt(side) == mesh.vertexAt(mesh.opposite[side]) ? -1 : 1;
-}
 
 float marginFor(Purpose purpose) { return purpose == Purpose::Round ? 0.04F : 0; }
 
@@ -44,7 +42,8 @@ bool ElementGuard::allows(const State& before, const State& after, Index element
   for (Index side = 3 * element; side < 3 * element + 3; ++side) {
     const Index across = mesh_.opposite[side];
     if (across < 0 || across / 3 >= after.elementCount()) continue;
-    if (cosineAt(after, side) < kUnfolded && foldsAt(before, after, side, purpose)) return false;
+    if (cosineAt(mesh_, after, side) < kUnfolded && foldsAt(before, after, side, purpose))
+      return false;
   }
   return true;
 }
@@ -52,7 +51,7 @@ bool ElementGuard::allows(const State& before, const State& after, Index element
 bool ElementGuard::keepsShape(const Measure& was, const Measure& is, Purpose purpose) const {
   const float cap = worstAlignment_ * (purpose == Purpose::Round ? 0.999999F : 0.9995F);
   if (is.alignment > cap && is.alignment > was.alignment) return false;
-  if (purpose == Purpose::OpenSlivers && was.alignment > kSliverAlignment) {
+  if (purpose == Purpose::OpenSlivers && was.alignment > kThinAlignment) {
     return is.alignment <= 1.2F * was.alignment;
   }
   if (is.direction.dot(was.direction) < 0.2F) return false;
@@ -61,11 +60,6 @@ bool ElementGuard::keepsShape(const Measure& was, const Measure& is, Purpose pur
   constexpr float kLeastSize = 1e-9F;
   return is.alignment <= kWorsen * was.alignment + 0.5F && is.extent >= 0.1F * was.extent &&
          is.size >= std::min(was.size, std::max(0.3F * std::min(was.size, 1.0F), kLeastSize));
-}
-
-float ElementGuard::cosineAt(const State& state, Index side) const {
-  const Measure &own = state.measures[side / 3], &other = state.measures[mesh_.opposite[side] / 3];
-  return windingAt(mesh_, side) * own.direction.dot(other.direction);
 }
 
 double ElementGuard::inputCosineAt(Index side) const {
@@ -89,7 +83,8 @@ bool ElementGuard::foldsAt(const State& before, const State& after, Index side,
                            Purpose purpose) const {
   const Index across = mesh_.opposite[side];
   if (after.measures[across / 3].isCollapsed()) return false;
-  const float was = cosineAt(before, side), is = cosineAt(after, side) + marginFor(purpose);
+  const float was = cosineAt(mesh_, before, side),
+              is = cosineAt(mesh_, after, side) + marginFor(purpose);
   const bool opened =
       before.measures[side / 3].isCollapsed() || before.measures[across / 3].isCollapsed();
   if (is >= kUnfolded || (is >= was && !opened)) return false;
@@ -105,7 +100,7 @@ std::vector<Contact> ElementGuard::contacts(const State& state) const {
     for (Index side = 3 * element; side < 3 * element + 3; ++side) {
       const Index across = mesh_.opposite[side];
       if (across < side || across / 3 >= state.elementCount()) continue;
-      if (cosineAt(state, side) < kWrinkled) addFoldContacts(state, side, found);
+      if (cosineAt(mesh_, state, side) < kWrinkled) addFoldContacts(state, side, found);
     }
     // An element that is getting better needs no barrier, however bad it is.
     if (isUniform_ && measure.alignment > kNearWorst * worstAlignment_ &&
@@ -119,7 +114,7 @@ std::vector<Contact> ElementGuard::contacts(const State& state) const {
 void ElementGuard::addFoldContacts(const State& state, Index side,
                                    std::vector<Contact>& contacts) const {
   const Index across = mesh_.opposite[side];
-  const double input = inputCosineAt(side), cosine = cosineAt(state, side);
+  const double input = inputCosineAt(side), cosine = cosineAt(mesh_, state, side);
   const bool isSharp = features_.lineSides[side] || cosine < kUnfolded;
   const double limit = isSharp ? std::min<double>(kUnfolded, input - kSharpening) : kUnfolded;
   const double start = std::min<double>(kWrinkled, std::max(input - 0.2, limit + 0.2));
@@ -154,7 +149,8 @@ Contact ElementGuard::alignmentContact(const State& state, Index element) const 
     const Vec3 byArea = measure.direction.cast<double>().cross(point(k + 2) - point(k + 1)) / 2;
     slopes[k] = (bySides - measure.alignment * byArea) * (unit_ / (area * width));
   }
-  return makeContact(state, element, slopes, 1 - (worstAlignment_ - measure.alignment) / width,
+  return makeContact(state, element, slopes,
+                     std::min(kDeepest, 1 - (worstAlignment_ - measure.alignment) / width),
                      kCapBarrier);
 }
 

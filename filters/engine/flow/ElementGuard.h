@@ -12,8 +12,18 @@ enum class Purpose {
   Round,        ///< To single precision, which may use up the margins that the others leave.
 };
 
-/// Triangles worse aligned than this are opened before the flow starts.
-constexpr float kSliverAlignment = 20;
+/// A triangle that is worse aligned than this may be upside down by accident.
+constexpr float kThinAlignment = 5;
+
+inline float windingAt(const Mesh& mesh, Index side) {
+  return mesh.vertexAt(side) == mesh.vertexAt(mesh.opposite[side]) ? -1 : 1;
+}
+
+/// Of the angle by which the mesh turns across a side that two triangles share.
+inline float cosineAt(const Mesh& mesh, const State& state, Index side) {
+  const Measure &own = state.measures[side / 3], &other = state.measures[mesh.opposite[side] / 3];
+  return windingAt(mesh, side) * own.direction.dot(other.direction);
+}
 
 /// Keeps elements from folding and collapsing. The energy cannot: it has no sign in it.
 /// Each limit is the element's own, and an element that has not changed always passes.
@@ -27,7 +37,6 @@ class ElementGuard {
   std::vector<Contact> contacts(const State& state) const;
 
  private:
-  float cosineAt(const State& state, Index side) const;
   double inputCosineAt(Index side) const;
   double inputAlignment(Index element) const;
   void addFoldContacts(const State& state, Index side, std::vector<Contact>& contacts) const;

@@ -6,6 +6,7 @@ namespace mmpde {
 namespace {
 constexpr double kShear = 0.5;
 constexpr double kLeastPart = 0.03;
+constexpr double kNoticeable = 0.002;
 /// After this many rounds, a vertex that is objected to stays where it was.
 constexpr int kPatientRounds = 12;
 }  // namespace
@@ -28,7 +29,8 @@ Mover::Mover(const Problem& problem, const Tangents& tangents, State input, doub
   }
 }
 
-void Mover::tryMoves(const BlockVector& moves, std::vector<float>& parts, Purpose purpose) {
+void Mover::tryMoves(const BlockVector& moves, std::vector<float>& parts, Purpose purpose,
+                     double mostRise) {
   const auto walk = [&](Index vertex, float part) {
     const Frame& frame = tangents_.frames()[vertex];
     const Vec3 step = frame.toSpace(moves[vertex]) * (part * problem_.unit);
@@ -43,7 +45,7 @@ void Mover::tryMoves(const BlockVector& moves, std::vector<float>& parts, Purpos
   // The shape guards cost most, so they see only what the element guard has let through.
   for (int round = 0, shapeRounds = 0;; ++round, ++profile_.guardRounds) {
     profile_.book(Profile::Walk);
-    std::vector<Objection> objections = checkElements(purpose);
+    std::vector<Objection> objections = checkElements(purpose, mostRise);
     if (!mesh_.partition.any(!objections.empty())) {
       objections = checkShape(purpose, shapeRounds++ == 0);
       if (!mesh_.partition.any(!objections.empty())) return;
@@ -64,12 +66,15 @@ void Mover::accept() {
   for (const auto& guard : shapeGuards_) guard->accept();
 }
 
-std::vector<Objection> Mover::checkElements(Purpose purpose) {
+std::vector<Objection> Mover::checkElements(Purpose purpose, double mostRise) {
   std::vector<Objection> all = collect<Objection>(draft_.changedCount(), [&](auto& found, Index i) {
     const Index element = draft_.changed(i);
     const bool isStill = draft_.drift()[element] == 0;
     if (element >= state_.elementCount() || (isStill && draft_.isWhole())) return;
-    if (elementGuard_.allows(state_, trial(), element, purpose)) return;
+    const double energy = state_.measures[element].energy;
+    const bool spoils =
+        trial().measures[element].energy - energy > std::max(mostRise, kNoticeable * energy);
+    if (!spoils && elementGuard_.allows(state_, trial(), element, purpose)) return;
     for (const Index vertex : mesh_.elements[element]) found.push_back({vertex, 0.5F});
     if (mesh_.dimension == 1 || isStill) blameNeighbours(element, found);
   });

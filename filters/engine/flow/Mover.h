@@ -1,5 +1,7 @@
 #pragma once
 
+#include <limits>
+
 #include "engine/flow/Draft.h"
 #include "engine/flow/ElementGuard.h"
 #include "engine/flow/Profile.h"
@@ -14,6 +16,8 @@ class Mover {
   /// Bits of objections().
   enum Reason : std::uint8_t { kElement = 1, kShape = 2 };
 
+  static constexpr double kAnyRise = std::numeric_limits<double>::infinity();
+
   Mover(const Problem& problem, const Tangents& tangents, State input, double shapeTolerance,
         Profile& profile);
 
@@ -23,7 +27,9 @@ class Mover {
 
   /// Makes a trial of `moves`, in the vertices' frames and in Problem::unit. `parts` holds the part
   /// of its move that each vertex tries, and is lowered to the part that it got.
-  void tryMoves(const BlockVector& moves, std::vector<float>& parts, Purpose purpose);
+  /// No element's energy may rise both by more than `mostRise` and by a noticeable part of itself.
+  void tryMoves(const BlockVector& moves, std::vector<float>& parts, Purpose purpose,
+                double mostRise = kAnyRise);
   void accept();
   /// For each vertex, which guards objected in the last trial.
   const Flags& objections() const { return objections_; }
@@ -46,7 +52,7 @@ class Mover {
   State release() { return std::move(state_); }
 
  private:
-  std::vector<Objection> checkElements(Purpose purpose);
+  std::vector<Objection> checkElements(Purpose purpose, double mostRise = kAnyRise);
   std::vector<Objection> checkShape(Purpose purpose, bool isFirst);
   void blameNeighbours(Index element, std::vector<Objection>& objections) const;
   void backOff(const std::vector<Objection>& objections, const BlockVector& moves,

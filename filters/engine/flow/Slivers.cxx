@@ -7,9 +7,23 @@ namespace {
 
 constexpr double kPasses = 3;
 
-std::vector<Index> findSlivers(const State& state, float threshold) {
+bool isUpsideDown(const Problem& problem, const State& state, Index element) {
+  int against = 0;
+  for (Index side = 3 * element; side < 3 * element + 3; ++side) {
+    if (problem.features.lineSides[side] || problem.mesh.opposite[side] / 3 >= state.elementCount())
+      continue;
+    against += cosineAt(problem.mesh, state, side) < -0.5F;
+  }
+  return against >= 2;
+}
+
+std::vector<Index> findSlivers(const Problem& problem, const State& state, float threshold) {
   return collect<Index>(state.elementCount(), [&](std::vector<Index>& found, Index element) {
-    if (state.measures[element].alignment >= threshold) found.push_back(element);
+    const float alignment = state.measures[element].alignment;
+    if (alignment >= threshold || (threshold < kCollapsedAlignment && alignment > kThinAlignment &&
+                                   isUpsideDown(problem, state, element))) {
+      found.push_back(element);
+    }
   });
 }
 
@@ -32,7 +46,7 @@ Vec3 towardsNeighbours(const Mesh& mesh, const Tangents& tangents, const State& 
 void openSlivers(const Problem& problem, Tangents& tangents, Mover& mover, float threshold) {
   const Mesh& mesh = problem.mesh;
   for (int pass = 0; pass < kPasses; ++pass) {
-    const std::vector<Index> slivers = findSlivers(mover.state(), threshold);
+    const std::vector<Index> slivers = findSlivers(problem, mover.state(), threshold);
     if (!mesh.partition.any(!slivers.empty())) return;
     tangents.update(problem, mover.state());
     BlockVector moves(mesh.points.size(), Vec2::Zero());
@@ -63,7 +77,7 @@ void openSlivers(const Problem& problem, Tangents& tangents, Mover& mover, float
 std::int64_t holdCollapsed(const Problem& problem, const State& state, Tangents& tangents) {
   const Mesh& mesh = problem.mesh;
   double count = 0;
-  for (const Index element : findSlivers(state, kCollapsedAlignment)) {
+  for (const Index element : findSlivers(problem, state, kCollapsedAlignment)) {
     for (const Index vertex : mesh.elements[element]) tangents.hold(vertex);
     if (mesh.owns(element)) ++count;
   }

@@ -4,9 +4,12 @@
 
 namespace mmpde {
 
+constexpr float kSliverAlignment = 20;
+
 /// The flow opens a sliver in next to no time, but a linearised step widens it by only a third, and
 /// has no direction at all for a collapsed element. So the vertices of elements with an alignment
-/// of `threshold` or more are first drawn towards their neighbours, under the usual guards.
+/// of `threshold` or more and of thin ones that are upside down, are first drawn towards their
+/// neighbours, under the usual guards.
 void openSlivers(const Problem& problem, Tangents& tangents, Mover& mover, float threshold);
 
 /// Holds the vertices of the elements that are still collapsed, and counts those elements.

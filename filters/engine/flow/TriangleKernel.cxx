@@ -147,10 +147,11 @@ MMPDE_INLINE Strains metricStrains(const TriangleBatch& batch, const Flattened& 
   return sum;
 }
 
-/// The energy's first and second derivatives by the strains.
+/// The energy's first derivatives by the strains, and the Cholesky factor of its second ones. As a
+/// sum of squares, a sliver's Hessian stays positive after rounding.
 struct Response {
   Pack grow, stretch;
-  Pack growGrow, growStretch, stretchStretch, turnTurn;
+  Pack ofGrow, ofStretch, mixed, ofTurn;
 };
 
 MMPDE_INLINE Response respond(const TriangleBatch& batch, const Energy& energy, const Pack& u,
@@ -167,13 +168,12 @@ MMPDE_INLINE Response respond(const TriangleBatch& batch, const Energy& energy, 
   Response r;
   r.grow = 2 * u * (byS + byA);
   r.stretch = 2 * v * (byS - byA);
-  r.turnTurn = 2 * (byS - byA - pressure) + 1e-30F;
-  r.stretchStretch = 4 * v * v * (bySS - 2 * bySA + byAA) + r.turnTurn;
-  r.growStretch = 4 * u * v * (bySS - byAA);
-  const Pack growGrow = 4 * u * u * (bySS + 2 * bySA + byAA) + 2 * (byS + byA + pressure);
-  const Pack coupled = r.growStretch / r.stretchStretch * r.growStretch;
-  const Pack surplus = root(growGrow - coupled);
-  r.growGrow = coupled + surplus * surplus;
+  const Pack softening = load(batch.softening), shear = 2 * (byS - byA - pressure);
+  r.ofTurn = root(softening * shear);
+  r.ofStretch = root(softening * (4 * v * v * (bySS - 2 * bySA + byAA) + shear)) + 1e-15F;
+  r.mixed = softening * 4 * u * v * (bySS - byAA) / r.ofStretch;
+  const Pack growth = 4 * u * u * (bySS + 2 * bySA + byAA) + 2 * (byS + byA + pressure);
+  r.ofGrow = root(softening * growth - r.mixed * r.mixed);
   return r;
 }
 
@@ -185,23 +185,20 @@ MMPDE_INLINE void differentiateAs(TriangleBatch& batch, const Energy& energy) {
   const Complex third{Pack{} - 0.5F, Pack{} + kSine}, minusThird{third.re, -third.im};
   Complex toU{kNormaliser * flat.backU.re, kNormaliser * flat.backU.im};
   Complex toV{kNormaliser * flat.backV.re, kNormaliser * flat.backV.im};
-  std::array<Triple, 6> strains;
+  std::array<Triple, 6> factors;
   for (int unknown = 0; unknown < 6; ++unknown) {
     const Triple axis = load(batch.axes[unknown]);
     const Complex move{inner(flat.dual1, axis), inner(flat.dual2, axis)}, ofV = toV * move;
-    Triple& strain = strains[unknown];
-    strain = {(toU * move).re, ofV.re, ofV.im};
+    Triple strain{(toU * move).re, ofV.re, ofV.im};
     if constexpr (kForm != Metric::Form::Uniform) {
       strain = strain + Triple{inner(shared.grow, axis), inner(shared.stretch, axis),
                                inner(shared.turn, axis)};
     }
     store(batch.gradient[unknown], r.grow * strain.x + r.stretch * strain.y);
-    const Triple stress =
-        load(batch.softening) * Triple{r.growGrow * strain.x + r.growStretch * strain.y,
-                                       r.growStretch * strain.x + r.stretchStretch * strain.y,
-                                       r.turnTurn * strain.z};
+    factors[unknown] = {r.ofGrow * strain.x, r.mixed * strain.x + r.ofStretch * strain.y,
+                        r.ofTurn * strain.z};
     for (int row = 0; row <= unknown; ++row) {
-      store(batch.hessian[row][unknown], inner(strains[row], stress));
+      store(batch.hessian[row][unknown], inner(factors[row], factors[unknown]));
     }
     if (unknown % 2 == 1) {
       toU = toU * minusThird;

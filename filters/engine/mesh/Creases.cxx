@@ -104,14 +104,14 @@ Flags findCreases(const Mesh& mesh, double angle) {
     freeCap(mesh, creases, side / 3);
     freeCap(mesh, creases, mesh.opposite[side] / 3);
   }
-  // The direction of a needle's short side is noise too, unless it is part of a longer crease.
-  for (const Index side : sharp) {
-    if (creases[side] && sideLength(mesh, side) < scaleAt(mesh, side) &&
-        !continues(mesh, creases, side, mesh.vertexAt(side)) &&
-        !continues(mesh, creases, side, mesh.vertexAt(nextCorner(side)))) {
-      setEdge(mesh, creases, side, false);
-    }
-  }
+  // The direction of a needle's short side is noise too, unless lines go on from both its ends.
+  std::vector<Index> stubs;
+  std::copy_if(sharp.begin(), sharp.end(), std::back_inserter(stubs), [&](Index side) {
+    return creases[side] && sideLength(mesh, side) < scaleAt(mesh, side) &&
+           (!continues(mesh, creases, side, mesh.vertexAt(side)) ||
+            !continues(mesh, creases, side, mesh.vertexAt(nextCorner(side))));
+  });
+  for (const Index side : stubs) setEdge(mesh, creases, side, false);
   return creases;
 }
 

@@ -38,13 +38,20 @@ int ConjugateGradient::solve(BlockVector& b, BlockVector& x, double tolerance) {
     }));
     if (!(curvature > 0) || !std::isfinite(curvature)) break;
     const auto length = static_cast<float>(fit / curvature);
-    forEach(rows, [&](Index row) {
-      x[row] += length * direction_[row];
-      b[row] -= length * scratch_[row];
-    });
+    Eigen::Array2d squared = reduce(
+        rows, Eigen::Array2d(0, 0),
+        [&](Eigen::Array2d& sums, Index row) {
+          const Vec2 change = length * direction_[row];
+          x[row] += change;
+          b[row] -= length * scratch_[row];
+          sums += Eigen::Array2d(change.squaredNorm(), x[row].squaredNorm());
+        },
+        [](Eigen::Array2d& sums, const Eigen::Array2d& part) { sums += part; });
+    partition.sum(squared.data(), 2);
     ++iterations;
     totalGain += length * fit;
-    if (length * fit < tolerance * tolerance * totalGain) break;
+    // A few stiff rows can make up all of the matrix's norm, so the plain one counts too.
+    if (std::max(length * fit / totalGain, squared[0] / squared[1]) < tolerance * tolerance) break;
   }
   partition.share(x);
   return iterations;

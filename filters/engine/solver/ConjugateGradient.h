@@ -10,7 +10,7 @@ class ConjugateGradient {
   ConjugateGradient(const BlockMatrix& matrix, Multigrid& preconditioner)
       : matrix_(matrix), preconditioner_(preconditioner) {}
 
-  /// Solves from x = 0 until an iteration adds less than `tolerance` to x, in the matrix's norm.
+  /// Solves from x = 0 until an iteration adds less than `tolerance` to x, relatively.
   /// `b` becomes the residual. Returns the number of iterations.
   int solve(BlockVector& b, BlockVector& x, double tolerance);
 
