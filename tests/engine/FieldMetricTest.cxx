@@ -94,6 +94,36 @@ TEST_P(FieldMetrics, NoiseAloneGathersNothingAndDoesNotHideAFront) {
   EXPECT_GT(probe.density(*both, probe.mesh.vertexOfPoint[25 * 51 + 24]), 2.5);
 }
 
+TEST_P(FieldMetrics, StepsOfRoundingAreNoFrontsButThoseOfLabelsAre) {
+  const Probe probe(sampledCurve(600, false, [](double u) { return Vec3(u, 0, 0); }));
+  const auto ramp = [&](double levels) {
+    return make(probe,
+                probe.field([&](const Vec3& x) { return std::round(1000 + levels * x[0]); }));
+  };
+  EXPECT_EQ(ramp(60)->form(), Metric::Form::Uniform);
+  EXPECT_GT(probe.logSpread(*ramp(3)), 0.3);
+}
+
+TEST_P(FieldMetrics, MeansOfCellsMakeNoFalseLayerAtTheBoundaryAndKeepATrueOne) {
+  const Probe probe(square(40));
+  const auto fromCells = [&](const ScalarFunction& value) {
+    Field field{1, std::vector<double>(probe.mesh.vertexCount()), 2.2e-16, true};
+    for (Index v = 0; v < probe.mesh.vertexCount(); ++v) {
+      for (const Index corner : probe.mesh.fan(v)) {
+        const Vec3 centroid =
+            interpolate(probe.mesh, probe.mesh.points, {corner / 3, Vec3::Constant(1.0 / 3)});
+        field.values[v] += value(centroid) / probe.mesh.fan(v).size();
+      }
+    }
+    return make(probe, field);
+  };
+  EXPECT_EQ(fromCells([](const Vec3& x) { return x[0] + 2 * x[1]; })->form(),
+            Metric::Form::Uniform);
+  const auto layer = fromCells([](const Vec3& x) { return x[0] + std::exp(-20 * x[1]); });
+  EXPECT_GT(probe.density(*layer, probe.mesh.vertexOfPoint[20]), 5);
+  EXPECT_LT(probe.density(*layer, probe.mesh.vertexOfPoint[30 * 41]), 1.3);
+}
+
 TEST_P(FieldMetrics, ASpikeCannotSwallowTheMesh) {
   const Probe probe(square(150));
   Field field = probe.field([](const Vec3&) { return 0; });

@@ -24,7 +24,7 @@ from shapes import Mesh  # noqa: E402
 
 FRONT = ((1, 0, 0), (0, 0, 1), (0, -1, 0))
 ABOVE = np.eye(3)
-LYING = ((0, 0, 1), (0.9, 0.436, 0), (-0.436, 0.9, 0))
+LYING = ((0, 0.6, 0.8), (1, 0, 0), (0, 0.8, -0.6))
 CURVATURES = {"Uniform": {}, "Curvature": {"Metric": "Curvature"},
               "Curvature, Anisotropic": {"Metric": "Curvature", "Anisotropic": 1}}
 
@@ -97,11 +97,11 @@ def draw_front() -> None:
 def curvature_table() -> list[str]:
     meshes = {name: {title: shape.adapt(**metric).mesh for title, metric in CURVATURES.items()}
               for name, shape in SHAPES.items()}
-    draw("curvature", 1.9, *({title: seen(mesh, LYING) for title, mesh in row.items()}
+    draw("curvature", 2.1, *({title: seen(mesh, LYING) for title, mesh in row.items()}
                              for row in meshes.values()))
-    return table(["Surface", "Triangles", "Input", *CURVATURES],
-                 [[name, len(shape.mesh[1]), *map(shape.error, [shape.mesh, *meshes[name].values()])]
-                  for name, shape in SHAPES.items()])
+    rows = [[name, len(shape.mesh[1]), *map(shape.error, [shape.mesh, *meshes[name].values()])]
+            for name, shape in SHAPES.items()]
+    return table(["Surface", "Triangles", "Input", *CURVATURES], rows)
 
 
 def gain_table() -> list[str]:

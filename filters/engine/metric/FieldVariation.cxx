@@ -1,19 +1,16 @@
 #include "engine/metric/FieldVariation.h"
 
-#include <Eigen/Cholesky>
 #include <cmath>
-#include <limits>
 #include <type_traits>
 
 #include "engine/metric/LocalFit.h"
+#include "engine/metric/UnitField.h"
 
 namespace mmpde {
 namespace {
 
 /// A derivative counts as data above this many times what noise would give.
 constexpr double kSignificance = 2.5;
-/// Of a field's range. Text files with six digits keep no more.
-constexpr double kLinearEnough = 1e-5;
 
 template <class T>
 T zero() {
@@ -22,85 +19,6 @@ T zero() {
   } else {
     return T::Zero();
   }
-}
-
-/// A field scaled to at most 1, so that no square overflows.
-class UnitField {
- public:
-  UnitField(const Mesh& mesh, const Field& field) : field_(field), masked_(mesh.vertexCount()) {
-    const auto values = [&](Index v) {
-      return Eigen::Map<const Eigen::ArrayXd>(&field.values[slot(v, 0)], field.components);
-    };
-    forEach(mesh.vertexCount(), [&](Index v) { masked_[v] = !values(v).allFinite(); });
-    scale_ = 1 / maxOverVertices(mesh, std::numeric_limits<double>::min(), [&](Index v) {
-               return masked_[v] ? 0 : values(v).abs().maxCoeff();
-             });
-  }
-
-  double at(Index vertex, int component) const {
-    return scale_ * field_.values[slot(vertex, component)];
-  }
-  int components() const { return field_.components; }
-  double rounding() const { return field_.precision; }
-  const Flags& masked() const { return masked_; }
-
- private:
-  std::size_t slot(Index vertex, int component) const {
-    return static_cast<std::size_t>(vertex) * field_.components + component;
-  }
-
-  const Field& field_;
-  Flags masked_;
-  double scale_;
-};
-
-/// The sum of term(v), a fixed-size matrix, over the unmasked vertices of all processes.
-template <class Sum, class Term>
-Sum sumOverUnmasked(const Mesh& mesh, const UnitField& field, const Term& term) {
-  Sum sum = reduce(
-      mesh.ownedVertices, zero<Sum>(),
-      [&](Sum& total, Index v) {
-        if (!field.masked()[v]) total += term(v);
-      },
-      [](Sum& total, const Sum& part) { total += part; });
-  mesh.partition.sum(sum.data(), sum.size());
-  return sum;
-}
-
-/// Whether a component is a + g.x to rounding. Flat elements then hold it exactly, wherever their
-/// vertices are, even though it has a tangential Hessian on a curved surface.
-bool isLinear(const Mesh& mesh, const UnitField& field, int component) {
-  using Vec4 = Eigen::Vector4d;
-  using Vec5 = Eigen::Matrix<double, 5, 1>;
-  const auto sample = [&](Index v) {
-    const Vec3 x = mesh.points[v] / mesh.diagonal;
-    return Vec4(x.x(), x.y(), x.z(), field.at(v, component));
-  };
-  const Vec5 sums =
-      sumOverUnmasked<Vec5>(mesh, field, [&](Index v) -> Vec5 { return sample(v).homogeneous(); });
-  if (sums[4] == 0) return true;
-  // A second pass removes the rounding of the first, which grows with the number of vertices.
-  Vec4 mean = sums.hnormalized();
-  mean += sumOverUnmasked<Vec4>(mesh, field, [&](Index v) -> Vec4 { return sample(v) - mean; }) /
-          sums[4];
-  const auto moments = sumOverUnmasked<Eigen::Matrix4d>(mesh, field, [&](Index v) {
-    const Vec4 offset = sample(v) - mean;
-    return Eigen::Matrix4d(offset * offset.transpose());
-  });
-  const double eps = mesh.singlePrecision ? std::numeric_limits<float>::epsilon()
-                                          : std::numeric_limits<double>::epsilon();
-  const double placeRounding = eps * (1 + mean.head<3>().norm());
-  // The ridge keeps the slope across a flat mesh from fitting the rounding of its points.
-  Tensor spread = moments.topLeftCorner<3, 3>();
-  spread.diagonal().array() += 1e-13 * spread.trace() + sums[4] * placeRounding * placeRounding;
-  const Vec3 slope = spread.ldlt().solve(moments.topRightCorner<3, 1>());
-
-  const double misfit = maxOverVertices(mesh, 0, [&](Index v) {
-    const Vec4 offset = sample(v) - mean;
-    return field.masked()[v] ? 0 : std::abs(offset[3] - slope.dot(offset.head<3>()));
-  });
-  const double rise = 4 * std::sqrt(std::max(slope.dot(spread * slope), 0.0) / sums[4]);
-  return misfit <= 4 * field.rounding() + rise * (kLinearEnough + 4 * placeRounding);
 }
 
 /// The fits of all components on one side of a vertex.
@@ -136,6 +54,23 @@ Tensor rootInSpace(const Eigen::Matrix2d& square, const LocalFit& fit) {
 double sizeOf(double value) { return value; }
 double sizeOf(const Tensor& value) { return value.norm(); }
 
+/// Gives each vertex with a gap the mean of its neighbours that have none.
+template <class T>
+void fillIn(const Mesh& mesh, const Averaging& averaging, const Flags& gaps,
+            std::vector<T>& values) {
+  values = atVertices<T>(mesh, [&](Index v) -> T {
+    if (!gaps[v]) return values[v];
+    T sum = zero<T>();
+    double total = 0;
+    averaging.forEachAround(v, [&](Index other, double weight) {
+      if (gaps[other]) return;
+      sum += weight * values[other];
+      total += weight;
+    });
+    return total > 0 ? T(sum / total) : sum;
+  });
+}
+
 /// What one side of a vertex gives, and what unit noise would have.
 template <class T>
 struct Reading {
@@ -148,14 +83,14 @@ template <class T, class Read>
 std::optional<Variation<T>> recover(const CarrierMesh& carrier, const Averaging& averaging,
                                     const Field& given, int smoothing, const Read& read) {
   const Mesh& mesh = carrier.mesh;
-  const UnitField field(mesh, given);
+  const UnitField field(carrier, given);
   bool linear = true;
-  for (int c = 0; c < field.components() && linear; ++c) linear = isLinear(mesh, field, c);
+  for (int c = 0; c < field.components() && linear; ++c) linear = field.isLinear(c);
   if (linear) return {};
 
   std::vector<T> values(mesh.vertexCount(), zero<T>());
   std::vector<float> sides(mesh.ownedVertices), gains(sides), scatters(mesh.ownedVertices, -1);
-  forEachFit(carrier, field.masked(), [&](LocalFit& fit, Index v) {
+  forEachFit(carrier, field.unusable(), [&](LocalFit& fit, Index v) {
     const Squares squares = fitComponents(fit, field, mesh.diagonal);
     const Reading<T> reading = read(squares, fit);
     values[v] += (reading.value - values[v]) / static_cast<double>(++sides[v]);
@@ -173,9 +108,10 @@ std::optional<Variation<T>> recover(const CarrierMesh& carrier, const Averaging&
     values[v] *= size > threshold ? 1 - (threshold / size) * (threshold / size) : 0;
   });
   mesh.partition.share(values);
+  if (given.fromCells) fillIn(mesh, averaging, field.unusable(), values);
   averaging.smooth(values, smoothing);
   forEach(mesh.vertexCount(), [&](Index v) {
-    if (field.masked()[v]) values[v] = zero<T>();
+    if (field.isMasked(v)) values[v] = zero<T>();
   });
   return Variation<T>{std::move(values), averaging.mean(noiseAt)};
 }

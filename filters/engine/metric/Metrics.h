@@ -56,6 +56,9 @@ struct Field {
   std::vector<double> values;  ///< `components` for each vertex.
   /// The relative rounding of the values as they were stored; smaller variations are not data.
   double precision = 2.2e-16;
+  /// Each value is the mean of the cells around its vertex, which is biased where they are
+  /// one-sided.
+  bool fromCells = false;
 };
 
 struct FieldOptions {
