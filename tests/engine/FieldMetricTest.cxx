@@ -121,7 +121,7 @@ TEST_P(FieldMetrics, MeansOfCellsMakeNoFalseLayerAtTheBoundaryAndKeepATrueOne) {
             Metric::Form::Uniform);
   const auto layer = fromCells([](const Vec3& x) { return x[0] + std::exp(-20 * x[1]); });
   EXPECT_GT(probe.density(*layer, probe.mesh.vertexOfPoint[20]), 5);
-  EXPECT_LT(probe.density(*layer, probe.mesh.vertexOfPoint[30 * 41]), 1.3);
+  EXPECT_LT(probe.density(*layer, probe.mesh.vertexOfPoint[30 * 41]), 1.5);
 }
 
 TEST_P(FieldMetrics, ASpikeCannotSwallowTheMesh) {

@@ -71,6 +71,25 @@ void fillIn(const Mesh& mesh, const Averaging& averaging, const Flags& gaps,
   });
 }
 
+/// The mean of the cells around a vertex is the value at a point beside it. This is the largest
+/// such offset near each owned vertex, over the diagonal.
+std::vector<double> offsetsOfCellMeans(const Mesh& mesh, const Averaging& averaging,
+                                       const Flags& unusable) {
+  const auto offsets = atVertices<double>(mesh, [&](Index v) {
+    if (unusable[v]) return 0.0;
+    Vec3 sum = Vec3::Zero();
+    averaging.forEachAround(
+        v, [&](Index other, double) { sum += mesh.points[other] - mesh.points[v]; });
+    return sum.norm() / (mesh.cornersPerElement() * mesh.fan(v).size() * mesh.diagonal);
+  });
+  std::vector<double> largest(mesh.ownedVertices);
+  forEach(mesh.ownedVertices, [&](Index v) {
+    averaging.forEachAround(
+        v, [&](Index other, double) { largest[v] = std::max(largest[v], offsets[other]); });
+  });
+  return largest;
+}
+
 /// What one side of a vertex gives, and what unit noise would have.
 template <class T>
 struct Reading {
@@ -89,19 +108,25 @@ std::optional<Variation<T>> recover(const CarrierMesh& carrier, const Averaging&
   if (linear) return {};
 
   std::vector<T> values(mesh.vertexCount(), zero<T>());
-  std::vector<float> sides(mesh.ownedVertices), gains(sides), scatters(mesh.ownedVertices, -1);
+  std::vector<float> sides(mesh.ownedVertices), gains(sides), slopes(sides),
+      scatters(mesh.ownedVertices, -1);
   forEachFit(carrier, field.unusable(), [&](LocalFit& fit, Index v) {
     const Squares squares = fitComponents(fit, field, mesh.diagonal);
     const Reading<T> reading = read(squares, fit);
     values[v] += (reading.value - values[v]) / static_cast<double>(++sides[v]);
+    slopes[v] = std::max<float>(slopes[v], std::sqrt(squares.gradient));
     gains[v] = std::max<float>(gains[v], reading.noiseGain);
     scatters[v] = std::max<float>(scatters[v], std::sqrt(squares.scatter));
   });
 
   // Fronts scatter about a quadratic too, but only noise does so at most vertices.
   const double typical = medianOverVertices(mesh, scatters);
+  const auto offsets = given.fromCells ? offsetsOfCellMeans(mesh, averaging, field.unusable())
+                                       : std::vector<double>();
+  const double slope = averaging.mean([&](Index v) { return slopes[v]; });
   const auto noiseAt = [&](Index v) {
-    return gains[v] * std::max(field.rounding(), std::min(typical, 3.0 * scatters[v]));
+    const double bias = offsets.empty() ? 0 : slope * offsets[v] / 2;
+    return gains[v] * std::max({field.rounding(), bias, std::min(typical, 3.0 * scatters[v])});
   };
   forEach(mesh.ownedVertices, [&](Index v) {
     const double size = sizeOf(values[v]), threshold = kSignificance * noiseAt(v);
