@@ -5,10 +5,12 @@
 #include <vtkInformationVector.h>
 #include <vtkObjectFactory.h>
 #include <vtkPolyData.h>
+#include <vtkStreamingDemandDrivenPipeline.h>
 #include <vtkTable.h>
 
 #include <chrono>
 #include <new>
+#include <set>
 
 #include "Adapt.h"
 #include "parallel/Ranks.h"
@@ -16,6 +18,22 @@
 vtkStandardNewMacro(vtkAdaptSurfaceMesh);
 
 namespace {
+
+using Pipeline = vtkStreamingDemandDrivenPipeline;
+
+/// The pipeline passes on only the first input's times, but the result changes with either's.
+void addTimes(vtkInformation* input, vtkInformation* output) {
+  for (vtkInformationDoubleVectorKey* key : {Pipeline::TIME_STEPS(), Pipeline::TIME_RANGE()}) {
+    std::set<double> all;
+    for (vtkInformation* info : {input, output}) {
+      if (info->Has(key)) all.insert(info->Get(key), info->Get(key) + info->Length(key));
+    }
+    if (all.empty()) continue;
+    std::vector<double> times(all.begin(), all.end());
+    if (key == Pipeline::TIME_RANGE()) times = {times.front(), times.back()};
+    output->Set(key, times.data(), static_cast<int>(times.size()));
+  }
+}
 
 /// Progress events are slow in the GUI, but they are also the only moments at which it can abort.
 std::function<bool(double)> throttledProgress(vtkAlgorithm* filter) {
@@ -92,6 +110,19 @@ int vtkAdaptSurfaceMesh::RequestDataObject(vtkInformation* /*request*/,
   return SetOutputDataObject(tree ? tree->GetDataObjectType() : VTK_POLY_DATA,
                              outputs->GetInformationObject(0), true) &&
          SetOutputDataObject(VTK_TABLE, outputs->GetInformationObject(1), true);
+}
+
+int vtkAdaptSurfaceMesh::RequestInformation(vtkInformation* /*request*/,
+                                            vtkInformationVector** inputs,
+                                            vtkInformationVector* outputs) {
+  vtkInformation* reference =
+      this->Surface == SURFACE_REFERENCE ? inputs[1]->GetInformationObject(0) : nullptr;
+  for (int port = 0; port < this->GetNumberOfOutputPorts(); ++port) {
+    vtkInformation* output = outputs->GetInformationObject(port);
+    output->Remove(Pipeline::WHOLE_EXTENT());
+    if (reference) addTimes(reference, output);
+  }
+  return 1;
 }
 
 int vtkAdaptSurfaceMesh::RequestData(vtkInformation* /*request*/, vtkInformationVector** inputs,

@@ -1,5 +1,7 @@
 if(PARAVIEW_USE_QT)
-  set(icon UI_RESOURCES SurfaceMMPDE.qrc)
+  find_package(Qt5 REQUIRED COMPONENTS Widgets)
+  set(gui UI_RESOURCES SurfaceMMPDE.qrc SOURCES AbortButton.cxx
+          INITIALIZERS enableAbortButton EXTRA_INCLUDES AbortButton.h)
 endif()
 
 paraview_add_plugin(SurfaceMMPDE
@@ -9,4 +11,8 @@ paraview_add_plugin(SurfaceMMPDE
   MODULE_FILES "${PROJECT_SOURCE_DIR}/filters/vtk.module"
                "${CMAKE_CURRENT_SOURCE_DIR}/domains/vtk.module"
   SERVER_MANAGER_XML "${PROJECT_SOURCE_DIR}/xml/AdaptSurfaceMesh.xml"
-  ${icon})
+  ${gui})
+
+if(PARAVIEW_USE_QT)
+  target_link_libraries(SurfaceMMPDE PRIVATE Qt5::Widgets)
+endif()

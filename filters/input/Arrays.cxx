@@ -32,6 +32,7 @@ Array arrayLike(vtkAbstractArray* model, Index rows) {
   array->SetNumberOfComponents(model->GetNumberOfComponents());
   array->CopyComponentNames(model);
   if (model->HasInformation()) array->CopyInformation(model->GetInformation());
+  array->Modified();  // Drops the cached ranges that came with the information.
   if (!array->Allocate(static_cast<vtkIdType>(rows) * array->GetNumberOfComponents())) {
     throw std::bad_alloc();
   }

@@ -3,20 +3,11 @@
 #include <vtkDoubleArray.h>
 #include <vtkIntArray.h>
 
-#include <unordered_map>
-
 #include "engine/Threads.h"
 #include "output/Names.h"
 
 namespace mmpde {
 namespace {
-
-struct PositionHash {
-  std::size_t operator()(const Vec3& at) const {
-    const std::hash<double> hash;
-    return (hash(at.x()) * 31 + hash(at.y())) * 31 + hash(at.z());
-  }
-};
 
 NewColumn metricColumn(const std::vector<Index>& vertices, const FlowResult& result) {
   const auto count = static_cast<Index>(vertices.size());
@@ -55,26 +46,10 @@ NewColumn qualityColumn(const char* name, const Mesh& mesh, const std::vector<do
   return column;
 }
 
-void attachLoosePoints(const std::vector<Vec3>& points, std::vector<Index>& vertices) {
-  std::unordered_map<Vec3, Index, PositionHash> loose;
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    if (vertices[i] == kNone) loose.emplace(points[i], kNone);
-  }
-  if (loose.empty()) return;
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    const auto found = vertices[i] == kNone ? loose.end() : loose.find(points[i]);
-    if (found != loose.end()) found->second = vertices[i];
-  }
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    if (vertices[i] == kNone) vertices[i] = loose[points[i]];
-  }
-}
-
 }  // namespace
 
 std::vector<Index> verticesOfPoints(const Welded& input) {
-  std::vector<Index> vertices = input.mesh.vertexOfPoint;
-  attachLoosePoints(input.flat.mesh.points, vertices);
+  std::vector<Index> vertices = input.vertices;
   for (Index& vertex : vertices) {
     if (vertex >= input.mesh.trackedVertices) vertex = kNone;
   }

@@ -26,8 +26,7 @@ struct Moved {
   std::vector<NewColumn> cellColumns;
 };
 
-/// The vertex that each point moves with, or kNone. A point that no element uses goes with a
-/// vertex at its very position, so that lines and markers on the surface stay attached.
+/// The vertex that each point moves with, or kNone where that is not known on this process.
 std::vector<Index> verticesOfPoints(const Welded& input);
 
 /// The new positions, and the arrays that describe the mesh.

@@ -1,12 +1,35 @@
 #include "setup/Welded.h"
 
 #include <set>
+#include <unordered_map>
 
 #include "Text.h"
 #include "setup/Borders.h"
 
 namespace mmpde {
 namespace {
+
+struct PositionHash {
+  std::size_t operator()(const Vec3& at) const {
+    const std::hash<double> hash;
+    return (hash(at.x()) * 31 + hash(at.y())) * 31 + hash(at.z());
+  }
+};
+
+void attachLoosePoints(const std::vector<Vec3>& points, std::vector<Index>& vertices) {
+  std::unordered_map<Vec3, Index, PositionHash> loose;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if (vertices[i] == kNone) loose.emplace(points[i], kNone);
+  }
+  if (loose.empty()) return;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const auto found = vertices[i] == kNone ? loose.end() : loose.find(points[i]);
+    if (found != loose.end()) found->second = vertices[i];
+  }
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if (vertices[i] == kNone) vertices[i] = loose[points[i]];
+  }
+}
 
 Flags pinnedVertices(const Welded& input, const ArrayChoice& array) {
   if (array.name.empty()) return {};
@@ -15,7 +38,7 @@ Flags pinnedVertices(const Welded& input, const ArrayChoice& array) {
                                  flat.pointCount(), "PinArray " + inQuotes(array.name));
   Flags pinned(input.mesh.vertexCount());
   for (std::size_t i = 0; i < pins.values.size(); ++i) {
-    const Index vertex = input.mesh.vertexOfPoint[i / pins.components];
+    const Index vertex = input.vertices[i / pins.components];
     if (vertex != kNone && std::abs(pins.values[i]) > 0) pinned[vertex] = 1;
   }
   return pinned;
@@ -47,7 +70,8 @@ const Columns& columnsWith(const Flat& flat, const ArrayChoice& array,
 
 Welded weldInput(const Flat& flat, const Mesh& mesh, const Settings& settings) {
   checkHasElements(mesh, "the input");
-  Welded input{flat, mesh, {}, {}};
+  Welded input{flat, mesh, {}, {}, mesh.vertexOfPoint};
+  attachLoosePoints(flat.mesh.points, input.vertices);
   FeatureOptions options = settings.features;
   options.pinned = pinnedVertices(input, settings.pinArray);
   const ArrayChoice& regions = settings.regionArray;
@@ -63,7 +87,7 @@ Welded weldInput(const Flat& flat, const Mesh& mesh, const Settings& settings) {
 
 Welded weldReference(const Flat& flat, const Mesh& mesh, const Settings& settings) {
   checkHasElements(mesh, "ReferenceSurface");
-  Welded reference{flat, mesh, {}, Flags(flat.pointColumns.size())};
+  Welded reference{flat, mesh, {}, {}, {}};
   reference.features = findFeatures(reference.mesh, settings.features);
   return reference;
 }

@@ -14,6 +14,9 @@ struct Welded {
   Features features;
   /// For each point column: it jumps across most edges, so it is no field, and is carried.
   Flags perCorner;
+  /// For each point of the input, or kNone. A point that no element uses goes with a vertex at its
+  /// very position, so that lines and markers on the surface stay attached.
+  std::vector<Index> vertices;
 
   /// The input point at a corner of the mesh.
   Index pointAt(Index corner) const {

@@ -170,6 +170,12 @@ class Attributes(unittest.TestCase):
         assert_array_equal(result.array("Point", "pins"), pins)
         self.assertEqual(result.array("Point", "VertexKind")[60], 2)
 
+    def test_a_pinned_marker_holds_the_vertex_under_it(self):
+        data = with_cells(to_polydata(np.vstack([POINTS, POINTS[60]]), CELLS), "Verts", [[121]])
+        with_array(data, "pins", (np.arange(122) == 121).astype(np.uint8))
+        result = self.moved(data, PinArray=["POINTS", "pins"])
+        assert_array_equal(result.points[[60, 121]], POINTS[[60, 60]])
+
     def test_carry_keeps_every_value(self):
         data = with_array(plain(), "u", linear(POINTS))
         with_array(data, "c", np.arange(len(CELLS)) / 3, "Cell")

@@ -4,6 +4,7 @@ import unittest
 
 import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal
+from paraview import simple
 from vtkmodules import vtkCommonDataModel as model
 from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 from vtkmodules.vtkFiltersCore import vtkStripper
@@ -97,6 +98,15 @@ class Inputs(unittest.TestCase):
             assert_allclose(result.array("Point", "x"), result.points[:, 0], atol=1e-12)
         curvilinear.BlankCell(0)
         self.covers(adapt(curvilinear, FinalTime=0), 63 / 64)
+
+    def test_a_structured_reference_is_read_whole(self):
+        coarse, fine = (simple.Wavelet(WholeExtent=[-n, n, -n, n, 0, 0]) for n in (3, 9))
+        proxy = simple.AdaptSurfaceMesh(Input=simple.Transform(Input=coarse), Surface="Reference",
+                                        ReferenceSurface=fine)
+        for producer in proxy.Input, coarse:
+            proxy.Input = producer
+            self.covers(harness.update(proxy), 36)
+            self.assertEqual(harness.output_of(fine).GetNumberOfPoints(), 19 * 19)
 
     def test_32_bit_cells_and_integer_points(self):
         data = to_polydata(np.round(POINTS * 1000).astype(np.int32), CELLS)

@@ -124,18 +124,29 @@ class Outputs(unittest.TestCase):
         assert_array_equal(one.points, two.points)
         assert_array_equal(one.array("Point", "u"), two.array("Point", "u"))
 
-    def test_time_steps_do_not_depend_on_their_order(self):
-        with tempfile.TemporaryDirectory() as folder:
-            files = [str(Path(folder) / f"front{step}.vtp") for step in range(3)]
-            for step, name in enumerate(files):
-                front = np.tanh(8 * (POINTS[:, 0] - 0.25 * (step + 1)))
-                simple.SaveData(name, source(with_array(plain(), "u", front)))
-            proxy = simple.AdaptSurfaceMesh(Input=simple.OpenDataFile(files),
-                                            Metric="Field Gradient", MetricArray=["POINTS", "u"])
-            forward = [harness.update(proxy, step).points for step in (0, 1, 2)]
-            for step in 0, 2, 1:
-                assert_array_equal(harness.update(proxy, step).points, forward[step])
+    def travelling_front(self, points, cells):
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        files = [str(Path(folder.name) / f"front{step}.vtp") for step in range(3)]
+        for step, name in enumerate(files):
+            front = np.tanh(8 * (points[:, 0] - 0.25 * (step + 1)))
+            simple.SaveData(name, source(with_array(to_polydata(points, cells), "u", front)))
+        return simple.OpenDataFile(files)
+
+    def follows_the_front_in_any_order(self, **inputs):
+        proxy = simple.AdaptSurfaceMesh(Metric="Field Gradient", MetricArray=["POINTS", "u"],
+                                        **inputs)
+        forward = [harness.update(proxy, step).points for step in (0, 1, 2)]
         self.assertGreater(forward[2][:, 0].mean() - forward[0][:, 0].mean(), 0.03)
+        for step in 0, 2, 1:
+            assert_array_equal(harness.update(proxy, step).points, forward[step])
+
+    def test_time_steps_of_the_input(self):
+        self.follows_the_front_in_any_order(Input=self.travelling_front(POINTS, CELLS))
+
+    def test_time_steps_of_the_reference_alone(self):
+        self.follows_the_front_in_any_order(Input=source(plain()), Surface="Reference",
+                                            ReferenceSurface=self.travelling_front(*square(20)))
 
     def test_a_second_run_replaces_the_first_ones_arrays(self):
         first = adapt(plain(), **GATHER)
