@@ -42,12 +42,12 @@ def panel(proxy: Any, title: str) -> Any:
                                    Background=[1, 1, 1])
     colours = simple.GetColorTransferFunction("Alignment", RGBPoints=COLOURS, ColorSpace="RGB",
                                               AutomaticRescaleRangeMode="Never")
-    simple.Show(proxy, view, Representation="Surface With Edges", EdgeColor=INK, Ambient=0.3,
-                Diffuse=0.75, ColorArrayName=["CELLS", "Alignment"], LookupTable=colours)
+    simple.Show(proxy, view, Representation="Surface With Edges", EdgeColor=INK, Ambient=0.4,
+                Diffuse=0.7, ColorArrayName=["CELLS", "Alignment"], LookupTable=colours)
     simple.Show(simple.Text(Text=title), view, Color=INK, FontSize=22,
                 WindowLocation="Upper Center")
     simple.Render(view)
-    view.CameraPosition, view.CameraFocalPoint = [12.6, 6.6, 5], [0, 0, 0]
+    view.CameraPosition, view.CameraFocalPoint = [10.8, 5.6, 4.1], [0, 0, -0.2]
     view.CameraViewUp = [0, 0, 1]
     return view
 
@@ -59,6 +59,9 @@ def draw(before: Any, after: Any, path: Path) -> None:
     layout.AssignView(2, panel(after, "The same triangles, adapted"))
     layout.SetSize(2 * PANEL_SIZE[0], PANEL_SIZE[1])
     simple.SaveScreenshot(str(path), layout, SeparatorWidth=0)
+    # Views that outlive the script end pvpython with an X error.
+    for view in simple.GetViews():
+        simple.Delete(view)
 
 
 def main() -> None:

@@ -25,10 +25,10 @@ from cli.reading import read
 from cli.writing import write
 
 TOOLS = Path(adapt.__file__).parent
-PVPYTHON = [os.environ.get("PVPYTHON", "pvpython"), "--no-mpi", "--dr", "--"]
+PVPYTHON = TOOLS / "pvpython"
 
 
-def uneven_sphere(level=3):
+def uneven_sphere(level=4):
     points, cells = shapes.icosphere(level)
     points = points + [0, 0, 0.4]
     return points / np.linalg.norm(points, axis=1)[:, None], cells
@@ -61,21 +61,22 @@ class Commands(unittest.TestCase):
         return measures.points_of(read(self.output, self.fail))
 
     def test_the_main_job_prints_true_figures(self):
-        done = subprocess.run([*PVPYTHON, TOOLS / "adapt.py", self.input.name, self.output.name],
+        done = subprocess.run([PVPYTHON, TOOLS / "adapt.py", self.input.name, self.output.name],
                               cwd=self.folder, capture_output=True, text=True,
                               env={**os.environ, "LC_ALL": "C"})
         self.assertEqual(done.returncode, 0, done.stderr)
         after = measures.points_of(read(self.output, self.fail))
-        true = [measures.quality(points, self.cells)["Qeq"] for points in (self.points, after)]
-        printed = re.search(r"Qeq .*mean +(\S+) +(\S+)", done.stdout).groups()
+        true = [measures.quality(points, self.cells)["Qeq_inverse"]
+                for points in (self.points, after)]
+        printed = re.search(r"QeqInverse .*size +(\S+) +(\S+)", done.stdout).groups()
         np.testing.assert_allclose(np.array(printed, float), true, rtol=1e-3)
-        self.assertLess(true[1], 0.8 * true[0])
+        self.assertLess(true[1], 0.9 * true[0])
         self.assertRegex(done.stdout, r"Filter time: \d")
         self.assertIn("100%", done.stderr)
 
     def test_an_error_of_the_filter_fails_and_keeps_the_old_output(self):
         self.output.write_text("old")
-        done = subprocess.run([*PVPYTHON, TOOLS / "adapt.py", self.input, self.output, "--metric",
+        done = subprocess.run([PVPYTHON, TOOLS / "adapt.py", self.input, self.output, "--metric",
                                "formula", "--metric-formula", "1+radius"],
                               capture_output=True, text=True)
         self.assertEqual(done.returncode, 1)
@@ -85,7 +86,7 @@ class Commands(unittest.TestCase):
 
     def test_an_interrupt_leaves_nothing(self):
         write(measures.to_polydata(*uneven_sphere(6)), self.input, self.fail)
-        with subprocess.Popen([*PVPYTHON, TOOLS / "adapt.py", self.input, self.output],
+        with subprocess.Popen([PVPYTHON, TOOLS / "adapt.py", self.input, self.output],
                               stderr=subprocess.PIPE, text=True) as process:
             next(line for line in process.stderr if line.startswith("Adapting"))
             process.send_signal(signal.SIGINT)
@@ -110,8 +111,8 @@ class Commands(unittest.TestCase):
         still = (self.moved("--pin-array", "north pins") == self.points).all(axis=1)
         self.assertTrue(still[self.points[:, 2] > 0.5].all())
         self.assertLess(still.mean(), 0.6)
-        self.assertGreater(self.moved("--metric", "Point Array", "--metric-array", "w")[:, 0].mean(),
-                           0.03)
+        weighted = self.moved("--metric", "Point Array", "--metric-array", "w")
+        self.assertGreater(weighted[:, 0].mean(), 0.03)
 
     def test_a_formula_may_begin_with_a_dash(self):
         self.assertLess(self.moved("--metric", "formula", "--metric-formula", "-x+2")[:, 0].mean(),
@@ -131,7 +132,7 @@ class Commands(unittest.TestCase):
 
     def test_volumes(self):
         files = self.folder / "box.vtu", self.output
-        simple.SaveData(str(files[0]), simple.UnstructuredCellTypes(CellType="Tetrahedron"))
+        simple.SaveData(str(files[0]), simple.Tetrahedralize(Input=simple.Wavelet()))
         status, text = self.adapt(files=files)
         self.assertEqual(status, 1)
         self.assertIn("--extract-surface", text)
@@ -167,7 +168,7 @@ class Commands(unittest.TestCase):
                 self.assertFalse(self.output.exists())
 
     def test_demo(self):
-        subprocess.run(["xvfb-run", "-a", *PVPYTHON, TOOLS / "demo.py", self.folder], check=True)
+        subprocess.run(["xvfb-run", "-a", PVPYTHON, TOOLS / "demo.py", self.folder], check=True)
         before, after = (measures.from_polydata(read(self.folder / name, self.fail))
                          for name in ("before.vtp", "after.vtp"))
         self.assertLess(measures.energy(*after), 0.7 * measures.energy(*before))

@@ -1,0 +1,174 @@
+# flake8: noqa
+# state file generated using paraview version 5.11.0
+import paraview
+paraview.compatibility.major = 5
+paraview.compatibility.minor = 11
+
+#### import the simple module from the paraview
+from paraview.simple import *
+#### disable automatic camera reset on 'Show'
+paraview.simple._DisableFirstRenderCameraReset()
+
+# ----------------------------------------------------------------
+# setup views used in the visualization
+# ----------------------------------------------------------------
+
+# Create a new 'Render View'
+renderView1 = CreateView('RenderView')
+renderView1.AxesGrid = 'GridAxes3DActor'
+renderView1.StereoType = 0
+renderView1.CameraFocalDisk = 1.0
+
+SetActiveView(None)
+
+# ----------------------------------------------------------------
+# setup view layouts
+# ----------------------------------------------------------------
+
+# create new layout object 'Layout #1'
+layout1 = CreateLayout(name='Layout #1')
+layout1.AssignView(0, renderView1)
+layout1.SetSize(400, 400)
+
+# ----------------------------------------------------------------
+# restore active view
+SetActiveView(renderView1)
+# ----------------------------------------------------------------
+
+# ----------------------------------------------------------------
+# setup the data processing pipelines
+# ----------------------------------------------------------------
+
+# create a new 'Sphere'
+sphere2 = Sphere(registrationName='Sphere2')
+sphere2.Radius = 1.0
+sphere2.ThetaResolution = 24
+sphere2.PhiResolution = 24
+
+# create a new 'Generate Ids'
+generateIds2 = GenerateIds(registrationName='GenerateIds2', Input=sphere2)
+
+# create a new 'Calculator'
+coarse = Calculator(registrationName='coarse', Input=generateIds2)
+coarse.ResultArrayName = 'w'
+coarse.Function = '2+coordsZ^3'
+
+# create a new 'Calculator'
+calculator1 = Calculator(registrationName='Calculator1', Input=coarse)
+calculator1.ResultArrayName = 'pins'
+calculator1.Function = 'coordsX > 0.8'
+
+# create a new 'Calculator'
+mesh = Calculator(registrationName='mesh', Input=calculator1)
+mesh.AttributeType = 'Cell Data'
+mesh.ResultArrayName = 'parts'
+mesh.Function = 'floor(CellIds/600)'
+
+# create a new 'Adapt Surface Mesh'
+array = AdaptSurfaceMesh(registrationName='array', Input=mesh,
+    ReferenceSurface=None)
+array.Metric = 'Point Array'
+array.MetricArray = ['POINTS', 'w']
+array.ArrayMeaning = 'Edge Length'
+array.MetricFunction = 'Plane'
+array.Width = 0.17293599515576086
+array.Boundary = 'Fixed'
+array.Features = 'Fixed'
+array.FeatureAngle = 60.0
+array.Attributes = 'Carry'
+array.NumberOfThreads = 1
+
+# create a new 'Adapt Surface Mesh'
+defaults = AdaptSurfaceMesh(registrationName='defaults', Input=mesh,
+    ReferenceSurface=None)
+defaults.MetricArray = ['POINTS', 'pins']
+defaults.MetricFunction = 'Plane'
+defaults.Width = 0.17293599515576086
+
+# create a new 'Sphere'
+sphere1 = Sphere(registrationName='Sphere1')
+sphere1.Radius = 1.0
+sphere1.ThetaResolution = 48
+sphere1.PhiResolution = 48
+
+# create a new 'Generate Ids'
+generateIds1 = GenerateIds(registrationName='GenerateIds1', Input=sphere1)
+
+# create a new 'Adapt Surface Mesh'
+formula = AdaptSurfaceMesh(registrationName='formula', Input=mesh,
+    ReferenceSurface=None)
+formula.Surface = 'Formula'
+formula.SurfaceFormula = 'x^2+y^2+z^2-1'
+formula.Metric = 'Formula'
+formula.MetricArray = ['POINTS', 'pins']
+formula.MetricFormula = '2+x'
+formula.MetricFunction = 'Plane'
+formula.Width = 0.17293599515576086
+formula.Features = 'Ignore'
+
+# create a new 'Adapt Surface Mesh'
+widget = AdaptSurfaceMesh(registrationName='widget', Input=mesh,
+    ReferenceSurface=None)
+widget.Metric = 'Implicit Function'
+widget.MetricArray = ['POINTS', 'pins']
+widget.MetricFunction = 'Sphere'
+widget.Width = 0.75
+widget.Concentration = 3.0
+
+# init the 'Sphere' selected for 'MetricFunction'
+widget.MetricFunction.Center = [0.0, 1.0, 0.0]
+widget.MetricFunction.Radius = 0.25
+
+# create a new 'Adapt Surface Mesh'
+gradient = AdaptSurfaceMesh(registrationName='gradient', Input=mesh,
+    ReferenceSurface=None)
+gradient.Metric = 'Field Gradient'
+gradient.MetricArray = ['POINTS', 'w']
+gradient.MetricFunction = 'Plane'
+gradient.Width = 0.17293599515576086
+gradient.PinArray = ['POINTS', 'pins']
+gradient.RegionArray = ['CELLS', 'parts']
+
+# create a new 'Adapt Surface Mesh'
+curvature = AdaptSurfaceMesh(registrationName='curvature', Input=mesh,
+    ReferenceSurface=None)
+curvature.Theta = 0.25
+curvature.P = 2.0
+curvature.Tau = 0.5
+curvature.FinalTime = 0.125
+curvature.Surface = 'Smooth Fit'
+curvature.Metric = 'Curvature'
+curvature.MetricArray = ['POINTS', 'pins']
+curvature.MetricFunction = 'Plane'
+curvature.Width = 0.17293599515576086
+curvature.Anisotropic = 1
+curvature.CurvatureFloor = 1.0
+curvature.MetricSmoothing = 5
+curvature.ShapeTolerance = 0.02
+
+# create a new 'Calculator'
+fine = Calculator(registrationName='fine', Input=generateIds1)
+fine.ResultArrayName = 'w'
+fine.Function = '2+coordsZ^3'
+
+# create a new 'Adapt Surface Mesh'
+hessian = AdaptSurfaceMesh(registrationName='hessian', Input=mesh,
+    ReferenceSurface=fine)
+hessian.Surface = 'Reference'
+hessian.Metric = 'Field Hessian'
+hessian.MetricArray = ['POINTS', 'w']
+hessian.MetricFunction = 'Plane'
+hessian.Width = 0.17293599515576086
+
+# create a new 'Adapt Surface Mesh'
+sizes = AdaptSurfaceMesh(registrationName='sizes', Input=mesh,
+    ReferenceSurface=None)
+sizes.Metric = 'Keep Sizes'
+sizes.MetricArray = ['POINTS', 'pins']
+sizes.MetricFunction = 'Plane'
+sizes.Width = 0.17293599515576086
+
+# ----------------------------------------------------------------
+# restore active source
+SetActiveSource(sizes)
+# ----------------------------------------------------------------

@@ -1,0 +1,1 @@
+mmpde_add_pvpython_test(compatibility.saved_files test_saved_files.py RENDERS)

@@ -1,0 +1,1 @@
+mmpde_add_pvpython_test(docs.recipes test_recipes.py)

@@ -1,0 +1,15 @@
+<?xml version="1.0"?>
+<!DOCTYPE pqevents [
+  <!ENTITY menu "pqClientMainWindow/menubar">
+  <!ENTITY dock "pqClientMainWindow/propertiesDock/propertiesPanel">
+  <!ENTITY view "pqClientMainWindow/centralwidget/MultiViewWidget/CoreWidget/qt_tabwidget_stackedwidget/MultiViewWidget1/Container/Frame.0/CentralWidgetFrame/Viewport">
+  <!ENTITY panel "&dock;/scrollArea/qt_scrollarea_viewport/scrollAreaWidgetContents/PropertiesFrame/ProxyPanel">
+]>
+<pqevents>
+  <!-- The comparison must fail for a mesh that was not adapted. -->
+  <pqevent object="&menu;" command="activate" arguments="menuFilters"/>
+  <pqevent object="&menu;/menuFilters/Meshing" command="activate" arguments="AdaptSurfaceMesh"/>
+  <pqevent object="&panel;/FinalTime/DoubleRangeWidget/DoubleLineEdit" command="set_string" arguments="0"/>
+  <pqevent object="&dock;/Accept" command="activate" arguments=""/>
+  <pqcompareview object="&view;" baseline="$PARAVIEW_DATA_ROOT/even.png" threshold="10" width="300" height="300"/>
+</pqevents>
