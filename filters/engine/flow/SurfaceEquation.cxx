@@ -1,7 +1,7 @@
 #include "engine/Threads.h"
 #include "engine/flow/StepEquation.h"
 #include "engine/flow/TriangleKernel.h"
-#include "engine/solver/ConjugateGradient.h"
+#include "engine/solver/Multigrid.h"
 
 namespace mmpde {
 namespace {

@@ -3,56 +3,69 @@
 #include <cmath>
 
 #include "engine/Threads.h"
+#include "engine/solver/Multigrid.h"
 
 namespace mmpde {
+namespace {
 
-int ConjugateGradient::solve(BlockVector& b, BlockVector& x, double tolerance) {
-  constexpr int kMostIterations = 30;
+using Pair = Eigen::Array2d;
+
+double wideDot(const Vec2& p, const Vec2& q) {
+  return static_cast<double>(p[0]) * q[0] + static_cast<double>(p[1]) * q[1];
+}
+
+template <class Terms>
+Pair sumPairs(const BlockMatrix& matrix, const Terms& terms) {
+  Pair sums = reduce(
+      matrix.rowCount(), Pair(0, 0), [&](Pair& total, Index row) { total += terms(row); },
+      [](Pair& total, const Pair& part) { total += part; });
+  matrix.partition.sum(sums.data(), 2);
+  return sums;
+}
+
+}  // namespace
+
+int ConjugateGradient::solve(BlockVector& b, BlockVector& x, double tolerance, int mostIterations) {
   const Index rows = matrix_.rowCount();
   const Partition& partition = matrix_.partition;
-  const auto dot = [](const Vec2& p, const Vec2& q) {
-    return static_cast<double>(p[0]) * q[0] + static_cast<double>(p[1]) * q[1];
-  };
-  x.assign(matrix_.columnCount, Vec2::Zero());
-  direction_.resize(matrix_.columnCount, Vec2::Zero());
-  scratch_.resize(matrix_.columnCount, Vec2::Zero());
-
-  double previousFit = 0, totalGain = 0;
-  int iterations = 0;
-  while (iterations < kMostIterations) {
-    preconditioner_.apply(b, scratch_);
-    const double fit =
-        partition.sum(sumOver(rows, [&](Index row) { return dot(b[row], scratch_[row]); }));
-    if (!(fit > 0) || !std::isfinite(fit)) break;
-    if (iterations == 0) {
-      direction_.swap(scratch_);
-    } else {
-      const auto keep = static_cast<float>(fit / previousFit);
-      forEach(rows, [&](Index row) { direction_[row] = scratch_[row] + keep * direction_[row]; });
-    }
-    previousFit = fit;
-    partition.share(direction_);
-    const double curvature = partition.sum(sumOver(rows, [&](Index row) {
-      scratch_[row] = matrix_.rowTimes(row, direction_);
-      return dot(direction_[row], scratch_[row]);
-    }));
-    if (!(curvature > 0) || !std::isfinite(curvature)) break;
-    const auto length = static_cast<float>(fit / curvature);
-    Eigen::Array2d squared = reduce(
-        rows, Eigen::Array2d(0, 0),
-        [&](Eigen::Array2d& sums, Index row) {
-          const Vec2 change = length * direction_[row];
-          x[row] += change;
-          b[row] -= length * scratch_[row];
-          sums += Eigen::Array2d(change.squaredNorm(), x[row].squaredNorm());
-        },
-        [](Eigen::Array2d& sums, const Eigen::Array2d& part) { sums += part; });
-    partition.sum(squared.data(), 2);
-    ++iterations;
-    totalGain += length * fit;
-    // A few stiff rows can make up all of the matrix's norm, so the plain one counts too.
-    if (std::max(length * fit / totalGain, squared[0] / squared[1]) < tolerance * tolerance) break;
+  for (BlockVector* vector : {&x, &guess_, &direction_, &image_}) {
+    vector->resize(matrix_.columnCount, Vec2::Zero());
   }
+
+  double curvature = 0, totalGain = 0;
+  int iterations = 0;
+  while (iterations < mostIterations) {
+    const bool isFirst = iterations == 0;
+    preconditioner_.apply(b, isFirst ? direction_ : guess_);
+    if (!isFirst) {
+      const double overlap =
+          partition.sum(sumOver(rows, [&](Index row) { return wideDot(guess_[row], image_[row]); }));
+      const auto keep = static_cast<float>(-overlap / curvature);
+      forEach(rows, [&](Index row) { direction_[row] = guess_[row] + keep * direction_[row]; });
+    }
+    partition.share(direction_);
+    const Pair slopeAndCurvature = sumPairs(matrix_, [&](Index row) {
+      const Vec2 image = matrix_.rowTimes(row, direction_);
+      image_[row] = image;
+      return Pair(wideDot(direction_[row], b[row]), wideDot(direction_[row], image));
+    });
+    curvature = slopeAndCurvature[1];
+    const auto length = static_cast<float>(slopeAndCurvature[0] / curvature);
+    if (!(curvature > 0) || !std::isfinite(length)) break;
+
+    const Pair squared = sumPairs(matrix_, [&](Index row) {
+      const Vec2 change = length * direction_[row];
+      x[row] = isFirst ? change : Vec2(x[row] + change);
+      b[row] -= length * image_[row];
+      return Pair(change.squaredNorm(), x[row].squaredNorm());
+    });
+    ++iterations;
+    const double gain = length * slopeAndCurvature[0];
+    totalGain += gain;
+    // A few stiff rows can make up all of the matrix's norm, so the plain one counts too.
+    if (std::max(gain / totalGain, squared[0] / squared[1]) < tolerance * tolerance) break;
+  }
+  if (iterations == 0) std::fill(x.begin(), x.end(), Vec2::Zero());
   partition.share(x);
   return iterations;
 }

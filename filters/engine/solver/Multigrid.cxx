@@ -6,10 +6,13 @@ namespace mmpde {
 namespace {
 
 /// A group that moves as one piece is too stiff by about a factor of two.
-constexpr double kOverCorrection = 1.5;
+constexpr float kOverCorrection = 1.5F;
 /// Levels down to this one are visited twice, which keeps convergence independent of the size.
-constexpr double kDeepestRepeatedLevel = 3;
+constexpr int kDeepestRepeatedLevel = 3;
+/// A row with less mass than this, over its stiffness, needs help from a coarser level.
 constexpr double kLight = 0.03;
+/// Rows of two chunks are relaxed at the same time, which overshoots unless they go less far.
+constexpr float kBorderDamping = 1.4F;
 
 /// A direction that the block does not resist gets no share of the solution.
 Block inverseOf(Block block) {
@@ -32,7 +35,7 @@ void Multigrid::update(const std::vector<Frame>& frames, const std::vector<float
   inverseDiagonal_.resize(matrix_.rowCount());
   guess_.resize(matrix_.columnCount, Vec2::Zero());
   forEach(matrix_.rowCount(), [&](Index row) {
-    inverseDiagonal_[row] = inverseOf(matrix_.blocks[matrix_.diagonalSlot[row]]);
+    inverseDiagonal_[row] = inverseOf(matrix_.blocks[matrix_.diagonalSlot[row]]) * (meetsOtherChunk(row) ? 1 / kBorderDamping : 1);
   });
   usesCoarse_ = needsCoarser(masses);
   if (usesCoarse_ && !coarse_) {
@@ -43,6 +46,7 @@ void Multigrid::update(const std::vector<Frame>& frames, const std::vector<float
     if (coarseRows > 0 && coarseRows < 0.7 * fineRows) {
       coarse_->solver = std::make_unique<Multigrid>(coarse_->matrix);
       coarse_->solver->depth_ = depth_ + 1;
+ coarse_->iteration = std::make_unique<ConjugateGradient>(coarse_->matrix, *coarse_->solver);
     }
   }
   usesCoarse_ = usesCoarse_ && coarse_->solver;
@@ -64,9 +68,7 @@ void Multigrid::coarsen(const std::vector<Frame>& frames, const std::vector<floa
   const Index groupCount = coarse.matrix.rowCount();
   coarse.frames.resize(coarse.matrix.columnCount);
   coarse.masses.resize(groupCount);
-  for (BlockVector* vector : {&coarse.b, &coarse.x, &coarse.residual, &coarse.correction}) {
-    vector->resize(coarse.matrix.columnCount, Vec2::Zero());
-  }
+  coarse.b.resize(groupCount);
   forEach(groupCount, [&](Index group) {
     coarse.frames[group] = frames[coarse.aggregates.roots[group]];
     coarse.masses[group] = 0;
@@ -101,11 +103,12 @@ void Multigrid::apply(const BlockVector& b, BlockVector& x) {
   matrix_.partition.share(guess_);
   if (usesCoarse_) {
     restrictResidual();
-    solveCoarse();
+    const bool repeats = depth_ < kDeepestRepeatedLevel && coarse_->solver->usesCoarse_;
+    coarse_->iteration->solve(coarse_->b, coarse_->x, 0, repeats ? 2 : 1);
     forEach(matrix_.columnCount, [&](Index row) {
       const Index group = coarse_->aggregates.ofRow[row];
       if (group == kNone) return;
-      guess_[row] += float(kOverCorrection) * times(coarse_->prolongation[row], coarse_->x[group]);
+      guess_[row] += kOverCorrection * times(coarse_->prolongation[row], coarse_->x[group]);
     });
   }
   sweepBackward(b, x);
@@ -130,7 +133,7 @@ void Multigrid::sweepBackward(const BlockVector& b, BlockVector& x) const {
     for (Index row = end - 1; row >= begin; --row) {
       const Index first = matrix_.rowStart[row], last = matrix_.rowStart[row + 1];
       Block sum{};
-      if (matrix_.columns[first] >= begin && matrix_.columns[last - 1] < end) {
+      if (!meetsOtherChunk(row)) {
         for (Index slot = last - 1; slot >= first; --slot) {
           sum += products(matrix_.blocks[slot], x[matrix_.columns[slot]]);
         }
@@ -156,26 +159,18 @@ void Multigrid::restrictResidual() {
       if (group == kNone) continue;
       Block left =
           matrix_.productsOver(matrix_.diagonalSlot[row] + 1, matrix_.rowStart[row + 1], guess_);
-      for (Index slot = matrix_.rowStart[row]; matrix_.columns[slot] < begin; ++slot) {
-        left += products(matrix_.blocks[slot], guess_[matrix_.columns[slot]]);
-      }
+      if (meetsOtherChunk(row)) {
+ for (Index slot = matrix_.rowStart[row]; matrix_.columns[slot] < begin; ++slot) { left += products(matrix_.blocks[slot], guess_[matrix_.columns[slot]]); }
+ left -= (kBorderDamping - 1) * products(matrix_.blocks[matrix_.diagonalSlot[row]], guess_[row]); }
       coarse.b[group] -= times(transposed(coarse.prolongation[row]), rowSums(left));
     }
   });
 }
 
-void Multigrid::solveCoarse() {
-  Coarse& coarse = *coarse_;
-  coarse.solver->apply(coarse.b, coarse.x);
-  coarse.matrix.partition.share(coarse.x);
-  if (depth_ >= kDeepestRepeatedLevel || !coarse.solver->usesCoarse_) return;
-  const Index rows = coarse.matrix.rowCount();
-  forEach(rows, [&](Index row) {
-    coarse.residual[row] = coarse.b[row] - coarse.matrix.rowTimes(row, coarse.x);
-  });
-  coarse.solver->apply(coarse.residual, coarse.correction);
-  forEach(rows, [&](Index row) { coarse.x[row] += coarse.correction[row]; });
-  coarse.matrix.partition.share(coarse.x);
+bool Multigrid::meetsOtherChunk(Index row) const {
+  const Index begin = row - row % kChunkSize, end = std::min(begin + kChunkSize, matrix_.rowCount());
+  return matrix_.columns[matrix_.rowStart[row]] < begin ||
+         matrix_.columns[matrix_.rowStart[row + 1] - 1] >= end;
 }
 
 }  // namespace mmpde

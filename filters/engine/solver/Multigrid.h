@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "engine/solver/Aggregates.h"
+#include "engine/solver/ConjugateGradient.h"
 
 namespace mmpde {
 
@@ -26,7 +27,7 @@ class Multigrid {
   void sweepForward(const BlockVector& b);
   void sweepBackward(const BlockVector& b, BlockVector& x) const;
   void restrictResidual();
-  void solveCoarse();
+ bool meetsOtherChunk(Index row) const;
 
   struct Coarse {
     BlockMatrix matrix;
@@ -34,8 +35,9 @@ class Multigrid {
     std::vector<Block> prolongation;  ///< For each fine column: from its group's frame to its own.
     std::vector<Frame> frames;
     std::vector<float> masses;
-    BlockVector b, x, residual, correction;
+    BlockVector b, x;
     std::unique_ptr<Multigrid> solver;  ///< Null if grouping gains too little.
+    std::unique_ptr<ConjugateGradient> iteration;
   };
 
   const BlockMatrix& matrix_;
