@@ -15,6 +15,7 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 sys.path.append(str(ROOT / "tests" / "support"))
 
+import numpy as np  # noqa: E402
 from paraview import simple  # noqa: E402
 from vtkmodules.vtkIOXML import vtkXMLPolyDataWriter  # noqa: E402
 
@@ -61,6 +62,15 @@ def write_state(name: str, metric: str) -> None:
     simple.SaveState(str(STATES / f"{name}-{metric.lower()}.pvsm"))
 
 
+def history(example: Example, metric: str) -> dict[str, np.ndarray]:
+    """A run for each time, since the steps of one run are chosen for the accuracy of its end."""
+    times = np.r_[0, np.logspace(-7, 0, 22)]
+    runs = [harness.adapt(example.polydata(), FinalTime=time, **example.properties(metric))
+            for time in times.tolist()]
+    return {"Time": times, **{column: np.array([run.array("Row", column)[-1] for run in runs])
+                              for column in ("Energy", "MinSize")}}
+
+
 def main() -> None:
     for folder in (IMAGES, STATES):
         folder.mkdir(parents=True, exist_ok=True)
@@ -72,8 +82,7 @@ def main() -> None:
             result = harness.adapt(example.polydata(), **example.properties(metric))
             panels[name][metric] = result.mesh
             if name.startswith("sine"):
-                histories[f"{name}: {metric}"] = {column: result.array("Row", column)
-                                                  for column in ("Time", "Energy", "MinSize")}
+                histories[f"{name}: {metric}"] = history(example, metric)
             write_state(name, metric)
             print(f"{name}, {metric}: {result.status}")
     for picture, heights in PICTURES.items():

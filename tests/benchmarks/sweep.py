@@ -45,16 +45,18 @@ def assess(before: np.ndarray, after: np.ndarray, cells: np.ndarray) -> dict:
     if not live.any():
         return {"outcome": "unchanged", "broken": []}
     ratio = measures.energy(after, cells[live]) / measures.energy(before, cells[live])
+    # A collapsed element has infinite energy: opening one is worth the room that others give up.
+    opened = collapsed[1].sum() < collapsed[0].sum()
     folds = measures.new_folds(before, after, cells)
     distance = measures.shape_error(before, after, cells)
     promises = {
         "coincident points came apart": (after != after[measures.first_coincident(before)]).any(),
         "new degenerate element": collapsed[1][live].any(),
         "worst alignment rose": new[1][live].max() > max(2, old[1][live].max()) * ROUNDING,
-        "energy rose": ratio > ROUNDING,
+        "energy rose": ratio > ROUNDING and not opened,
     }
     outcome = ("folded" if folds else "too far" if distance > TOLERANCE * ROUNDING
-               else "improved" if ratio < 1 / ROUNDING else "unchanged")
+               else "improved" if ratio < 1 / ROUNDING or opened else "unchanged")
     return {"outcome": outcome, "broken": [name for name, broken in promises.items() if broken],
             "elements": len(cells), "energy_ratio": ratio, "shape_error": distance,
             "Qali": [old[1][live].max(), new[1][live].max()]}

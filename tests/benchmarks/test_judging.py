@@ -31,6 +31,13 @@ class Outcomes(unittest.TestCase):
             found = assess(before, self.even, self.cells)
             self.assertEqual((found["outcome"], found["broken"]), (outcome, []))
 
+    def test_opening_a_collapsed_element_is_an_improvement(self):
+        collapsed = self.even.copy()
+        collapsed[24, 0] += 1 / 6
+        found = assess(collapsed, self.shaken, self.cells)
+        self.assertEqual(found["outcome"], "improved")
+        self.assertNotIn("energy rose", found["broken"])
+
     def test_folded_and_too_far(self):
         self.assertEqual(self.after_moving_the_middle([0.25, 0, 0])["outcome"], "folded")
         self.assertEqual(self.after_moving_the_middle([0, 0, 0.004])["outcome"], "too far")
