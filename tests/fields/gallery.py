@@ -111,6 +111,7 @@ def gain_table() -> list[str]:
         "Field Hessian": HESSIAN,
         "Field Hessian, `Concentration` 4": {**HESSIAN, "Concentration": 4},
         "Anisotropic": ANISOTROPIC,
+        "Anisotropic, `Theta` 0.1": {**ANISOTROPIC, "Theta": 0.1},
         "Anisotropic, `Concentration` 4": {**ANISOTROPIC, "Concentration": 4},
         "Anisotropic, `Concentration` 8": {**ANISOTROPIC, "Concentration": 8},
         "Anisotropic, `Concentration` 8, `MetricSmoothing` 1":
