@@ -7,15 +7,18 @@
 namespace mmpde {
 namespace {
 
-/// The progress bar's value when the mesh is welded, and when the flow starts and ends.
-constexpr double kWelded = 0.04, kFlowStart = 0.07, kFlowEnd = 0.97;
+/// The progress bar's value after each stage.
+constexpr double kWelded = 0.03, kFeaturesFound = 0.04, kSurfaceMade = 0.05, kFlowStart = 0.07,
+                 kFlowEnd = 0.97;
 
 FlowResult runFlow(const Welded& input, const Welded* reference, const Settings& settings,
                    Warnings& warnings) {
   const auto& progress = settings.flow.progress;
-  progress(kWelded);
+  progress(kFeaturesFound);
   const auto surface = chosenSurface(input, reference, settings);
+  progress(kSurfaceMade);
   const auto metric = chosenMetric(input, reference, settings, warnings);
+  progress(kFlowStart);
   FlowOptions options = settings.flow;
   options.progress = [&](double done) {
     return progress(kFlowStart + done * (kFlowEnd - kFlowStart));
@@ -27,6 +30,7 @@ FlowResult runFlow(const Welded& input, const Welded* reference, const Settings&
 
 Outcome solve(const Settings& settings, const Flat& flat, const Mesh& mesh,
               const Flat* flatReference, const Mesh* referenceMesh) {
+  settings.flow.progress(kWelded);
   const Welded input = weldInput(flat, mesh, settings);
   std::optional<Welded> welded;
   if (flatReference) welded.emplace(weldReference(*flatReference, *referenceMesh, settings));

@@ -39,7 +39,7 @@ void addTimes(vtkInformation* input, vtkInformation* output) {
 std::function<bool(double)> throttledProgress(vtkAlgorithm* filter) {
   using Clock = std::chrono::steady_clock;
   return [filter, shown = 0.0, last = Clock::now()](double fraction) mutable {
-    if (fraction >= shown + 0.01 || Clock::now() - last > std::chrono::milliseconds(100)) {
+    if (fraction >= shown + 0.005 || Clock::now() - last > std::chrono::milliseconds(100)) {
       shown = std::max(shown, fraction);
       filter->UpdateProgress(shown);
       last = Clock::now();
@@ -93,7 +93,7 @@ vtkTable* vtkAdaptSurfaceMesh::GetHistory() {
 int vtkAdaptSurfaceMesh::FillInputPortInformation(int port, vtkInformation* info) {
   info->Remove(vtkAlgorithm::INPUT_REQUIRED_DATA_TYPE());
   info->Append(vtkAlgorithm::INPUT_REQUIRED_DATA_TYPE(), "vtkDataSet");
-  info->Append(vtkAlgorithm::INPUT_REQUIRED_DATA_TYPE(), "vtkDataObjectTree");
+  info->Append(vtkAlgorithm::INPUT_REQUIRED_DATA_TYPE(), "vtkCompositeDataSet");
   info->Set(vtkAlgorithm::INPUT_IS_OPTIONAL(), port == 1);
   return 1;
 }

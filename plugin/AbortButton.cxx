@@ -8,8 +8,11 @@
 
 #include <QApplication>
 #include <QElapsedTimer>
+#include <QKeyEvent>
+#include <QMouseEvent>
 #include <QPointer>
 #include <QToolButton>
+#include <optional>
 
 namespace {
 
@@ -24,6 +27,42 @@ QToolButton* findAbortButton() {
   return nullptr;
 }
 
+/// While it lives, the abort button and Escape stop the filter, and other input is dropped.
+class AbortListener : public QObject {
+ public:
+  explicit AbortListener(vtkAlgorithm* filter) : filter_(filter), button_(findAbortButton()) {
+    wasEnabled_ = button_ && button_->isEnabled();
+    if (button_) button_->setEnabled(true);
+    QCoreApplication::instance()->installEventFilter(this);
+  }
+  ~AbortListener() override {
+    if (button_) button_->setEnabled(wasEnabled_);
+  }
+
+ protected:
+  // ParaView's own filter stops clicks at the window, before they can reach the button.
+  bool eventFilter(QObject* /*receiver*/, QEvent* event) override {
+    if (asksToAbort(event)) filter_->AbortExecuteOn();
+    if (event->type() == QEvent::Close) event->ignore();
+    return event->type() == QEvent::Close || event->type() == QEvent::Shortcut ||
+           dynamic_cast<QInputEvent*>(event);
+  }
+
+ private:
+  bool asksToAbort(QEvent* event) const {
+    if (event->type() == QEvent::KeyPress || event->type() == QEvent::ShortcutOverride) {
+      return static_cast<QKeyEvent*>(event)->key() == Qt::Key_Escape;
+    }
+    return event->type() == QEvent::MouseButtonPress && button_ &&
+           button_->rect().contains(
+               button_->mapFromGlobal(static_cast<QMouseEvent*>(event)->globalPos()));
+  }
+
+  vtkAlgorithm* filter_;
+  QPointer<QToolButton> button_;
+  bool wasEnabled_;
+};
+
 class AbortWatcher : public vtkCommand {
  public:
   static AbortWatcher* New() { return new AbortWatcher; }
@@ -32,37 +71,17 @@ class AbortWatcher : public vtkCommand {
     if (event == StartEvent) {
       clock_.start();
     } else if (event == EndEvent) {
-      release();
+      listener_.reset();
+      clock_.invalidate();
     } else if (clock_.isValid() && clock_.hasExpired(kQuietMilliseconds)) {
-      listen(static_cast<vtkAlgorithm*>(caller));
+      if (!listener_) listener_.emplace(static_cast<vtkAlgorithm*>(caller));
+      QCoreApplication::processEvents(QEventLoop::ExcludeSocketNotifiers);
     }
   }
 
  private:
-  void listen(vtkAlgorithm* filter) {
-    if (!button_) {
-      button_ = findAbortButton();
-      if (!button_) return;
-      wasEnabled_ = button_->isEnabled();
-      button_->setEnabled(true);
-      pressed_ =
-          QObject::connect(button_, &QToolButton::pressed, [=] { filter->AbortExecuteOn(); });
-    }
-    // While progress is shown, ParaView lets the keyboard and mouse reach only this button.
-    QCoreApplication::processEvents(QEventLoop::ExcludeSocketNotifiers);
-  }
-
-  void release() {
-    QObject::disconnect(pressed_);
-    if (button_) button_->setEnabled(wasEnabled_);
-    button_.clear();
-    clock_.invalidate();
-  }
-
   QElapsedTimer clock_;
-  QPointer<QToolButton> button_;
-  QMetaObject::Connection pressed_;
-  bool wasEnabled_ = false;
+  std::optional<AbortListener> listener_;
 };
 
 void watchNewFilter(vtkObject* /*manager*/, unsigned long /*event*/, void* /*client*/, void* data) {

@@ -4,13 +4,18 @@ if(PARAVIEW_USE_QT)
           INITIALIZERS enableAbortButton EXTRA_INCLUDES AbortButton.h)
 endif()
 
+set(xml "${PROJECT_SOURCE_DIR}/xml/AdaptSurfaceMesh.xml")
+# ParaView 5.11 makes the help page depend on this variable, and forgets to set it.
+set(_paraview_client_doc_xmls_list "${xml}")
+
 paraview_add_plugin(SurfaceMMPDE
   VERSION "${PROJECT_VERSION}"
   REQUIRED_ON_CLIENT REQUIRED_ON_SERVER
   MODULES SurfaceMMPDE::Filters SurfaceMMPDE::Domains
   MODULE_FILES "${PROJECT_SOURCE_DIR}/filters/vtk.module"
                "${CMAKE_CURRENT_SOURCE_DIR}/domains/vtk.module"
-  SERVER_MANAGER_XML "${PROJECT_SOURCE_DIR}/xml/AdaptSurfaceMesh.xml"
+  SERVER_MANAGER_XML "${xml}"
+  DOCUMENTATION_DEPENDENCIES "${xml}"
   ${gui})
 
 if(PARAVIEW_USE_QT)

@@ -13,6 +13,7 @@
         To see the result, colour by Equidistribution (size over the mean size) or Alignment (1 is
         equilateral). In the Information panel, the Adaptation array gives the worst of each, Qeq
         and Qali, before and after. To plot the run, show the History output in a Line Chart View.
+        Escape, or the button beside the progress bar, stops a run and keeps the mesh reached so far.
 
         The method is that of Kolasinski and Huang, "A surface moving mesh method based on
         equidistribution and alignment".
@@ -194,25 +195,6 @@
         </Hints>
       </StringVectorProperty>
 
-      <ProxyProperty name="MetricFunction" label="Metric Function" command="SetMetricFunction">
-        <ProxyGroupDomain name="groups">
-          <Group name="implicit_functions"/>
-        </ProxyGroupDomain>
-        <ProxyListDomain name="proxy_list">
-          <Proxy group="implicit_functions" name="Plane"/>
-          <Proxy group="implicit_functions" name="Sphere"/>
-          <Proxy group="implicit_functions" name="Box"/>
-          <Proxy group="implicit_functions" name="Cylinder"/>
-        </ProxyListDomain>
-        <Documentation>
-          The shape at which vertices gather. Drag it in the view.
-        </Documentation>
-        <Hints>
-          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility"
-                                   property="Metric" value="4"/>
-        </Hints>
-      </ProxyProperty>
-
       <DoubleVectorProperty name="Width" label="Width" command="SetWidth"
                             number_of_elements="1" default_values="0">
         <AdaptWidthDomain name="range">
@@ -280,6 +262,25 @@
                                    property="Metric" values="1 5 6 7"/>
         </Hints>
       </IntVectorProperty>
+
+      <ProxyProperty name="MetricFunction" label="Metric Function" command="SetMetricFunction">
+        <ProxyGroupDomain name="groups">
+          <Group name="implicit_functions"/>
+        </ProxyGroupDomain>
+        <ProxyListDomain name="proxy_list">
+          <Proxy group="implicit_functions" name="Plane"/>
+          <Proxy group="implicit_functions" name="Sphere"/>
+          <Proxy group="implicit_functions" name="Box"/>
+          <Proxy group="implicit_functions" name="Cylinder"/>
+        </ProxyListDomain>
+        <Documentation>
+          The shape at which vertices gather. Drag it in the view.
+        </Documentation>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility"
+                                   property="Metric" value="4"/>
+        </Hints>
+      </ProxyProperty>
 
       <IntVectorProperty name="Boundary" label="Boundary" command="SetBoundary"
                          number_of_elements="1" default_values="0">

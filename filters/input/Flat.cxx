@@ -26,6 +26,9 @@ void collectLeaves(vtkDataObject* node, const std::string& name, const FlattenOp
   auto* tree = vtkDataObjectTree::SafeDownCast(node);
   if (!tree) {
     const std::string where = name.empty() ? "" : " of block " + name;
+    if (vtkCompositeDataSet::SafeDownCast(node)) {
+      refuse("The cells", where, options.owner, " are AMR data. Apply Extract Surface first.");
+    }
     if (auto* data = vtkDataSet::SafeDownCast(node)) {
       leaves.push_back({data, where + options.owner, label});
     }

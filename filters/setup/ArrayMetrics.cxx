@@ -137,7 +137,7 @@ std::unique_ptr<Metric> makeFieldMetric(const Welded& source, const CarrierMesh&
                                         const Settings& settings, Warnings& warnings) {
   const Numbers numbers = readMetricArray(source.flat, settings);
   const Field field{numbers.components, atVertices(source, numbers, settings.metricArray.onCells),
-                    numbers.precision};
+                    numbers.precision, settings.metricArray.onCells};
   warnOfMaskedValues(source.mesh, field, settings, warnings);
   const FieldOptions options{settings.concentration, settings.anisotropic,
                              settings.metricSmoothing};

@@ -16,5 +16,6 @@ int vtkSMSurfaceInputDomain::IsInDomain(vtkSMProperty* property) {
   const bool isVolume = !data->IsCompositeDataSet() && data->IsDataStructured() &&
                         vtkStructuredData::GetDataDimension(data->GetExtent()) == 3;
   const bool isPointCloud = data->GetNumberOfPoints() > 0 && data->GetNumberOfCells() == 0;
-  return isVolume || isPointCloud ? NOT_IN_DOMAIN : IN_DOMAIN;
+  return isVolume || isPointCloud || data->DataSetTypeIsA("vtkUniformGridAMR") ? NOT_IN_DOMAIN
+                                                                               : IN_DOMAIN;
 }

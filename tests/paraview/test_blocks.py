@@ -9,7 +9,7 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 
 import harness
 from harness import adapt
-from measures import points_of, rms, to_polydata, with_array
+from measures import normals, points_of, rms, to_polydata, with_array
 from samples import GATHER, halves, joined, square, unstructured
 
 LEFT, RIGHT = halves()
@@ -104,6 +104,14 @@ class Blocks(unittest.TestCase):
         assert_array_equal(points_of(first), points_of(second))
         assert_array_equal(*(vtk_to_numpy(part.GetCellData().GetArray("Alignment"))
                              for part in (first, second)))
+
+    def test_a_lone_piece_with_ghost_cells_stays_sound(self):
+        points, cells = square()
+        ghosts = (np.arange(len(cells)) >= len(cells) - 20).astype(np.uint8)
+        result = adapt(with_array(to_polydata(points, cells), "vtkGhostType", ghosts, "Cell"),
+                       **GATHER)
+        self.assertGreater(normals(*result.mesh)[:, 2].min(), 0)
+        self.assertLess(result.array("Cell", "Alignment").max(), 10)
 
     def test_errors_name_the_block(self):
         left = with_array(to_polydata(*LEFT), "w", np.ones(len(LEFT[0])))

@@ -61,7 +61,9 @@ class Errors(unittest.TestCase):
         image.SetDimensions(3, 3, 3)
         mixed = unstructured(np.eye(4)[:, :3], [(model.VTK_TRIANGLE, range(3)),
                                                 (model.VTK_TETRA, range(4))])
-        for data in image, mixed:
+        levels = simple.AMRGaussianPulseSource()
+        levels.UpdatePipeline()
+        for data in image, mixed, harness.output_of(levels):
             self.is_refusal(adapt(data), "Extract Surface")
 
     def test_missing_arrays(self):

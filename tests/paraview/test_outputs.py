@@ -73,13 +73,9 @@ class Outputs(unittest.TestCase):
     def test_cell_arrays_are_averaged_to_points(self):
         values = np.arange(len(CELLS), dtype=np.int16) + 1
         mean = np.bincount(CELLS.ravel(), np.repeat(values, 3)) / np.bincount(CELLS.ravel())
-        data = with_array(with_array(plain(), "u", values, "Cell"), "mean", mean)
-        for metric in "Point Array", "Field Gradient":
-            by_cells = metric_of(data, Metric=metric, MetricArray=["CELLS", "u"])
-            self.assertGreater(np.ptp(by_cells), 0)
-            for name in "mean", "u":
-                assert_allclose(metric_of(data, Metric=metric, MetricArray=["POINTS", name]),
-                                by_cells)
+        data = with_array(plain(), "u", values, "Cell")
+        for where in "CELLS", "POINTS":
+            assert_allclose(metric_of(data, Metric="Point Array", MetricArray=[where, "u"]), mean)
 
     def test_formulas_read_like_the_calculators(self):
         x, y = POINTS[:, 0], POINTS[:, 1]

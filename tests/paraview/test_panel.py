@@ -92,7 +92,8 @@ class Panel(unittest.TestCase):
         for producer in (sphere, simple.Line(), simple.GroupDatasets(Input=[sphere]),
                          simple.Wavelet(WholeExtent=[0, 4, 0, 4, 0, 0])):
             self.assertTrue(is_enabled_for(producer), producer.GetXMLName())
-        for producer in simple.Wavelet(), simple.Text(), simple.HyperTreeGridRandom():
+        for producer in (simple.Wavelet(), simple.Text(), simple.HyperTreeGridRandom(),
+                         simple.AMRGaussianPulseSource()):
             self.assertFalse(is_enabled_for(producer), producer.GetXMLName())
 
     def test_final_time_plays_in_an_animation(self):
