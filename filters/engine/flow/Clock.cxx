@@ -5,17 +5,24 @@
 
 namespace mmpde {
 namespace {
-constexpr double kFirst = 2;
-constexpr double kSpan = 1000;
+
+/// A surface-wide imbalance relaxes in about this time.
+constexpr double kRelaxed = 1;
+/// A step's error at the final time, over the distance moved.
 constexpr double kError = 0.04;
 constexpr double kGrowth = 4;
-constexpr double kLateGrowth = 1.15;
-constexpr double kRelaxed = 1;
+constexpr double kNewtonGrowth = 1.15;
+
+// Slivers open far faster than the local time, so the first step is a small part of the run. A long
+// run need not resolve a fine mesh's local time, and takes no more steps than on a coarse one.
+double firstStep(double finalTime, double localTime) {
+  return std::min(1e-3 * finalTime, std::max(2 * localTime, 1e-3 * kRelaxed));
+}
+
 }  // namespace
 
 Clock::Clock(double finalTime, double localTime)
-    : finalTime_(std::min(finalTime, 1e30)),
-      firstStep_(std::min(finalTime_ / kSpan, kFirst * localTime)) {
+    : finalTime_(std::min(finalTime, 1e30)), firstStep_(firstStep(finalTime_, localTime)) {
   plan(firstStep_);
 }
 
@@ -44,7 +51,7 @@ void Clock::shorten() { plan(step_ / 3); }
 // A step longer than the relaxation time is Newton's, and what is left to do after it is due to the
 // linearisation. Time must not run out before that is done.
 void Clock::advance(double error, bool isSettling) {
-  const double most = !outlastsRelaxation() ? kGrowth : isSettling ? 2 : kLateGrowth;
+  const double most = !outlastsRelaxation() ? kGrowth : isSettling ? 2 : kNewtonGrowth;
   const double growth = error > 0 ? std::sqrt(allowedError() / error) : most;
   time_ = step_ >= finalTime_ - time_ ? finalTime_ : time_ + step_;
   previousStep_ = step_;

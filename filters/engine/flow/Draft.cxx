@@ -1,5 +1,6 @@
 #include "engine/flow/Draft.h"
 
+#include "engine/Memory.h"
 #include "engine/Threads.h"
 
 namespace mmpde {
@@ -9,11 +10,12 @@ Draft::Draft(const Problem& problem, const Tangents& tangents, const State& acce
       mesh_(problem.mesh),
       tangents_(tangents),
       accepted_(accepted),
-      state_(accepted),
+      state_{largeCopy(accepted.sites), largeCopy(accepted.points), largeCopy(accepted.weights),
+             largeCopy(accepted.tensors), largeCopy(accepted.measures)},
       parts_(mesh_.points.size()),
       distances_(mesh_.points.size()),
       isRevised_(mesh_.points.size()),
-      drift_(mesh_.elements.size()) {}
+      drift_(largeVector<float>(mesh_.elements.size())) {}
 
 void Draft::begin(Placer placer, const std::vector<float>& parts) {
   placer_ = std::move(placer);

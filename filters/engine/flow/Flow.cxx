@@ -2,6 +2,7 @@
 
 #include <sstream>
 
+#include "engine/Memory.h"
 #include "engine/Threads.h"
 #include "engine/flow/Integrator.h"
 #include "engine/flow/Slivers.h"
@@ -19,7 +20,7 @@ void require(bool holds, const char* name, double value, const char* range) {
 void reportMetric(const Problem& problem, const State& state, FlowResult& result) {
   const bool tensor = !state.tensors.empty();
   result.metricComponents = tensor ? 6 : 1;
-  result.metric.assign(state.points.size() * result.metricComponents, 1);
+  result.metric = largeVector<double>(state.points.size() * result.metricComponents, 1);
   if (!tensor && state.weights.empty()) {
     const double weight =
         state.sites.empty() ? 1 : problem.metric.weight(state.sites[0], Vec3::UnitZ());
@@ -55,8 +56,8 @@ void report(const Problem& problem, State state, FlowResult& result) {
     return mesh.owns(element) && !measure.isCollapsed() ? measure.size : 0;
   }));
   const double perMean = totalSize > 0 ? problem.elementCount / totalSize : 0;
-  result.equidistribution.resize(mesh.elements.size());
-  result.alignment.resize(mesh.elements.size());
+  result.equidistribution = largeVector<double>(mesh.elements.size());
+  result.alignment = largeVector<double>(mesh.elements.size());
   forEach(mesh.elementCount(), [&](Index element) {
     const Measure measure = measureOf(element);
     result.equidistribution[element] = measure.size > 0 ? measure.size * perMean : 0;

@@ -1,5 +1,6 @@
 #include <atomic>
 
+#include "engine/Memory.h"
 #include "engine/Threads.h"
 #include "engine/flow/Samples.h"
 #include "engine/flow/ShapeGuard.h"
@@ -13,9 +14,9 @@ class MeshToSurface final : public ShapeGuard {
   explicit MeshToSurface(const Problem& problem) : surface_(problem.surface), mesh_(problem.mesh) {}
 
   void restart(const State& state) override {
-    hints_.resize(state.measures.size());
-    bounds_.resize(state.measures.size());
-    trialBounds_.resize(state.measures.size());
+    hints_ = largeVector<std::array<Index, kFirstCornerSlot>>(state.measures.size());
+    bounds_ = largeVector<float>(state.measures.size());
+    trialBounds_ = largeVector<float>(state.measures.size());
     forEach(state.elementCount(), [&](Index element) {
       const auto& v = mesh_.elements[element];
       const auto unmoved = [&](Index i) { return state.points[i] == mesh_.points[i]; };

@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "engine/Memory.h"
 #include "engine/Threads.h"
 
 namespace mmpde {
@@ -114,12 +115,12 @@ State inputState(Problem& problem, const std::function<Vec3(Index)>& directions)
   problem.unit = edges > 0 ? edges / problem.elementCount : 1;
 
   State state;
-  state.points = mesh.points;
-  state.sites.resize(mesh.trackedVertices);
-  state.measures.resize(elements);
+  state.points = largeCopy(mesh.points);
+  state.sites = largeVector<Site>(mesh.trackedVertices);
+  state.measures = largeVector<Measure>(elements);
   if (problem.metric.form() == Metric::Form::Scalar) state.weights.resize(mesh.points.size());
   if (problem.metric.form() == Metric::Form::Tensor) {
-    state.tensors.resize(mesh.points.size(), Tensor::Zero());
+    state.tensors = largeVector<Tensor>(mesh.points.size(), Tensor::Zero());
   }
   forEach(mesh.trackedVertices, [&](Index vertex) {
     state.sites[vertex] = problem.surface.attach(vertex);

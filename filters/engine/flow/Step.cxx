@@ -1,12 +1,13 @@
 #include "engine/flow/Step.h"
 
+#include "engine/Memory.h"
 #include "engine/Threads.h"
 
 namespace mmpde {
 namespace {
 
 /// The next step makes up for what a loose solve leaves.
-constexpr double kSolveTolerance = 0.15;
+constexpr double kSolveTolerance = 0.25;
 /// Between backward Euler, at 0, which lags, and the two-step backward formula, at 1, which
 /// overshoots on steps that grow, and is stable only up to the ratio below.
 constexpr double kSecondOrder = 0.75;
@@ -41,9 +42,9 @@ Step::Step(const Problem& problem, Tangents& tangents, Mover& mover, Profile& pr
       vertexCount_(mesh_.partition.sum(mesh_.ownedVertices)),
       masses_(mesh_.ownedVertices),
       damping_(mesh_.ownedVertices),
-      push_(mesh_.ownedVertices),
+      push_(largeVector<Vec2>(mesh_.ownedVertices, Vec2::Zero())),
       parts_(mesh_.points.size()),
-      lastMoves_(mesh_.ownedVertices, Eigen::Vector3f::Zero()) {}
+      lastMoves_(largeVector<Eigen::Vector3f>(mesh_.ownedVertices, Eigen::Vector3f::Zero())) {}
 
 void Step::assemble(const Clock& clock, float barrierForce) {
   const State& state = mover_.state();

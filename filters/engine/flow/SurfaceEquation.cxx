@@ -1,3 +1,4 @@
+#include "engine/Memory.h"
 #include "engine/Threads.h"
 #include "engine/flow/StepEquation.h"
 #include "engine/flow/TriangleKernel.h"
@@ -23,11 +24,11 @@ class SurfaceEquation final : public StepEquation {
         }
       }
     });
-    slots_.resize(3 * state.measures.size());
+    slots_ = largeVector<std::array<Index, 2>>(3 * state.measures.size());
     chunkElements_.resize(chunkCount(rows));
     forEachChunk(rows, [&](Index begin, Index end) { listElements(begin, end); });
-    gradient_.resize(rows);
-    rightSide_.resize(rows);
+    gradient_ = largeVector<Vec2>(rows, Vec2::Zero());
+    rightSide_ = largeCopy(gradient_);
   }
 
   void assemble(const StepTerms& terms) override {

@@ -1,6 +1,7 @@
 #include <atomic>
 #include <numeric>
 
+#include "engine/Memory.h"
 #include "engine/Threads.h"
 #include "engine/flow/Samples.h"
 #include "engine/flow/ShapeGuard.h"
@@ -14,7 +15,7 @@ class SurfaceToMesh final : public ShapeGuard {
   explicit SurfaceToMesh(const Problem& problem)
       : surface_(problem.surface), mesh_(problem.mesh), carrier_(surface_.carrierMesh()) {
     slots_.resize(carrier_.elements.size());
-    firstSample_.resize(carrier_.elements.size() + 1);
+    firstSample_ = largeVector<Index>(carrier_.elements.size() + 1);
     forEach(carrier_.elementCount(), [&](Index element) {
       for (int slot = 0; slot < kSlots; ++slot) {
         if (!hasSample(carrier_, element, slot)) continue;
@@ -23,8 +24,8 @@ class SurfaceToMesh final : public ShapeGuard {
       }
     });
     std::partial_sum(firstSample_.begin(), firstSample_.end(), firstSample_.begin());
-    accepted_.resize(firstSample_.back());
-    trial_.resize(firstSample_.back());
+    accepted_ = largeVector<Cover>(firstSample_.back());
+    trial_ = largeVector<Cover>(firstSample_.back());
     if (!surface_.isCarrier()) projectSamples();
   }
 

@@ -1,5 +1,6 @@
 #include "engine/flow/Tangents.h"
 
+#include "engine/Memory.h"
 #include "engine/Threads.h"
 #include "engine/mesh/Walk.h"
 
@@ -42,7 +43,7 @@ Tangents::Tangents(const Mesh& mesh, const Features& features)
       features_(features),
       kinds_(features.kinds),
       reversed_(findReversedCorners(mesh)),
-      frames_(mesh.points.size()) {}
+      frames_(largeVector<Frame>(mesh.points.size())) {}
 
 void Tangents::update(const Problem& problem, const State& state) {
   forEach(mesh_.ownedVertices, [&](Index vertex) {

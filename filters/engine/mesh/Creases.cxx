@@ -3,6 +3,7 @@
 #include <cmath>
 #include <limits>
 
+#include "engine/Memory.h"
 #include "engine/Threads.h"
 #include "engine/mesh/Walk.h"
 
@@ -48,7 +49,7 @@ bool isSharpAtScale(const Mesh& mesh, Index side, double cosine) {
 }
 
 std::vector<Index> sharpSides(const Mesh& mesh, double cosine) {
-  std::vector<Eigen::Vector3f> normals(mesh.elements.size());
+  auto normals = largeVector<Eigen::Vector3f>(mesh.elements.size(), Eigen::Vector3f::Zero());
   forEach(mesh.elementCount(), [&](Index element) {
     const auto& v = mesh.elements[element];
     const Vec3 first = mesh.points[v[1]] - mesh.points[v[0]];

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "engine/Memory.h"
 #include "engine/Threads.h"
 #include "engine/mesh/Sorting.h"
 
@@ -84,7 +85,7 @@ Aggregates aggregate(const BlockMatrix& fine, const std::vector<Frame>& frames,
     }
   });
 
-  result.coarseSlot.resize(fine.columns.size());
+  result.coarseSlot = largeVector<Index>(fine.columns.size());
   forEach(rows, [&](Index row) {
     for (Index slot = fine.rowStart[row]; slot < fine.rowStart[row + 1]; ++slot) {
       const Index other = groups[fine.columns[slot]];

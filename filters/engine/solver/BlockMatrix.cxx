@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "engine/Memory.h"
 #include "engine/Threads.h"
 
 namespace mmpde {
@@ -22,8 +23,8 @@ void BlockMatrix::layOut(Index rows, const std::function<void(Index, std::vector
     chunks[begin / kChunkSize] = std::move(all);
   });
   std::partial_sum(rowStart.begin(), rowStart.end(), rowStart.begin());
-  columns.resize(rowStart.back());
-  blocks.resize(rowStart.back());
+  columns = largeVector<Index>(rowStart.back());
+  blocks = largeVector<Block>(rowStart.back());
   diagonalSlot.resize(rows);
   forEachChunk(rows, [&](Index begin, Index end) {
     const std::vector<Index>& chunk = chunks[begin / kChunkSize];

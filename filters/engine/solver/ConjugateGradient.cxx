@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "engine/Memory.h"
 #include "engine/Threads.h"
 #include "engine/solver/Multigrid.h"
 
@@ -29,7 +30,9 @@ int ConjugateGradient::solve(BlockVector& b, BlockVector& x, double tolerance, i
   const Index rows = matrix_.rowCount();
   const Partition& partition = matrix_.partition;
   for (BlockVector* vector : {&x, &guess_, &direction_, &image_}) {
-    vector->resize(matrix_.columnCount, Vec2::Zero());
+    if (static_cast<Index>(vector->size()) != matrix_.columnCount) {
+      *vector = largeVector<Vec2>(matrix_.columnCount, Vec2::Zero());
+    }
   }
 
   double curvature = 0, totalGain = 0;
@@ -38,8 +41,8 @@ int ConjugateGradient::solve(BlockVector& b, BlockVector& x, double tolerance, i
     const bool isFirst = iterations == 0;
     preconditioner_.apply(b, isFirst ? direction_ : guess_);
     if (!isFirst) {
-      const double overlap =
-          partition.sum(sumOver(rows, [&](Index row) { return wideDot(guess_[row], image_[row]); }));
+      const double overlap = partition.sum(
+          sumOver(rows, [&](Index row) { return wideDot(guess_[row], image_[row]); }));
       const auto keep = static_cast<float>(-overlap / curvature);
       forEach(rows, [&](Index row) { direction_[row] = guess_[row] + keep * direction_[row]; });
     }

@@ -1,5 +1,6 @@
 #include "engine/solver/Multigrid.h"
 
+#include "engine/Memory.h"
 #include "engine/Threads.h"
 
 namespace mmpde {
@@ -32,10 +33,13 @@ Block inverseOf(Block block) {
 }  // namespace
 
 void Multigrid::update(const std::vector<Frame>& frames, const std::vector<float>& masses) {
-  inverseDiagonal_.resize(matrix_.rowCount());
-  guess_.resize(matrix_.columnCount, Vec2::Zero());
+  if (guess_.empty()) {
+    inverseDiagonal_ = largeVector<Block>(matrix_.rowCount());
+    guess_ = largeVector<Vec2>(matrix_.columnCount, Vec2::Zero());
+  }
   forEach(matrix_.rowCount(), [&](Index row) {
-    inverseDiagonal_[row] = inverseOf(matrix_.blocks[matrix_.diagonalSlot[row]]) * (meetsOtherChunk(row) ? 1 / kBorderDamping : 1);
+    inverseDiagonal_[row] = inverseOf(matrix_.blocks[matrix_.diagonalSlot[row]]) *
+                            (meetsOtherChunk(row) ? 1 / kBorderDamping : 1);
   });
   usesCoarse_ = needsCoarser(masses);
   if (usesCoarse_ && !coarse_) {
@@ -46,7 +50,7 @@ void Multigrid::update(const std::vector<Frame>& frames, const std::vector<float
     if (coarseRows > 0 && coarseRows < 0.7 * fineRows) {
       coarse_->solver = std::make_unique<Multigrid>(coarse_->matrix);
       coarse_->solver->depth_ = depth_ + 1;
- coarse_->iteration = std::make_unique<ConjugateGradient>(coarse_->matrix, *coarse_->solver);
+      coarse_->iteration = std::make_unique<ConjugateGradient>(coarse_->matrix, *coarse_->solver);
     }
   }
   usesCoarse_ = usesCoarse_ && coarse_->solver;
@@ -77,7 +81,7 @@ void Multigrid::coarsen(const std::vector<Frame>& frames, const std::vector<floa
   });
   coarse.matrix.partition.share(coarse.frames);
 
-  coarse.prolongation.resize(matrix_.columnCount);
+  if (coarse.prolongation.empty()) coarse.prolongation = largeVector<Block>(matrix_.columnCount);
   forEach(matrix_.columnCount, [&](Index row) {
     if (groups[row] == kNone) return;
     const Frame &own = frames[row], &shared = coarse.frames[groups[row]];
@@ -160,15 +164,20 @@ void Multigrid::restrictResidual() {
       Block left =
           matrix_.productsOver(matrix_.diagonalSlot[row] + 1, matrix_.rowStart[row + 1], guess_);
       if (meetsOtherChunk(row)) {
- for (Index slot = matrix_.rowStart[row]; matrix_.columns[slot] < begin; ++slot) { left += products(matrix_.blocks[slot], guess_[matrix_.columns[slot]]); }
- left -= (kBorderDamping - 1) * products(matrix_.blocks[matrix_.diagonalSlot[row]], guess_[row]); }
+        for (Index slot = matrix_.rowStart[row]; matrix_.columns[slot] < begin; ++slot) {
+          left += products(matrix_.blocks[slot], guess_[matrix_.columns[slot]]);
+        }
+        left -=
+            (kBorderDamping - 1) * products(matrix_.blocks[matrix_.diagonalSlot[row]], guess_[row]);
+      }
       coarse.b[group] -= times(transposed(coarse.prolongation[row]), rowSums(left));
     }
   });
 }
 
 bool Multigrid::meetsOtherChunk(Index row) const {
-  const Index begin = row - row % kChunkSize, end = std::min(begin + kChunkSize, matrix_.rowCount());
+  const Index begin = row - row % kChunkSize,
+              end = std::min(begin + kChunkSize, matrix_.rowCount());
   return matrix_.columns[matrix_.rowStart[row]] < begin ||
          matrix_.columns[matrix_.rowStart[row + 1] - 1] >= end;
 }

@@ -27,7 +27,7 @@ class Multigrid {
   void sweepForward(const BlockVector& b);
   void sweepBackward(const BlockVector& b, BlockVector& x) const;
   void restrictResidual();
- bool meetsOtherChunk(Index row) const;
+  bool meetsOtherChunk(Index row) const;
 
   struct Coarse {
     BlockMatrix matrix;
