@@ -75,6 +75,13 @@ class AwkwardFields(unittest.TestCase):
             self.assert_near(follow(self.mesh, linear, **metric).points, self.uniform, 1e-9)
             self.assert_near(follow(self.mesh, noise, **metric).points, self.uniform, 0.15)
 
+    def test_a_linear_cell_array_on_a_smoothly_distorted_mesh_does_no_harm(self):
+        mesh = self.uniform, self.mesh[1]
+        linear = self.uniform[mesh[1]].mean(axis=1) @ [1, 2, 0]
+        for metric in FIELD_METRICS:
+            moved = follow(mesh, linear, "Cell", **metric).points
+            self.assertLess(rms(moved - self.uniform), 0.3 / 30, metric)
+
     def test_a_jump_gathers_vertices_and_harms_no_triangle(self):
         for metric in FIELD_METRICS:
             points, cells = follow(self.mesh, (self.x > 0.5).astype(np.uint8), **metric).mesh
