@@ -17,6 +17,10 @@ inline Index chunkCount(Index count) { return (count + kChunkSize - 1) / kChunkS
 /// Runs `work` with at most `threads` threads; 0 allows all that the process may use.
 void withThreads(int threads, const std::function<void()>& work);
 
+/// Runs `work`, and asks `mayGoOn` on this thread, from within its parallel loops, a few times a
+/// second. If the answer is no, leaves `work` as an exception would, and returns false.
+bool runInterruptibly(const std::function<bool()>& mayGoOn, const std::function<void()>& work);
+
 /// Calls task(i) for each i below `count`, in parallel. For tasks of a few microseconds or more.
 void forEachTask(Index count, const std::function<void(Index)>& task);
 

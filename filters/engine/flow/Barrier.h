@@ -10,8 +10,18 @@ namespace mmpde {
 /// precision that they are solved in.
 constexpr double kMostEnergy = 1e7;
 
+/// What may stop a vertex. Each is a bit.
+enum Limit : std::uint8_t {
+  kNoLimit = 0,
+  kDamage = 1,          ///< An element would fold, collapse or get much worse.
+  kWorstAlignment = 2,  ///< It would be worse aligned than the input's worst.
+  kTolerance = 4,
+  kEnergyRise = 8,  ///< An element would undo the gain of the step.
+};
+
 /// A barrier's hold on one element. Its depth goes from 0 where it starts to 1 at the limit.
 struct Contact {
+  Limit limit;
   Index element;
   /// The derivative of the depth by each corner's position, in Problem::unit.
   std::array<Eigen::Vector3f, 3> slopes;
@@ -23,13 +33,14 @@ struct Contact {
 };
 
 /// The barrier is as strong as the element's energy, so that it holds equally on a graded mesh.
-inline Contact makeContact(const State& state, Index element, const std::array<Vec3, 3>& slopes,
-                           double depth, double strength) {
+inline Contact makeContact(Limit limit, const State& state, Index element,
+                           const std::array<Vec3, 3>& slopes, double depth, double strength) {
   const Measure& measure = state.measures[element];
   strength *= std::min(std::max(measure.energy, measure.sizeTerm), kMostEnergy);
   depth = std::clamp(depth, 0.0, 1.0);
   const double perRoom = 1 / (1.02 - depth);
-  return {element,
+  return {limit,
+          element,
           {slopes[0].cast<float>(), slopes[1].cast<float>(), slopes[2].cast<float>()},
           static_cast<float>(depth),
           static_cast<float>(strength * depth * depth * perRoom),

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/flow/Mover.h"
+#include "engine/flow/Barrier.h"
 
 namespace mmpde {
 
@@ -14,9 +14,7 @@ class Damping {
 
   /// Raises it fourfold if a guard objected or the vertex swung back, and lets it decay if not.
   void update(Index vertex, std::uint8_t objections, bool swung) {
-    const float least = objections & Mover::kElement            ? 0.1F
-                        : (objections & Mover::kShape) || swung ? 0.01F
-                                                                : 0;
+    const float least = objections & ~kTolerance ? 0.1F : objections != 0 || swung ? 0.01F : 0;
     float& value = values_[vertex];
     value = least > 0 ? std::clamp(4 * value, least, 1e3F) : value > 3e-4F ? 0.3F * value : 0;
   }

@@ -9,7 +9,8 @@ namespace {
 constexpr float kUnfolded = 0.05F;
 /// How much the cosine may fall across an edge that is sharp in the input.
 constexpr float kSharpening = 0.45F;
-constexpr double kWorsen = 1.6;
+/// The factor by which an alignment may grow in one step.
+constexpr float kWorsen = 1.6F;
 
 /// Where the barriers start: a cosine, and a part of the worst alignment.
 constexpr float kWrinkled = 0.6F;
@@ -21,6 +22,18 @@ constexpr double kCapBarrier = 0.02;
 
 float marginFor(Purpose purpose) { return purpose == Purpose::Round ? 0.04F : 0; }
 
+bool keepsShape(const Measure& was, const Measure& is, Purpose purpose) {
+  if (purpose == Purpose::OpenSlivers && was.alignment > kThinAlignment) {
+    return is.alignment <= 1.2F * was.alignment;
+  }
+  if (is.direction.dot(was.direction) < 0.2F) return false;
+  if (purpose == Purpose::Attach) return true;
+  if (purpose == Purpose::Round) return std::abs(is.size - was.size) <= 0.01F * was.size;
+  constexpr float kLeastSize = 1e-9F;
+  return is.alignment <= kWorsen * was.alignment + 0.5F && is.extent >= 0.1F * was.extent &&
+         is.size >= std::min(was.size, std::max(0.3F * std::min(was.size, 1.0F), kLeastSize));
+}
+
 }  // namespace
 
 ElementGuard::ElementGuard(const Problem& problem, const Quality& input)
@@ -30,8 +43,16 @@ ElementGuard::ElementGuard(const Problem& problem, const Quality& input)
       isUniform_(problem.metric.form() == Metric::Form::Uniform),
       worstAlignment_(static_cast<float>(std::max(isUniform_ ? 2.0 : 1000.0, input.qali))) {}
 
-bool ElementGuard::allows(const State& before, const State& after, Index element,
-                          Purpose purpose) const {
+Limit ElementGuard::objection(const State& before, const State& after, Index element,
+                              Purpose purpose) const {
+  if (!isSound(before, after, element, purpose)) return kDamage;
+  const float was = before.measures[element].alignment, is = after.measures[element].alignment;
+  const float cap = worstAlignment_ * (purpose == Purpose::Round ? 0.999999F : 0.9995F);
+  return is > cap && is > was ? kWorstAlignment : kNoLimit;
+}
+
+bool ElementGuard::isSound(const State& before, const State& after, Index element,
+                           Purpose purpose) const {
   const Measure &was = before.measures[element], &is = after.measures[element];
   if (is.isCollapsed()) return was.isCollapsed() && !std::isnan(is.size);
   if (!was.isCollapsed() && !keepsShape(was, is, purpose)) return false;
@@ -46,20 +67,6 @@ bool ElementGuard::allows(const State& before, const State& after, Index element
       return false;
   }
   return true;
-}
-
-bool ElementGuard::keepsShape(const Measure& was, const Measure& is, Purpose purpose) const {
-  const float cap = worstAlignment_ * (purpose == Purpose::Round ? 0.999999F : 0.9995F);
-  if (is.alignment > cap && is.alignment > was.alignment) return false;
-  if (purpose == Purpose::OpenSlivers && was.alignment > kThinAlignment) {
-    return is.alignment <= 1.2F * was.alignment;
-  }
-  if (is.direction.dot(was.direction) < 0.2F) return false;
-  if (purpose == Purpose::Attach) return true;
-  if (purpose == Purpose::Round) return std::abs(is.size - was.size) <= 0.01F * was.size;
-  constexpr float kLeastSize = 1e-9F;
-  return is.alignment <= kWorsen * was.alignment + 0.5F && is.extent >= 0.1F * was.extent &&
-         is.size >= std::min(was.size, std::max(0.3F * std::min(was.size, 1.0F), kLeastSize));
 }
 
 double ElementGuard::inputCosineAt(Index side) const {
@@ -132,8 +139,8 @@ void ElementGuard::addFoldContacts(const State& state, Index side,
     slopes[own % 3] = (along - 1) * slope;
     slopes[nextCorner(own) % 3] = -along * slope;
     slopes[previousCorner(own) % 3] = slope;
-    Contact contact =
-        makeContact(state, own / 3, slopes, (start - cosine) / (start - limit), kFoldBarrier);
+    Contact contact = makeContact(kDamage, state, own / 3, slopes,
+                                  (start - cosine) / (start - limit), kFoldBarrier);
     contact.stiffness *= 2;
     contacts.push_back(contact);
   }
@@ -149,7 +156,7 @@ Contact ElementGuard::alignmentContact(const State& state, Index element) const 
     const Vec3 byArea = measure.direction.cast<double>().cross(point(k + 2) - point(k + 1)) / 2;
     slopes[k] = (bySides - measure.alignment * byArea) * (unit_ / (area * width));
   }
-  return makeContact(state, element, slopes,
+  return makeContact(kWorstAlignment, state, element, slopes,
                      std::min(kDeepest, 1 - (worstAlignment_ - measure.alignment) / width),
                      kCapBarrier);
 }

@@ -31,7 +31,7 @@ class ElementGuard {
  public:
   ElementGuard(const Problem& problem, const Quality& input);
 
-  bool allows(const State& before, const State& after, Index element, Purpose purpose) const;
+  Limit objection(const State& before, const State& after, Index element, Purpose purpose) const;
 
   /// The barriers against folds and against the worst alignment allowed.
   std::vector<Contact> contacts(const State& state) const;
@@ -41,7 +41,7 @@ class ElementGuard {
   double inputAlignment(Index element) const;
   void addFoldContacts(const State& state, Index side, std::vector<Contact>& contacts) const;
   Contact alignmentContact(const State& state, Index element) const;
-  bool keepsShape(const Measure& before, const Measure& after, Purpose purpose) const;
+  bool isSound(const State& before, const State& after, Index element, Purpose purpose) const;
   bool foldsAt(const State& before, const State& after, Index side, Purpose purpose) const;
   bool doublesBack(const State& after, Index vertex, Purpose purpose) const;
 

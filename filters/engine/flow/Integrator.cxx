@@ -11,8 +11,8 @@ constexpr double kRestingGain = 3e-4;
 /// The flat triangles of a source surface make the energy uneven at about this level.
 constexpr double kUnevenness = 5e-3;
 constexpr double kRiseShare = 0.03;
-/// A run that ends with more of its vertices than this against the element guard has stalled.
-constexpr double kMostBlocked = 0.05;
+/// A run that ends with more of its vertices than this kept from folding has stalled.
+constexpr double kMostBlocked = 0.08;
 
 }  // namespace
 
@@ -47,7 +47,7 @@ std::optional<Status> Integrator::takeStep(Checkpoint& record) {
   if (!mayGoOn()) return Status::Aborted;
   step_.assemble(clock_, barrierForce_);
   if (!mayGoOn()) return Status::Aborted;
-  step_.solve();
+  if (!step_.solve()) return Status::Stalled;
   if (!mayGoOn()) return Status::Aborted;
   const Outcome outcome = attempt();
   if (mover_.outgrewHalo()) return Status::OutgrewHalo;
@@ -105,8 +105,8 @@ std::optional<Status> Integrator::restAfter(const Outcome& outcome) const {
     return std::nullopt;
   }
   const bool isStuck = !isAcceptable(outcome) && relative(outcome.gain) > kUnevenness;
-  return isStuck || step_.fractionHeld(Mover::kElement) > kMostBlocked ? Status::Stalled
-                                                                       : Status::Converged;
+  return isStuck || step_.fractionHeld(kDamage) > kMostBlocked ? Status::Stalled
+                                                               : Status::Converged;
 }
 
 double Integrator::relative(double change) const {
@@ -115,8 +115,7 @@ double Integrator::relative(double change) const {
 }
 
 bool Integrator::mayGoOn() const {
-  return !problem_.mesh.partition.any(options_.progress &&
-                                      !options_.progress(clock_.fractionDone()));
+  return !problem_.mesh.partition.any(options_.progress && !options_.progress(fractionDone()));
 }
 
 }  // namespace mmpde

@@ -18,8 +18,9 @@ class Integrator {
   /// Appends a row to `record.history` for each step.
   Status run(Checkpoint& record);
 
+  double fractionDone() const { return clock_.fractionDone(); }
   /// The fraction of all vertices that the shape tolerance held in the last step.
-  double heldByTolerance() const { return step_.fractionHeld(Mover::kShape); }
+  double heldByTolerance() const { return step_.fractionHeld(kTolerance); }
 
  private:
   std::optional<Status> takeStep(Checkpoint& record);

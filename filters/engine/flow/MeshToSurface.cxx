@@ -1,4 +1,5 @@
 #include <atomic>
+#include <utility>
 
 #include "engine/Memory.h"
 #include "engine/Threads.h"
@@ -45,7 +46,7 @@ class MeshToSurface final : public ShapeGuard {
     return collect<Contact>(state.elementCount(), [&](auto& found, Index element) {
       if (bounds_[element] <= watched_) return;
       forEachSample(element, [&](int slot) {
-        const Vec3 gap = gapAt(state, element, slot, watched_ * unit_, limit_ * unit_);
+        const Vec3 gap = acceptedGap(state, element, slot, watched_ * unit_);
         if (gap.norm() <= watched_ * unit_) return;
         found.push_back(contact(state, element, sampleWeights(mesh_, slot), gap));
       });
@@ -56,7 +57,7 @@ class MeshToSurface final : public ShapeGuard {
     const auto add = [&](double& most, Index element) {
       if (bounds_[element] * unit_ <= most) return;
       forEachSample(element, [&](int slot) {
-        most = std::max(most, gapAt(state, element, slot, most, most).norm());
+        most = std::max(most, acceptedGap(state, element, slot, most).norm());
       });
     };
     return mesh_.partition.max(
@@ -66,6 +67,11 @@ class MeshToSurface final : public ShapeGuard {
   bool reachedRim() const override { return reachedRim_; }
 
  private:
+  double largestBound() const override {
+    return mesh_.partition.max(maxOver(static_cast<Index>(bounds_.size()), 0,
+                                       [&](Index element) { return bounds_[element]; }));
+  }
+
   template <class Visit>
   void forEachSample(Index element, const Visit& visit) const {
     for (int slot = 0; slot < kFirstCornerSlot; ++slot) {
@@ -73,13 +79,16 @@ class MeshToSurface final : public ShapeGuard {
     }
   }
 
-  void hintFromSites(const State& state, Index element) {
+  Index hintFromSite(const State& state, Index element, int slot) const {
     const auto& v = mesh_.elements[element];
-    const Index owned = *std::min_element(v.begin(), v.end());
-    for (int slot = 0; slot < kFirstCornerSlot; ++slot) {
-      const Index vertex = slot > 0 && v[slot - 1] < mesh_.trackedVertices ? v[slot - 1] : owned;
-      hints_[element][slot] = carrierElement(surface_, state.sites[vertex]);
-    }
+    const bool isTracked = slot > 0 && v[slot - 1] < mesh_.trackedVertices;
+    const Index vertex = isTracked ? v[slot - 1] : *std::min_element(v.begin(), v.end());
+    return carrierElement(surface_, state.sites[vertex]);
+  }
+
+  void hintFromSites(const State& state, Index element) {
+    for (int slot = 0; slot < kFirstCornerSlot; ++slot)
+      hints_[element][slot] = hintFromSite(state, element, slot);
   }
 
   Vec3 gapAt(const State& state, Index element, int slot, double nearEnough, double tooFar) {
@@ -88,6 +97,16 @@ class MeshToSurface final : public ShapeGuard {
         surface_.gap(samplePoint(mesh_, state.points, element, slot), hint, nearEnough, tooFar);
     if (isNearRim(surface_.carrierMesh(), hint)) reachedRim_ = true;
     return gap;
+  }
+
+  /// Trials that were not accepted may have led the hint astray, but the bound still holds.
+  Vec3 acceptedGap(const State& state, Index element, int slot, double nearEnough) {
+    const double bound = bounds_[element] * unit_ * (1 + 1e-6);
+    Vec3 gap = gapAt(state, element, slot, nearEnough, bound);
+    if (gap.norm() <= bound) return gap;
+    hints_[element][slot] = hintFromSite(state, element, slot);
+    gap = gapAt(state, element, slot, nearEnough, bound);
+    return gap.norm() <= bound ? gap : Vec3(bound * gap.normalized());
   }
 
   float distanceAt(const State& state, Index element, int slot) {
@@ -102,7 +121,17 @@ class MeshToSurface final : public ShapeGuard {
     float& bound = trialBounds_[element];
     bound = 0;
     forEachSample(element, [&](int slot) {
-      const float distance = distanceAt(trial.state, element, slot);
+      float distance = distanceAt(trial.state, element, slot);
+      if (distance > limit_) {
+        const Index stale =
+            std::exchange(hints_[element][slot], hintFromSite(trial.state, element, slot));
+        const float fresh = distanceAt(trial.state, element, slot);
+        if (fresh > distance) hints_[element][slot] = stale;
+        const Vec3 move = samplePoint(mesh_, trial.state.points, element, slot) -
+                          samplePoint(mesh_, trial.accepted.points, element, slot);
+        distance =
+            std::min({distance, fresh, bounds_[element] + static_cast<float>(move.norm() / unit_)});
+      }
       bound = std::max(bound, distance);
       const float keep = partToKeep(trial, bounds_[element], distance);
       if (keep == 1) return;

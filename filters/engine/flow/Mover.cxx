@@ -4,23 +4,26 @@
 
 namespace mmpde {
 namespace {
+/// A vertex may get ahead of a neighbour that backs off by this part of their distance.
 constexpr double kShear = 0.5;
+/// A smaller part of a move is not worth trying.
 constexpr double kLeastPart = 0.03;
+/// A rise of an element's energy is harmless below the first, or below the second part of itself.
+constexpr double kLeastRise = 0.25;
 constexpr double kNoticeable = 0.002;
 /// After this many rounds, a vertex that is objected to stays where it was.
 constexpr int kPatientRounds = 12;
 }  // namespace
 
-Mover::Mover(const Problem& problem, const Tangents& tangents, State input, double shapeTolerance,
+Mover::Mover(const Problem& problem, const Tangents& tangents, State& state, double shapeTolerance,
              Profile& profile)
     : problem_(problem),
       mesh_(problem.mesh),
       tangents_(tangents),
       profile_(profile),
-      state_(std::move(input)),
+      state_(state),
       draft_(problem, tangents, state_),
-      inputQuality_(qualityOf(problem, state_)),
-      elementGuard_(problem, inputQuality_),
+      elementGuard_(problem, qualityOf(problem, state_)),
       shapeGuards_{makeMeshToSurfaceGuard(problem), makeSurfaceToMeshGuard(problem)},
       objections_(mesh_.points.size()) {
   const double rounding = 1e-13 * mesh_.diagonal;
@@ -73,12 +76,14 @@ std::vector<Objection> Mover::checkElements(Purpose purpose, double mostRise) {
     if (element >= state_.elementCount() || (isStill && draft_.isWhole())) return;
     const double energy = state_.measures[element].energy;
     const bool spoils =
-        trial().measures[element].energy - energy > std::max(mostRise, kNoticeable * energy);
-    if (!spoils && elementGuard_.allows(state_, trial(), element, purpose)) return;
-    for (const Index vertex : mesh_.elements[element]) found.push_back({vertex, 0.5F});
-    if (mesh_.dimension == 1 || isStill) blameNeighbours(element, found);
+        trial().measures[element].energy - energy > std::max({mostRise, kLeastRise, kNoticeable * energy});
+    const Limit limit =
+        spoils ? kEnergyRise : elementGuard_.objection(state_, trial(), element, purpose);
+    if (limit == kNoLimit) return;
+    for (const Index vertex : mesh_.elements[element]) found.push_back({vertex, 0.5F, limit});
+    if (mesh_.dimension == 1 || isStill) blameNeighbours(element, limit, found);
   });
-  for (const Objection& objection : all) objections_[objection.vertex] |= kElement;
+  for (const Objection& objection : all) objections_[objection.vertex] |= objection.limit;
   profile_.book(Profile::Elements);
   return all;
 }
@@ -87,8 +92,8 @@ std::vector<Objection> Mover::checkShape(Purpose purpose, bool isFirst) {
   std::vector<Objection> all;
   for (const auto& guard : shapeGuards_) {
     for (const Objection& objection :
-         guard->check({trial(), draft_.drift(), isFirst, purpose == Purpose::Round})) {
-      objections_[objection.vertex] |= kShape;
+         guard->check({state_, trial(), draft_.drift(), isFirst, purpose == Purpose::Round})) {
+      objections_[objection.vertex] |= objection.limit;
       all.push_back(objection);
     }
   }
@@ -97,10 +102,11 @@ std::vector<Objection> Mover::checkShape(Purpose purpose, bool isFirst) {
   return all;
 }
 
-void Mover::blameNeighbours(Index element, std::vector<Objection>& objections) const {
+void Mover::blameNeighbours(Index element, Limit limit, std::vector<Objection>& objections) const {
   for (const Index vertex : mesh_.elements[element]) {
     for (const Index corner : mesh_.fan(vertex)) {
-      for (const Index other : mesh_.elements[corner / 3]) objections.push_back({other, 0.5F});
+      for (const Index other : mesh_.elements[corner / 3])
+        objections.push_back({other, 0.5F, limit});
     }
   }
 }
@@ -212,6 +218,11 @@ std::vector<Contact> Mover::shapeContacts() {
 double Mover::shapeExcess() {
   const double outward = shapeGuards_[0]->excess(state_);
   return std::max(outward, shapeGuards_[1]->excess(state_));
+}
+
+double Mover::shapeExcessBound() const {
+  const double outward = shapeGuards_[0]->excessBound();
+  return std::max(outward, shapeGuards_[1]->excessBound());
 }
 
 bool Mover::outgrewHalo() const {

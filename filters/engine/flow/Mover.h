@@ -9,21 +9,18 @@
 
 namespace mmpde {
 
-/// Owns the mesh's state, and changes it only in ways that the guards allow. Where they object,
+/// Changes the mesh's state, but only in ways that the guards allow. Where they object,
 /// the vertices there take shorter steps, and all others keep theirs.
 class Mover {
  public:
-  /// Bits of objections().
-  enum Reason : std::uint8_t { kElement = 1, kShape = 2 };
-
   static constexpr double kAnyRise = std::numeric_limits<double>::infinity();
 
-  Mover(const Problem& problem, const Tangents& tangents, State input, double shapeTolerance,
+  /// `state` is the input's. It stays valid if a call is interrupted.
+  Mover(const Problem& problem, const Tangents& tangents, State& state, double shapeTolerance,
         Profile& profile);
 
   const State& state() const { return state_; }
   const State& trial() const { return draft_.state(); }
-  const Quality& inputQuality() const { return inputQuality_; }
 
   /// Makes a trial of `moves`, in the vertices' frames and in Problem::unit. `parts` holds the part
   /// of its move that each vertex tries, and is lowered to the part that it got.
@@ -31,7 +28,7 @@ class Mover {
   void tryMoves(const BlockVector& moves, std::vector<float>& parts, Purpose purpose,
                 double mostRise = kAnyRise);
   void accept();
-  /// For each vertex, which guards objected in the last trial.
+  /// For each vertex, the limits that it met in the last trial.
   const Flags& objections() const { return objections_; }
 
   /// Puts the vertices that are not held on the surface. Returns those that had to stay off it.
@@ -45,16 +42,15 @@ class Mover {
   std::vector<Contact> shapeContacts();
   /// How much farther from the surface the state is than the input.
   double shapeExcess();
+  /// An upper bound on that, which is known at once.
+  double shapeExcessBound() const;
   /// Whether the last trial needs a wider halo, on any process.
   bool outgrewHalo() const;
-
-  /// Leaves the mover without a state.
-  State release() { return std::move(state_); }
 
  private:
   std::vector<Objection> checkElements(Purpose purpose, double mostRise = kAnyRise);
   std::vector<Objection> checkShape(Purpose purpose, bool isFirst);
-  void blameNeighbours(Index element, std::vector<Objection>& objections) const;
+  void blameNeighbours(Index element, Limit limit, std::vector<Objection>& objections) const;
   void backOff(const std::vector<Objection>& objections, const BlockVector& moves,
                std::vector<float>& parts) const;
   void restartFromTrial();
@@ -63,9 +59,8 @@ class Mover {
   const Mesh& mesh_;
   const Tangents& tangents_;
   Profile& profile_;
-  State state_;
+  State& state_;
   Draft draft_;
-  Quality inputQuality_;
   ElementGuard elementGuard_;
   std::array<std::unique_ptr<ShapeGuard>, 2> shapeGuards_;
   Flags objections_;

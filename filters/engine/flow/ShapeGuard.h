@@ -10,10 +10,12 @@ namespace mmpde {
 struct Objection {
   Index vertex;
   float keep;
+  Limit limit = kTolerance;
 };
 
 /// A trial state, as far as it has changed since the guards last saw it.
 struct Trial {
+  const State& accepted;
   const State& state;
   /// For each element: how far its vertices are, at most, from the accepted state's, in
   /// Problem::unit. Negative if the element is as the guards last saw it.
@@ -46,7 +48,10 @@ class ShapeGuard {
   /// How much farther the accepted state is than the input was.
   double excess(const State& state) { return std::max(0.0, farthest(state) - base_); }
 
+  double excessBound() const { return std::max(0.0, largestBound() * unit_ - base_); }
+
  protected:
+  virtual double largestBound() const = 0;
   /// The barrier's hold on a point of an element, which is `gap` away from where it should be.
   Contact contact(const State& state, Index element, const Vec3& weights, const Vec3& gap) const;
   /// The part of its step that a sample may keep, or 1 if there is no objection.

@@ -5,7 +5,7 @@
 namespace mmpde {
 namespace {
 
-constexpr double kPasses = 3;
+constexpr int kPasses = 3;
 
 bool isUpsideDown(const Problem& problem, const State& state, Index element) {
   int against = 0;

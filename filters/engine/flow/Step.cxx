@@ -66,7 +66,6 @@ void Step::assemble(const Clock& clock, float barrierForce) {
   profile_.book(Profile::Frames);
 
   contacts_ = mover_.shapeContacts();
-  shapeContactCount_ = contacts_.size();
   // At first, no element is known to be getting worse.
   if (clock.time() > 0) {
     const std::vector<Contact> more = mover_.elementContacts();
@@ -81,10 +80,13 @@ void Step::assemble(const Clock& clock, float barrierForce) {
   profile_.book(Profile::Assembly);
 }
 
-void Step::solve() {
-  profile_.solverIterations += equation_->solve(kSolveTolerance, moves_);
+bool Step::solve() {
+  const int iterations = equation_->solve(kSolveTolerance, moves_);
+  profile_.solverIterations += iterations;
   ++profile_.solves;
   profile_.book(Profile::Solve);
+  const auto isPushed = [&](Index vertex) { return !equation_->gradient()[vertex].isZero(1e-5F); };
+  return iterations > 0 || !mesh_.partition.any(maxOver(mesh_.ownedVertices, 0, isPushed) > 0);
 }
 
 double Step::squaredRelativeMove(Index vertex) const {
@@ -173,14 +175,14 @@ void Step::reject() {
   });
 }
 
-double Step::fractionHeld(Mover::Reason reason) const {
+double Step::fractionHeld(Limit limit) const {
   Flags held(mesh_.points.size());
-  for (std::size_t i = 0; i < contacts_.size(); ++i) {
-    if (!contacts_[i].isFirm() || (i < shapeContactCount_) != (reason == Mover::kShape)) continue;
-    for (const Index vertex : mesh_.elements[contacts_[i].element]) held[vertex] = 1;
+  for (const Contact& contact : contacts_) {
+    if (!contact.isFirm() || contact.limit != limit) continue;
+    for (const Index vertex : mesh_.elements[contact.element]) held[vertex] = 1;
   }
   const double count = sumOver(mesh_.ownedVertices, [&](Index vertex) {
-    const bool stopped = held[vertex] || (mover_.objections()[vertex] & reason);
+    const bool stopped = held[vertex] || (mover_.objections()[vertex] & limit);
     return stopped && tangents_.kinds()[vertex] != VertexKind::Held ? 1 : 0;
   });
   return mesh_.partition.sum(count) / vertexCount_;

@@ -2,6 +2,7 @@
 
 #include "engine/flow/Clock.h"
 #include "engine/flow/Damping.h"
+#include "engine/flow/Mover.h"
 #include "engine/flow/StepEquation.h"
 
 namespace mmpde {
@@ -22,7 +23,8 @@ class Step {
 
   /// Sets up the equations. `barrierForce` scales the barriers' push, but not their resistance.
   void assemble(const Clock& clock, float barrierForce);
-  void solve();
+  /// False if the solver broke down.
+  bool solve();
   /// Has the mover try `part` of the moves. With a `riseShare`, no element may undo more than that
   /// share of the gain that the whole step promises.
   Outcome attempt(const Clock& clock, float part, double riseShare);
@@ -33,8 +35,8 @@ class Step {
 
   /// Whether any barrier was at work, on any process.
   bool isHindered() const { return mesh_.partition.any(!contacts_.empty()); }
-  /// The fraction of all vertices that one kind of guard stopped.
-  double fractionHeld(Mover::Reason reason) const;
+  /// The fraction of all vertices that a limit stopped.
+  double fractionHeld(Limit limit) const;
 
  private:
   double squaredRelativeMove(Index vertex) const;
@@ -48,8 +50,7 @@ class Step {
   std::unique_ptr<StepEquation> equation_;
   double vertexCount_;  ///< Over all processes.
 
-  std::vector<Contact> contacts_;  ///< Those of the shape tolerance first.
-  std::size_t shapeContactCount_ = 0;
+  std::vector<Contact> contacts_;
   std::vector<float> masses_;
   Damping damping_;
   BlockVector push_;

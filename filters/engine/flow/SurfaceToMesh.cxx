@@ -100,6 +100,11 @@ class SurfaceToMesh final : public ShapeGuard {
     float bound = 0;     ///< On the distance to the host.
   };
 
+  double largestBound() const override {
+    return mesh_.partition.max(maxOver(static_cast<Index>(accepted_.size()), 0,
+                                       [&](Index sample) { return accepted_[sample].bound; }));
+  }
+
   template <class Visit>
   void forEachSample(Index element, const Visit& visit) const {
     Index sample = firstSample_[element];
