@@ -33,7 +33,7 @@ class Outcomes(unittest.TestCase):
 
     def test_opening_a_collapsed_element_is_an_improvement(self):
         collapsed = self.even.copy()
-        collapsed[24, 0] += 1 / 6
+        collapsed[24, 0] += 1 / 6 - 1e-9
         found = assess(collapsed, self.shaken, self.cells)
         self.assertEqual(found["outcome"], "improved")
         self.assertNotIn("energy rose", found["broken"])

@@ -24,11 +24,12 @@ TriangleBatch rightTriangles(const Energy& energy) {
   }
   batch.alignment.fill(static_cast<float>(alignment));
   batch.sizeTerm.fill(1);
+  batch.softening.fill(1);
   batch.energy.fill(static_cast<float>(energy.shapeTerm(alignment)));
   return batch;
 }
 
-/// `operations` for each triangle: the additions, products, divisions and roots in the source.
+/// `operations`: the arithmetic operations in the source for each triangle, to the nearest ten.
 void elementKernel(benchmark::State& state, Metric::Form form, int operations) {
   const Energy energy{1.0 / 3, 1.5, 2};
   TriangleBatch batch = rightTriangles(energy);
@@ -40,8 +41,8 @@ void elementKernel(benchmark::State& state, Metric::Form form, int operations) {
   state.SetItemsProcessed(state.iterations() * TriangleBatch::kLanes);
   state.counters["operations"] = operations;
 }
-BENCHMARK_CAPTURE(elementKernel, uniform, Metric::Form::Uniform, 426)->UseRealTime();
-BENCHMARK_CAPTURE(elementKernel, tensor, Metric::Form::Tensor, 917)->UseRealTime();
+BENCHMARK_CAPTURE(elementKernel, uniform, Metric::Form::Uniform, 430)->UseRealTime();
+BENCHMARK_CAPTURE(elementKernel, tensor, Metric::Form::Tensor, 920)->UseRealTime();
 
 constexpr float kLightMass = 1e-4F;  // As late in a run, when every level is needed.
 

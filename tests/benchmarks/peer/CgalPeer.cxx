@@ -29,7 +29,7 @@ using Tree =
 constexpr unsigned kPasses = 10;
 constexpr double kCreaseDegrees = 45;
 
-void relax(Mesh& mesh, Creases creases, unsigned passes) {
+void relax(Mesh& mesh, const Creases& creases, unsigned passes) {
   const Mesh surface = mesh;
   Tree tree(faces(surface).first, faces(surface).second, surface);
   tree.accelerate_distance_queries();
@@ -41,7 +41,7 @@ void relax(Mesh& mesh, Creases creases, unsigned passes) {
   }
 }
 
-void smooth(Mesh& mesh, Creases creases, bool withAreas) {
+void smooth(Mesh& mesh, const Creases& creases, bool withAreas) {
   pmp::angle_and_area_smoothing(mesh, CGAL::parameters::number_of_iterations(kPasses)
                                           .use_area_smoothing(withAreas)
                                           .use_Delaunay_flips(false)
@@ -50,11 +50,11 @@ void smooth(Mesh& mesh, Creases creases, bool withAreas) {
 }
 
 int run(const std::string& method, const std::string& input, const std::string& output) {
-  const std::map<std::string, void (*)(Mesh&, Creases)> methods = {
-      {"relaxation", [](Mesh& mesh, Creases creases) { relax(mesh, creases, kPasses); }},
-      {"relaxation-100", [](Mesh& mesh, Creases creases) { relax(mesh, creases, 100); }},
-      {"angle", [](Mesh& mesh, Creases creases) { smooth(mesh, creases, false); }},
-      {"angle-and-area", [](Mesh& mesh, Creases creases) { smooth(mesh, creases, true); }}};
+  const std::map<std::string, void (*)(Mesh&, const Creases&)> methods = {
+      {"relaxation", [](Mesh& mesh, const Creases& creases) { relax(mesh, creases, kPasses); }},
+      {"relaxation-100", [](Mesh& mesh, const Creases& creases) { relax(mesh, creases, 100); }},
+      {"angle", [](Mesh& mesh, const Creases& creases) { smooth(mesh, creases, false); }},
+      {"angle-and-area", [](Mesh& mesh, const Creases& creases) { smooth(mesh, creases, true); }}};
   if (methods.count(method) == 0) throw std::runtime_error("no method named " + method);
   Mesh mesh;
   if (!CGAL::IO::read_OFF(input, mesh)) throw std::runtime_error("cannot read " + input);
