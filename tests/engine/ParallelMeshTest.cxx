@@ -164,12 +164,18 @@ TEST(ParallelMesh, GroupsAndFlagsCrossTheSeams) {
 
     Flags flags(mesh.vertexCount());
     if (communicator.rank() == 2) std::fill_n(flags.begin(), mesh.trackedVertices, 1);
+    std::vector<float> values(flags.size());
+    for (std::size_t v = 0; v < flags.size(); ++v) values[v] = flags[v] ? -1 : 0;
+    const long lowAtFirst = std::count(flags.begin(), flags.end(), 1);
     mesh.partition.unite(flags);
+    EXPECT_EQ(static_cast<long>(mesh.partition.takeLeast(values).size()),
+              std::count(flags.begin(), flags.end(), 1) - lowAtFirst);
     for (Index v = 0; v < mesh.vertexCount(); ++v) {
       const Vec3& point = mesh.points[v];
       ASSERT_EQ(labels[groups[v]], 2 * owners[v] + (point[2] > 0.1));
       const double turn = std::atan2(point[1], point[0]);
       ASSERT_EQ(flags[v] != 0, turn > -2 * kPi / 3 - 1e-9 && turn < 1e-9);
+      ASSERT_EQ(values[v], -flags[v]);
     }
   });
 }

@@ -57,6 +57,18 @@ void Partition::unite(Flags& flags) const {
   share(flags);
 }
 
+std::vector<Index> Partition::takeLeast(std::vector<float>& values) const {
+  std::vector<Index> lowered;
+  const auto lower = [&](float& own, float other) {
+    if (!(other < own)) return;
+    own = other;
+    lowered.push_back(static_cast<Index>(&own - values.data()));
+  };
+  transfer(values, borrowed_, lent_, lower);
+  transfer(values, lent_, borrowed_, lower);
+  return lowered;
+}
+
 Partition Partition::restrictedTo(const Flags& wanted) const {
   if (isSerial()) return {};
   Communicator::Messages wantedHere, wantedThere;

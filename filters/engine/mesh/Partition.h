@@ -40,6 +40,10 @@ class Partition {
   /// Sets a flag everywhere if any process has set it.
   void unite(Flags& flags) const;
 
+  /// Lowers each value to the least that any process has for its vertex. Returns the vertices whose
+  /// values fell here.
+  std::vector<Index> takeLeast(std::vector<float>& values) const;
+
   /// The links of those vertices only for which the borrower's flag is set.
   Partition restrictedTo(const Flags& wanted) const;
 
