@@ -178,9 +178,10 @@ class Writing(InFolder):
         pair.SetBlock(0, mesh)
         pair.SetBlock(1, to_polydata(POINTS + 2, FACES))
         for data in mesh, pair:
-            for extension in "vtp VTP vtu vtk STL obj ply vtm".split():
+            for extension in "vtp VTP vtu vtk STL obj ply vtm vtpc vtpd pvd pvtp xmf e".split():
                 with self.subTest(data=data.GetClassName(), extension=extension):
-                    path = self.folder / f"résultat 1.{extension}"
+                    path = self.folder / f"résultat {data.GetClassName()} {extension}.{extension}"
+                    check_writable(path)
                     write(data, path, refuse)
                     np.testing.assert_array_equal(corners(read(path, refuse)), corners(data))
         self.assertEqual(list(self.folder.glob(".*")), [])

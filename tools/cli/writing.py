@@ -1,6 +1,7 @@
 """Writes a file with ParaView's writer for it: completely, or not at all."""
 
 import os
+import re
 import shutil
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,8 +16,10 @@ from .formats import SURVEYS
 from .messages import Failure, vtk_errors, warn
 from .scratch import scratch_folder
 
-# Given blocks, the writers of these make a file for each, under other names.
-ONE_MESH = {".stl", ".obj", ".ply", ".geo", ".vtk", ".vtp", ".pvtp"}
+# Given blocks, the writers of these refuse, or make a file for each under other names.
+ONE_MESH = {".stl", ".obj", ".ply", ".geo", ".vtk", ".vtp", ".pvtp", ".pvd"}
+TREES = {".vtm": "vtkMultiBlockDataSet", ".vtpd": "vtkPartitionedDataSet",
+         ".vtpc": "vtkPartitionedDataSetCollection"}
 UNSTRUCTURED = {".vtu", ".pvtu"}
 TRIANGLES_IN_FLOATS = {".stl", ".ply"}
 FEW_ARRAYS = {".stl": "no arrays", ".obj": "only normals and texture coordinates",
@@ -42,53 +45,57 @@ def check_writable(path: Path) -> None:
             raise Failure("the file is read-only")
         if not path.parent.is_dir():
             raise Failure(f"there is no folder '{path.parent}'")
-        with scratch_folder(path.resolve().parent) as folder:
-            create_writer(simple.Sphere(), folder / path.name)
+        if path.suffix.lower() == ".cgns":
+            raise Failure("ParaView writes CGNS only under MPI; write .vtm, and convert that")
+        if path.suffix.lower() not in (known := known_suffixes() - {".cgns"}):
+            raise Failure(f"ParaView has no writer for '{path.suffix or path.name}' files; "
+                          f"the name may end with {' '.join(sorted(known))}")
+        with scratch_folder(path.resolve().parent):
+            pass
 
 
 def write(data: Any, path: Path, on_loss: Callable[[str], None]) -> None:
     suffix, target = path.suffix.lower(), path.resolve()
     with failures_of(path), scratch_folder(target.parent) as folder:
-        writer = create_writer(source_of(data), folder / path.name)
-        mesh, staged = output_of(writer.Input), Path(writer.FileName)
+        source = converted(source_of(data), suffix)
+        mesh, staged = output_of(source), folder / path.with_suffix(suffix).name
         if suffix in TRIANGLES_IN_FLOATS:
             check_fit(mesh, suffix, on_loss)
         with vtk_errors("ParaView's writer says"):
             if suffix == ".ply":
                 write_ply(mesh, staged)
             else:
-                writer.UpdatePipeline()
+                simple.SaveData(str(staged), source)
         check_complete(staged, mesh)
         publish(staged, target)
     if suffix in FEW_ARRAYS:
         warn(f"{suffix} files hold {FEW_ARRAYS[suffix]}; write .vtp to keep every array")
 
 
-def create_writer(source: Any, path: Path) -> Any:
-    suffix = path.suffix.lower()
-    source = converted(source, suffix)
+def known_suffixes() -> set[str]:
     factory = servermanager.vtkSMProxyManager.GetProxyManager().GetWriterFactory()
     factory.UpdateAvailableWriters()
-    offered = factory.GetSupportedFileTypes(source.SMProxy, 0).replace("(", " ").split()
-    known = {word[1:] for word in offered if word.startswith("*.")}
-    if suffix not in known:
-        raise Failure(f"ParaView has no writer for '{suffix or path.name}' files; the name may "
-                      f"end with {' '.join(sorted(known | UNSTRUCTURED | {'.vtm'}))}")
-    return simple.CreateWriter(str(path.with_suffix(suffix)), source)
+    surface = simple.Sphere()
+    surface.UpdatePipeline()
+    offered = re.findall(r"\*(\.\w+)", factory.GetSupportedFileTypes(surface.SMProxy, 0))
+    return {*map(str.lower, offered), *UNSTRUCTURED, *TREES}
 
 
 def converted(source: Any, suffix: str) -> Any:
     """`source` as the kind of data that the format holds."""
-    source.UpdatePipeline()
-    composite = output_of(source).IsA("vtkCompositeDataSet")
-    if suffix in UNSTRUCTURED or (composite and suffix in ONE_MESH):
+    data = output_of(source)
+    composite = data.IsA("vtkCompositeDataSet")
+    if suffix in TREES and data.IsA(TREES[suffix]):
+        return source
+    if composite and suffix == ".vtm":
+        source = simple.ConvertToMultiBlock(Input=source)
+    elif composite and suffix == ".vtpc":
+        source = simple.ConvertToPartitionedDataSetCollection(Input=source)
+    elif suffix in TREES:
+        source = simple.GroupDatasets(Input=converted(source, ".vtp"), OutputType=TREES[suffix])
+    elif suffix in UNSTRUCTURED or (composite and suffix in ONE_MESH):
         kind = "Unstructured Grid" if suffix in UNSTRUCTURED else "Polygonal Mesh"
         source = simple.MergeBlocks(Input=source, OutputDataSetType=kind, MergePoints=0)
-    elif suffix == ".vtm" and not output_of(source).IsA("vtkMultiBlockDataSet"):
-        source = (simple.ConvertToMultiBlock if composite else simple.GroupDatasets)(Input=source)
-    elif suffix in (".vtpd", ".vtpc") and not composite:
-        source = simple.GroupDatasets(Input=source, OutputType="Partitioned Dataset" + (
-            " Collection" if suffix == ".vtpc" else ""))
     source.UpdatePipeline()
     return source
 
