@@ -86,6 +86,15 @@ class Layouts(Case):
             np.testing.assert_array_equal(output.point_rows[0]["PointId"],
                                           np.unique(whole.cells[owners == rank]))
 
+    def test_seams_leave_no_trace_in_the_alignment(self):
+        whole = torus((160, 60))
+        owners = whole.wedges()
+        outputs, serial = self.compare(whole, whole.piece(owners))
+        on_seam = np.intersect1d(whole.cells[owners == 0], whole.cells[owners != 0])
+        beside = np.isin(whole.cells, on_seam).any(axis=1)
+        together, alone = (joined(run, "Cell", "Alignment")[0] for run in (outputs, [serial]))
+        self.assertLess(np.abs(together - alone)[beside].mean(), 0.01)
+
     def test_ghost_cells_follow_their_originals(self):
         whole = torus()
         outputs, _ = self.compare(whole, whole.piece_with_ghosts(whole.wedges()),

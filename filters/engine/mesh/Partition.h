@@ -61,7 +61,8 @@ class Partition {
       auto& bytes = outgoing[rank];
       bytes.resize(vertices.size() * sizeof(T));
       for (std::size_t i = 0; i < vertices.size(); ++i) {
-        std::memcpy(&bytes[i * sizeof(T)], &values[vertices[i]], sizeof(T));
+        const void* value = &values[vertices[i]];
+        std::memcpy(&bytes[i * sizeof(T)], value, sizeof(T));
       }
     }
     for (const auto& [rank, vertices] : to) incoming[rank].resize(vertices.size() * sizeof(T));
