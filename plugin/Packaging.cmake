@@ -1,4 +1,10 @@
-# The Debian package that `./run package` makes.
+# What is shipped beside the plugin, and the Debian package that `./run package` makes.
+
+set(preload "${CMAKE_INSTALL_LIBDIR}/surface-mmpde-preload")
+add_library(eager_expat MODULE "${PROJECT_SOURCE_DIR}/tools/EagerExpat.cxx")
+target_link_libraries(eager_expat PRIVATE ${CMAKE_DL_LIBS})
+set_target_properties(eager_expat PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/${preload}")
+install(TARGETS eager_expat LIBRARY DESTINATION "${preload}" COMPONENT runtime)
 
 # ParaView loads unasked only what lies in `plugins` beside its executable. The link is for the
 # package alone, so a plain `cmake --install` leaves it out.

@@ -61,6 +61,9 @@ class Commands(unittest.TestCase):
         return measures.points_of(read(self.output, self.fail))
 
     def test_the_main_job_prints_true_figures(self):
+        simple.SaveData(str(self.input.with_suffix(".vtp")), DataMode="Appended",
+                        proxy=harness.source(measures.to_polydata(self.points, self.cells)))
+        self.input.with_suffix(".vtp").replace(self.input)
         done = subprocess.run([PVPYTHON, TOOLS / "adapt.py", self.input.name, self.output.name],
                               cwd=self.folder, capture_output=True, text=True,
                               env={**os.environ, "LC_ALL": "C"})
@@ -132,7 +135,8 @@ class Commands(unittest.TestCase):
 
     def test_volumes(self):
         files = self.folder / "box.vtu", self.output
-        simple.SaveData(str(files[0]), simple.Tetrahedralize(Input=simple.Wavelet()))
+        simple.SaveData(str(files[0]), simple.Tetrahedralize(Input=simple.Wavelet()),
+                        DataMode="Binary")
         status, text = self.adapt(files=files)
         self.assertEqual(status, 1)
         self.assertIn("--extract-surface", text)

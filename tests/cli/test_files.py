@@ -185,6 +185,8 @@ class Writing(InFolder):
                     write(data, path, refuse)
                     np.testing.assert_array_equal(corners(read(path, refuse)), corners(data))
         self.assertEqual(list(self.folder.glob(".*")), [])
+        self.assertEqual([path.name for path in self.folder.rglob("*")
+                          if path.is_file() and b"<AppendedData" in path.read_bytes()], [])
 
     def test_ply_keeps_colours(self):
         colours = np.arange(12, dtype=np.uint8).reshape(4, 3) * 20

@@ -28,8 +28,7 @@ class Recipes(unittest.TestCase):
         self.addCleanup(os.chdir, os.getcwd())
         os.chdir(self.enterContext(tempfile.TemporaryDirectory()))
         surface = simple.Contour(Input=simple.Wavelet(), ContourBy="RTData", Isosurfaces=[200])
-        for name in "scan.stl", "scan.vtp":
-            simple.SaveData(name, surface)
+        simple.SaveData("scan.stl", surface)
 
     def execute(self, code):
         names = {}

@@ -7,7 +7,7 @@ from paraview import simple
 
 adapted = simple.AdaptSurfaceMesh(
     Input=simple.Contour(Input=simple.Wavelet(), ContourBy="RTData", Isosurfaces=[200]))
-simple.SaveData("adapted.vtp", adapted)
+simple.SaveData("adapted.vtp", adapted, DataMode="Binary")
 
 fields = simple.servermanager.Fetch(simple.OpenDataFile("adapted.vtp")).GetFieldData()
 before, after = (fields.GetArray(name).GetValue(0) for name in ("InitialQali", "Qali"))

@@ -65,7 +65,7 @@ def write(data: Any, path: Path, on_loss: Callable[[str], None]) -> None:
             if suffix == ".ply":
                 write_ply(mesh, staged)
             else:
-                simple.SaveData(str(staged), source)
+                write_by_extension(source, staged)
         check_complete(staged, mesh)
         publish(staged, target)
     if suffix in FEW_ARRAYS:
@@ -108,6 +108,15 @@ def check_fit(mesh: Any, suffix: str, on_loss: Callable[[str], None]) -> None:
     if moved := single_precision_damage(points_of(mesh)):
         on_loss(f"{suffix} files are written in single precision, which moves points by up to "
                 f"{moved:.3g}; write .vtp or .obj")
+
+
+def write_by_extension(source: Any, path: Path) -> None:
+    writer = simple.CreateWriter(str(path), source)
+    # With a current Expat, ParaView 5.11 cannot read the appended data that it writes by default.
+    if "DataMode" in writer.ListProperties():
+        writer.DataMode, writer.CompressorType = "Binary", "ZLib"
+        writer.CompressionLevel = "1"
+    writer.UpdatePipeline()
 
 
 def write_ply(mesh: Any, path: Path) -> None:
