@@ -21,9 +21,8 @@ double firstStep(double finalTime, double localTime) {
 
 }  // namespace
 
-Clock::Clock(double finalTime, double localTime)
-    : finalTime_(std::min(finalTime, 1e30)), firstStep_(firstStep(finalTime_, localTime)) {
-  plan(firstStep_);
+Clock::Clock(double finalTime, double localTime) : finalTime_(std::min(finalTime, 1e30)) {
+  plan(firstStep(finalTime_, localTime));
 }
 
 void Clock::resume(double time, double step) {
@@ -32,16 +31,6 @@ void Clock::resume(double time, double step) {
 }
 
 bool Clock::outlastsRelaxation() const { return step_ >= kRelaxed; }
-
-// Steps grow geometrically, and few runs go on for long after the surface has relaxed.
-double Clock::fractionDone() const {
-  if (hasEnded()) return 1;
-  const auto steps = [&](double time) {
-    return std::log1p(time / firstStep_) + std::log1p(time / kRelaxed);
-  };
-  const double done = steps(time_), expected = steps(std::min(finalTime_, 30 * kRelaxed));
-  return done / std::max(expected, done + 1);
-}
 
 // The flow forgets: an error made long before the final time has decayed by then.
 double Clock::allowedError() const { return kError * std::sqrt(finalTime_ / (time_ + step_)); }
@@ -56,6 +45,12 @@ void Clock::advance(double error, bool isSettling) {
   time_ = step_ >= finalTime_ - time_ ? finalTime_ : time_ + step_;
   previousStep_ = step_;
   plan(step_ * std::clamp(growth, 0.7, most));
+
+  // Steps take about equal time, and most runs rest a step or two after the relaxation time.
+  const double end = std::min(finalTime_, 3 * kRelaxed);
+  const double left = hasEnded() ? 0 : 1 + std::max(0.0, std::log(end / (time_ + step_)));
+  ++steps_;
+  fractionDone_ = std::max(fractionDone_, steps_ / (steps_ + left));
 }
 
 void Clock::plan(double step) {

@@ -17,7 +17,7 @@ class Clock {
   double ratio() const { return previousStep_ > 0 ? step_ / previousStep_ : 0; }
   /// Whether the step is longer than the time in which the whole surface relaxes.
   bool outlastsRelaxation() const;
-  double fractionDone() const;
+  double fractionDone() const { return fractionDone_; }
 
   /// `error` is the step's, over the distance that the vertices have moved.
   bool isTooLarge(double error) const { return error > 4 * allowedError(); }
@@ -30,7 +30,8 @@ class Clock {
   void plan(double step);
 
   double finalTime_;
-  double firstStep_;
+  int steps_ = 0;
+  double fractionDone_ = 0;
   double time_ = 0;
   double step_ = 0;
   double previousStep_ = 0;

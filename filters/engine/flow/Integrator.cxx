@@ -8,6 +8,7 @@ constexpr int kMostRetries = 4;
 /// Rest: no vertex moves this part of an edge, or a step gains less than this part of the energy.
 constexpr double kRestingMove = 1e-3;
 constexpr double kRestingGain = 3e-4;
+constexpr double kSettledOnFacets = 0.1;
 /// The flat triangles of a source surface make the energy uneven at about this level.
 constexpr double kUnevenness = 5e-3;
 constexpr double kRiseShare = 0.03;
@@ -99,11 +100,12 @@ bool Integrator::isAcceptable(const Outcome& outcome) const {
 std::optional<Status> Integrator::restAfter(const Outcome& outcome) const {
   if (!clock_.outlastsRelaxation()) return std::nullopt;
   const double fall = mustDescend_ ? quality_.energy - outcome.quality.energy : outcome.gain / 2;
-  // Near a smooth minimum the steps shrink fast, and it is worth waiting for them.
-  const bool smooth = !problem_.surface.isCarrier() && !step_.isHindered();
-  if (outcome.largestMove >= kRestingMove && relative(fall) >= (smooth ? 1e-6 : 1) * kRestingGain) {
-    return std::nullopt;
-  }
+  // Near a smooth minimum the steps gain what they promise and shrink fast: they are worth taking.
+  const bool isSmooth = fall > 0.3 * outcome.gain && !step_.isHindered();
+  const bool isFaceted = problem_.mesh.dimension == 2 && problem_.surface.isCarrier();
+  const bool hasSettled = outcome.largestMove < (isFaceted ? kSettledOnFacets : kRestingMove);
+  const bool gainsLittle = relative(fall) < kRestingGain && (hasSettled || !isSmooth);
+  if (outcome.largestMove >= kRestingMove && !gainsLittle) return std::nullopt;
   const bool isStuck = !isAcceptable(outcome) && relative(outcome.gain) > kUnevenness;
   return isStuck || step_.fractionHeld(kDamage) > kMostBlocked ? Status::Stalled
                                                                : Status::Converged;

@@ -75,8 +75,8 @@ std::vector<Objection> Mover::checkElements(Purpose purpose, double mostRise) {
     const bool isStill = draft_.drift()[element] == 0;
     if (element >= state_.elementCount() || (isStill && draft_.isWhole())) return;
     const double energy = state_.measures[element].energy;
-    const bool spoils =
-        trial().measures[element].energy - energy > std::max({mostRise, kLeastRise, kNoticeable * energy});
+    const bool spoils = trial().measures[element].energy - energy >
+                        std::max({mostRise, kLeastRise, kNoticeable * energy});
     const Limit limit =
         spoils ? kEnergyRise : elementGuard_.objection(state_, trial(), element, purpose);
     if (limit == kNoLimit) return;

@@ -1,0 +1,94 @@
+#include "Promises.h"
+
+#include <gtest/gtest.h>
+
+#include "engine/mesh/ElementTree.h"
+
+namespace mmpde::test {
+namespace {
+
+double farthestSample(const Mesh& from, const Mesh& to) {
+  const ElementTree tree(to);
+  double most = 0;
+  for (const auto& v : from.elements) {
+    for (int k = 0; k < 3; ++k) {
+      const Vec3 &a = from.points[v[k]], &b = from.points[v[(k + 1) % 3]],
+                 &c = from.points[v[(k + 2) % 3]];
+      for (const Vec3& sample :
+           {a, Vec3((a + b) / 2), from.dimension == 2 ? Vec3((a + b + c) / 3) : a}) {
+        most = std::max(most, tree.nearest(sample).squaredDistance);
+      }
+    }
+  }
+  return std::sqrt(most);
+}
+
+double plainAlignment(const std::vector<Vec3>& points, const std::array<Index, 3>& v) {
+  double squaredSides = 0;
+  for (int k = 0; k < 3; ++k) squaredSides += (points[v[k]] - points[v[(k + 1) % 3]]).squaredNorm();
+  return squaredSides / (2 * std::sqrt(3.0) * areaNormal(points, v).norm());
+}
+
+}  // namespace
+
+Setting::Setting(const InputMesh& input, const FeatureOptions& options, const ScalarFunction& phi)
+    : mesh(weld(input)),
+      features(findFeatures(mesh, options)),
+      surface(phi ? makeFormulaSurface(mesh, features, phi, "phi")
+                  : makeInputSurface(mesh, features)) {}
+
+std::vector<Vec3> positionsOf(const FlowResult& result) {
+  std::vector<Vec3> points;
+  points.reserve(result.sites.size());
+  for (const Site& site : result.sites) points.push_back(site.position);
+  return points;
+}
+
+double rmsDistance(const std::vector<Vec3>& some, const std::vector<Vec3>& others) {
+  double sum = 0;
+  for (std::size_t i = 0; i < some.size(); ++i) sum += (some[i] - others[i]).squaredNorm();
+  return std::sqrt(sum / static_cast<double>(some.size()));
+}
+
+int newFolds(const Mesh& mesh, const std::vector<Vec3>& points) {
+  int folds = 0;
+  for (Index side = 0; mesh.dimension == 2 && side < 3 * mesh.elementCount(); ++side) {
+    const Index across = mesh.opposite[side];
+    if (across < side) continue;
+    const auto &one = mesh.elements[side / 3], &other = mesh.elements[across / 3];
+    const auto cosine = [&](const std::vector<Vec3>& at) {
+      return (mesh.vertexAt(side) == mesh.vertexAt(across) ? -1 : 1) *
+             areaNormal(at, one).normalized().dot(areaNormal(at, other).normalized());
+    };
+    const bool hadNormals = plainAlignment(mesh.points, one) < kCollapsedAlignment &&
+                            plainAlignment(mesh.points, other) < kCollapsedAlignment;
+    folds += hadNormals && cosine(mesh.points) > 0.5 && cosine(points) < 0;
+  }
+  return folds;
+}
+
+double shapeDistance(const Mesh& mesh, const std::vector<Vec3>& points) {
+  Mesh moved = mesh;
+  moved.points = points;
+  return std::max(farthestSample(moved, mesh), farthestSample(mesh, moved)) / mesh.diagonal;
+}
+
+void expectSound(const Setting& setting, const FlowResult& result, double tolerance) {
+  const Mesh& mesh = setting.mesh;
+  const std::vector<Vec3> points = positionsOf(result);
+  for (Index vertex = 0; vertex < mesh.vertexCount(); ++vertex) {
+    ASSERT_TRUE(points[vertex].allFinite());
+    if (setting.features.kinds[vertex] != VertexKind::Held) continue;
+    ASSERT_EQ(points[vertex], mesh.points[vertex]);
+  }
+  for (const auto& element : mesh.elements) {
+    if (mesh.dimension == 1 || !(plainAlignment(mesh.points, element) < kCollapsedAlignment))
+      continue;
+    ASSERT_LT(plainAlignment(points, element), kCollapsedAlignment);
+  }
+  EXPECT_EQ(newFolds(mesh, points), 0);
+  EXPECT_LE(result.shapeError, tolerance + 1e-12);
+  EXPECT_LE(shapeDistance(mesh, points), result.shapeError * (1 + 1e-5) + 1e-9);
+}
+
+}  // namespace mmpde::test

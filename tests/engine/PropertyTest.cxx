@@ -1,0 +1,134 @@
+#include <gtest/gtest.h>
+
+#include <cstdlib>
+#include <random>
+
+#include "Promises.h"
+#include "engine/metric/Metrics.h"
+#include "engine/surface/Sources.h"
+
+// Seeded runs on random meshes and settings. MMPDE_TEST_SEEDS=n tries more of them.
+namespace mmpde::test {
+namespace {
+
+class Dice {
+ public:
+  explicit Dice(unsigned seed) : engine_(seed) {}
+  double between(double low, double high) { return low + (high - low) * engine_() / 4294967296.0; }
+  double magnitude(double low, double high) { return low * std::pow(high / low, between(0, 1)); }
+  int below(std::size_t count) { return static_cast<int>(engine_() % count); }
+
+ private:
+  std::mt19937 engine_;
+};
+
+InputMesh randomMesh(Dice& dice) {
+  const double shake = dice.between(0, 0.24), grading = dice.between(1, 3),
+               bump = dice.between(0, 0.5);
+  const unsigned seed = dice.below(1000);
+  const int cells = 5 + dice.below(10);
+  const auto hills = [&](double u, double v) {
+    return Vec3(std::pow(u, grading), v, bump * std::sin(5 * u) * std::cos(4 * v));
+  };
+  switch (dice.below(6)) {
+    case 0:
+      return icosphere(1 + cells % 2, shake, seed);
+    case 1:
+      return torus(2 * cells, 8, shake, seed);
+    case 2:
+      return box(cells / 2, shake, seed);
+    case 3:
+      return moebiusStrip(4 * cells, 3);
+    default:
+      return grid(cells, 12, hills, {false, false, shake, seed});
+  }
+}
+
+void damage(InputMesh& mesh, Dice& dice) {
+  const Index first = 3 * dice.below(mesh.cellCount());
+  const Index a = mesh.corners[first], b = mesh.corners[first + 1], c = mesh.corners[first + 2];
+  std::vector<Vec3>& x = mesh.points;
+  const double width = dice.below(3) == 0 ? 0 : dice.magnitude(1e-9, 0.05);
+  const auto added = static_cast<Index>(x.size());
+  switch (dice.below(8)) {
+    case 0:
+      x[a] += (1 - width) * (x[b] - x[a]);
+      break;  // A needle.
+    case 1:
+      x[a] += (1 - width) * ((x[b] + x[c]) / 2 - x[a]);
+      break;  // A cap.
+    case 2:
+      x[a] += 1.1 * ((x[b] + x[c]) / 2 - x[a]);
+      break;  // A fold.
+    case 3:
+      std::swap(mesh.corners[first], mesh.corners[first + 1]);
+      break;
+    case 4:
+      mesh.corners.erase(mesh.corners.begin() + first, mesh.corners.begin() + first + 3);
+      break;
+    case 5:
+      mesh.corners.insert(mesh.corners.end(), {a, c, b});
+      break;
+    case 6:
+      x[a] += dice.between(-3, 3) * (x[b] - x[a]).cross(x[c] - x[a]);
+      break;  // A spike.
+    default:  // A fin.
+      x.emplace_back(x[a] + Vec3(0.03, 0.05, 0.1));
+      mesh.corners.insert(mesh.corners.end(), {a, b, added});
+  }
+}
+
+void expectPromisesKept(unsigned seed, int faults) {
+  SCOPED_TRACE(testing::Message() << "seed " << seed);
+  Dice dice(seed);
+  InputMesh input = randomMesh(dice);
+  for (int i = 0; i < faults; ++i) damage(input, dice);
+  FeatureOptions lines;
+  lines.features = static_cast<LineRule>(dice.below(3));
+  lines.boundary = static_cast<LineRule>(dice.below(2));
+  lines.featureAngle = dice.between(20, 100);
+  const Setting setting(dice.below(4) == 0 ? soup(input) : input, lines);
+  const FlowOptions options{dice.between(0.02, 1),     1 + dice.magnitude(0.05, 6),
+                            dice.magnitude(1e-3, 1),   dice.magnitude(1e-4, 100),
+                            dice.magnitude(1e-4, 0.1), {}};
+
+  std::vector<Tensor> tensors;
+  const double stretch = dice.below(2) == 0 ? 0 : dice.magnitude(1, 100);
+  for (const Vec3& x : setting.mesh.points) {
+    tensors.emplace_back(Tensor::Identity() + stretch * x * x.transpose());
+  }
+  const auto metric = makeSampledMetric({setting.mesh, setting.features}, tensors);
+  const FlowResult result = setting.run(options, *metric);
+  expectSound(setting, result, options.shapeTolerance);
+
+  const Sources sources(setting.mesh, setting.features, result.sites);
+  for (Index corner = 0; corner < 3 * setting.mesh.elementCount(); ++corner) {
+    const Vec3 source = interpolate(setting.mesh, setting.mesh.points, sources.ofCorner(corner));
+    ASSERT_LT((source - result.sites[setting.mesh.vertexAt(corner)].position).norm(), 1e-6);
+  }
+  if (stretch > 0) return;
+  // Collapsed elements are left out of the first row, and count once they are opened.
+  const bool hadCollapsed = faults > 0;
+  for (std::size_t row = hadCollapsed ? 2 : 1; row < result.history.size(); ++row) {
+    ASSERT_LE(result.history[row].quality.energy, result.history[row - 1].quality.energy);
+  }
+  if (!hadCollapsed) {
+    EXPECT_LE(result.final.qali, std::max(2.0, result.initial.qali));
+  }
+}
+
+unsigned seedCount() {
+  const char* asked = std::getenv("MMPDE_TEST_SEEDS");
+  return asked ? std::stoul(asked) : 40;
+}
+
+TEST(Properties, EnergyFallsAndNothingFolds) {
+  for (unsigned seed = 0; seed < seedCount(); ++seed) expectPromisesKept(seed, 0);
+}
+
+TEST(Properties, DamagedMeshesGetNoWorse) {
+  for (unsigned seed = 0; seed < seedCount(); ++seed) expectPromisesKept(seed, 1 + seed % 25);
+}
+
+}  // namespace
+}  // namespace mmpde::test
