@@ -34,6 +34,7 @@ def main() -> None:
         with_array(data, "Temperature", temperature(points, time).astype(np.float32))
         data.GetPointData().SetActiveScalars("Temperature")
         writer = vtkXMLPolyDataWriter()
+        writer.SetDataModeToBinary()  # Debian's ParaView cannot always read appended data.
         writer.SetInputData(data)
         writer.SetFileName(str(HERE / f"front_{step}.vtp"))
         if not writer.Write():

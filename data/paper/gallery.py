@@ -35,6 +35,7 @@ PICTURES = {
 
 def write_mesh(example: Example, path: Path) -> None:
     writer = vtkXMLPolyDataWriter()
+    writer.SetDataModeToBinary()  # Debian's ParaView cannot always read appended data.
     writer.SetInputData(example.polydata())
     writer.SetFileName(str(path))
     if not writer.Write():

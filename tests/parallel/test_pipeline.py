@@ -37,6 +37,7 @@ class Pipelines(unittest.TestCase):
         cls.addClassCleanup(cls.folder.cleanup)
         cls.path = str(Path(cls.folder.name, "torus.vtp"))
         writer = vtkXMLPolyDataWriter()
+        writer.SetDataModeToBinary()  # Debian's ParaView cannot always read appended data.
         writer.SetFileName(cls.path)
         writer.SetInputData(data)
         writer.Write()

@@ -126,7 +126,8 @@ class Outputs(unittest.TestCase):
         files = [str(Path(folder.name) / f"front{step}.vtp") for step in range(3)]
         for step, name in enumerate(files):
             front = np.tanh(8 * (points[:, 0] - 0.25 * (step + 1)))
-            simple.SaveData(name, source(with_array(to_polydata(points, cells), "u", front)))
+            simple.SaveData(name, source(with_array(to_polydata(points, cells), "u", front)),
+                            DataMode="Binary")
         return simple.OpenDataFile(files)
 
     def follows_the_front_in_any_order(self, **inputs):
