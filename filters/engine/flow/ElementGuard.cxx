@@ -105,8 +105,7 @@ std::vector<Contact> ElementGuard::contacts(const State& state) const {
     const Measure& measure = state.measures[element];
     if (measure.isCollapsed()) return;
     for (Index side = 3 * element; side < 3 * element + 3; ++side) {
-      const Index across = mesh_.opposite[side];
-      if (across < side || across / 3 >= state.elementCount()) continue;
+      if (mesh_.opposite[side] < side) continue;
       if (cosineAt(mesh_, state, side) < kWrinkled) addFoldContacts(state, side, found);
     }
     // An element that is getting better needs no barrier, however bad it is.
@@ -125,10 +124,12 @@ void ElementGuard::addFoldContacts(const State& state, Index side,
   const bool isSharp = features_.lineSides[side] || cosine < kUnfolded;
   const double limit = isSharp ? std::min<double>(kUnfolded, input - kSharpening) : kUnfolded;
   const double start = std::min<double>(kWrinkled, std::max(input - 0.2, limit + 0.2));
-  if (cosine >= start || state.measures[across / 3].isCollapsed()) return;
+  const bool isMeasured = across / 3 < state.elementCount();
+  if (cosine >= start || (isMeasured && state.measures[across / 3].isCollapsed())) return;
   const double perAngle = std::sqrt(std::max(0.0, 1 - cosine * cosine)) / (start - limit);
   const auto point = [&](Index corner) { return state.points[mesh_.vertexAt(corner)]; };
   for (const auto& [own, other] : {std::pair(side, across), std::pair(across, side)}) {
+    if (own == across && !isMeasured) continue;
     const Vec3 edge = point(nextCorner(own)) - point(own),
                apex = point(previousCorner(own)) - point(own);
     const double along = apex.dot(edge) / edge.squaredNorm(), height = (apex - along * edge).norm();

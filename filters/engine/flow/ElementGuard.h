@@ -21,8 +21,13 @@ inline float windingAt(const Mesh& mesh, Index side) {
 
 /// Of the angle by which the mesh turns across a side that two triangles share.
 inline float cosineAt(const Mesh& mesh, const State& state, Index side) {
-  const Measure &own = state.measures[side / 3], &other = state.measures[mesh.opposite[side] / 3];
-  return windingAt(mesh, side) * own.direction.dot(other.direction);
+  const Index across = mesh.opposite[side] / 3;
+  // Beyond the elements that touch an owned vertex there are no measures.
+  const Eigen::Vector3f other =
+      across < state.elementCount()
+          ? state.measures[across].direction
+          : areaNormal(state.points, mesh.elements[across]).normalized().cast<float>().eval();
+  return windingAt(mesh, side) * state.measures[side / 3].direction.dot(other);
 }
 
 /// Keeps elements from folding and collapsing. The energy cannot: it has no sign in it.

@@ -57,6 +57,7 @@ void Mover::tryMoves(const BlockVector& moves, std::vector<float>& parts, Purpos
       for (Objection& objection : objections) objection.keep = 0;
     }
     backOff(objections, moves, parts);
+    problem_.ring.unite(objections_);
     if (!draft_.revise(parts)) {
       checkShape(purpose, shapeRounds == 0);
       return;
@@ -119,38 +120,27 @@ void Mover::backOff(const std::vector<Objection>& objections, const BlockVector&
     parts[vertex] = part;
     slowed.push_back(vertex);
   };
-  const auto object = [&](const Objection& objection) {
+  for (const Objection& objection : objections) {
     const float part = objection.keep * draft_.partOf(objection.vertex);
     slow(objection.vertex, part < kLeastPart ? 0 : part);
-  };
-  Flags elsewhere(mesh_.partition.isSerial() ? 0 : mesh_.points.size());
-  for (const Objection& objection : objections) {
-    if (objection.vertex < mesh_.ownedVertices) {
-      object(objection);
-    } else {
-      elsewhere[objection.vertex] = 1;
-    }
-  }
-  if (!mesh_.partition.isSerial()) {
-    mesh_.partition.unite(elsewhere);
-    for (Index vertex = 0; vertex < mesh_.ownedVertices; ++vertex) {
-      if (elsewhere[vertex]) object({vertex, 0.5F});
-    }
   }
 
   // Neighbours on a long move slow down too, or they would run over the vertex.
-  for (std::size_t next = 0; next < slowed.size() && !moves.empty(); ++next) {
-    const Index vertex = slowed[next];
-    for (const Index corner : mesh_.fan(vertex)) {
-      for (const Index other : mesh_.elements[corner / 3]) {
-        if (other >= mesh_.ownedVertices || parts[other] <= parts[vertex]) continue;
-        const double apart = (state_.points[other] - state_.points[vertex]).norm() / problem_.unit;
-        const auto lead = static_cast<float>(kShear * apart / moves[other].norm());
-        if (parts[vertex] + 1.25F * lead < parts[other]) slow(other, parts[vertex] + lead);
+  do {
+    for (std::size_t next = 0; next < slowed.size() && !moves.empty(); ++next) {
+      const Index vertex = slowed[next];
+      for (const Index corner : mesh_.fan(vertex)) {
+        for (const Index other : mesh_.elements[corner / 3]) {
+          if (other >= mesh_.ownedVertices || parts[other] <= parts[vertex]) continue;
+          const double apart = (state_.points[other] - state_.points[vertex]).norm();
+          const auto lead =
+              static_cast<float>(kShear * apart / problem_.unit / moves[other].norm());
+          if (parts[vertex] + 1.25F * lead < parts[other]) slow(other, parts[vertex] + lead);
+        }
       }
     }
-  }
-  mesh_.partition.share(parts);
+    slowed = mesh_.partition.takeLeast(parts);
+  } while (mesh_.partition.any(!slowed.empty()));
 }
 
 std::vector<Index> Mover::attach() {
