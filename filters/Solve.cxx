@@ -1,5 +1,6 @@
 #include "Solve.h"
 
+#include "engine/Threads.h"
 #include "output/Report.h"
 #include "output/Resample.h"
 #include "setup/Choices.h"
@@ -15,9 +16,25 @@ FlowResult runFlow(const Welded& input, const Welded* reference, const Settings&
                    Warnings& warnings) {
   const auto& progress = settings.flow.progress;
   progress(kFeaturesFound);
-  const auto surface = chosenSurface(input, reference, settings);
-  progress(kSurfaceMade);
-  const auto metric = chosenMetric(input, reference, settings, warnings);
+  std::unique_ptr<Surface> surface;
+  std::unique_ptr<Metric> metric;
+  const auto build = [&] {
+    surface = chosenSurface(input, reference, settings);
+    progress(kSurfaceMade);
+    metric = chosenMetric(input, reference, settings, warnings);
+  };
+  const auto mayGoOn = [&] {
+    return progress(surface ? kSurfaceMade : kFeaturesFound) || !input.mesh.partition.isSerial();
+  };
+  // Resampling from a reference needs the vertices' places on it.
+  if (!runInterruptibly([&] { return mayGoOn() || (reference && !surface); }, build)) {
+    if (!surface) surface = makeInputSurface(input.mesh, input.features);
+    FlowOptions measuring = settings.flow;
+    measuring.finalTime = 0;
+    FlowResult unmoved = flow(input.mesh, input.features, *surface, UniformMetric(), measuring);
+    unmoved.status = Status::Aborted;
+    return unmoved;
+  }
   progress(kFlowStart);
   FlowOptions options = settings.flow;
   options.progress = [&](double done) {

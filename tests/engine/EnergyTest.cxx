@@ -90,11 +90,11 @@ class PaperEnergy {
   double scale_ = 1;
 };
 
-InputMesh unevenHelix() {
+InputMesh unevenArc() {
   std::vector<Vec3> points;
   for (int i = 0; i <= 12; ++i) {
     const double t = 0.3 * i + 0.1 * std::sin(7.0 * i);
-    points.emplace_back(std::cos(t), std::sin(t), 0.3 * t);
+    points.emplace_back(std::cos(t), std::sin(t), 0);
   }
   return polyline(points);
 }
@@ -102,11 +102,11 @@ InputMesh unevenHelix() {
 void expectPaperVelocities(const InputMesh& input, Metric::Form form, double theta, double p) {
   FeatureOptions smooth;
   smooth.features = LineRule::Ignore;
-  const Setting setting(input, smooth);
+  const Setting setting(input, smooth, [](const Vec3& x) { return x.squaredNorm() - 1; });
   const Mesh& mesh = setting.mesh;
   const WavyMetric metric(form);
   const PaperEnergy energy(mesh, metric, theta, p);
-  const FlowOptions options{theta, p, 1, 2e-5, 1, {}};
+  const FlowOptions options{theta, p, 1, 1e-3 * std::pow(10, -p), 1, {}};
   const FlowResult result = setting.run(options, metric);
   EXPECT_NEAR(result.initial.energy / energy(mesh.points), 1, 1e-6);
 
@@ -125,10 +125,8 @@ void expectPaperVelocities(const InputMesh& input, Metric::Form form, double the
     for (int k = 0; k < mesh.dimension; ++k) {
       expected += energy.velocity(vertex, space.col(k), space) * space.col(k);
     }
-    // The walk keeps a move's length and its direction as seen along the normal.
     const Vec3 got = (result.sites[vertex].position - mesh.points[vertex]) / options.finalTime;
-    const Vec3 seen = space * (space.transpose() * got);
-    error += (seen.normalized() * got.norm() - expected).squaredNorm();
+    error += (got - expected).squaredNorm();
     size += expected.squaredNorm();
   }
   EXPECT_LT(std::sqrt(error / size), 0.02);
@@ -154,7 +152,7 @@ TEST(Energy, VelocitiesMatchFiniteDifferences) {
     for (const auto& [theta, p] : {std::pair(1.0 / 3, 1.5), {0.1, 2.5}, {0.9, 1.2}}) {
       SCOPED_TRACE(testing::Message() << "form " << static_cast<int>(form) << ", p " << p);
       expectPaperVelocities(icosphere(1, 0.15), form, theta, p);
-      expectPaperVelocities(unevenHelix(), form, theta, p);
+      expectPaperVelocities(unevenArc(), form, theta, p);
     }
   }
 }

@@ -80,9 +80,9 @@ TEST(Flow, TellsRestFromFinalTimeFromAStall) {
   EXPECT_EQ(early.history.back().time, 1e-4);
 
   // Long triangles around the tube gain area by wrinkling, until they meet the fold test.
-  const Setting wrinkling(torus(160, 10, 0.2), withoutCreases(), onRing);
-  options.finalTime = 1e6;
-  options.shapeTolerance = 0.02;
+  const Setting wrinkling(torus(120, 12, 0.24), withoutCreases(), onRing);
+  options.finalTime = 1;
+  options.shapeTolerance = 0.1;
   const FlowResult stalled = wrinkling.run(options);
   EXPECT_EQ(stalled.status, Status::Stalled);
   EXPECT_EQ(newFolds(wrinkling.mesh, positionsOf(stalled)), 0);

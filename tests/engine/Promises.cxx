@@ -60,8 +60,8 @@ int newFolds(const Mesh& mesh, const std::vector<Vec3>& points) {
       return (mesh.vertexAt(side) == mesh.vertexAt(across) ? -1 : 1) *
              areaNormal(at, one).normalized().dot(areaNormal(at, other).normalized());
     };
-    const bool hadNormals = plainAlignment(mesh.points, one) < kCollapsedAlignment &&
-                            plainAlignment(mesh.points, other) < kCollapsedAlignment;
+    const bool hadNormals =
+        plainAlignment(mesh.points, one) < 1e12 && plainAlignment(mesh.points, other) < 1e12;
     folds += hadNormals && cosine(mesh.points) > 0.5 && cosine(points) < 0;
   }
   return folds;

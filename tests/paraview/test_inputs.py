@@ -118,9 +118,9 @@ class Inputs(unittest.TestCase):
     def test_polylines_are_adapted_as_curves(self):
         points = np.c_[np.linspace(0, 1, 11) ** 2, np.zeros((11, 2))]
         result = adapt(numbered(polygons(points, [range(6), range(5, 11)], "Lines")))
-        assert_allclose(result.points[:, 0], np.linspace(0, 1, 11), atol=1e-2)
+        assert_allclose(result.points[:, 0], np.linspace(0, 1, 11), atol=2e-4)
         assert_array_equal(result.array("Cell", "CellId"), np.repeat([0, 1], 5))
-        assert_allclose(result.array("Cell", "Equidistribution"), 1, atol=5e-2)
+        assert_allclose(result.array("Cell", "Equidistribution"), 1, atol=1e-3)
 
     def test_vertices_lines_and_unused_points_ride_along(self):
         copy, far = len(POINTS), len(POINTS) + 1

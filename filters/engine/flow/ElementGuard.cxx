@@ -48,13 +48,17 @@ Limit ElementGuard::objection(const State& before, const State& after, Index ele
   if (!isSound(before, after, element, purpose)) return kDamage;
   const float was = before.measures[element].alignment, is = after.measures[element].alignment;
   const float cap = worstAlignment_ * (purpose == Purpose::Round ? 0.999999F : 0.9995F);
-  return is > cap && is > was ? kWorstAlignment : kNoLimit;
+  return is > cap && is > was && was < kCollapsedAlignment ? kWorstAlignment : kNoLimit;
 }
 
 bool ElementGuard::isSound(const State& before, const State& after, Index element,
                            Purpose purpose) const {
   const Measure &was = before.measures[element], &is = after.measures[element];
-  if (is.isCollapsed()) return was.isCollapsed() && !std::isnan(is.size);
+  if (is.isCollapsed()) {
+    if (!was.isCollapsed() || std::isnan(is.size) || is.alignment > kWorsen * was.alignment)
+      return false;
+    if (is.direction.isZero()) return true;
+  }
   if (!was.isCollapsed() && !keepsShape(was, is, purpose)) return false;
   if (mesh_.dimension == 1) {
     const auto& v = mesh_.elements[element];
@@ -89,11 +93,11 @@ double ElementGuard::inputAlignment(Index element) const {
 bool ElementGuard::foldsAt(const State& before, const State& after, Index side,
                            Purpose purpose) const {
   const Index across = mesh_.opposite[side];
-  if (after.measures[across / 3].isCollapsed()) return false;
+  if (after.measures[across / 3].direction.isZero()) return false;
   const float was = cosineAt(mesh_, before, side),
               is = cosineAt(mesh_, after, side) + marginFor(purpose);
-  const bool opened =
-      before.measures[side / 3].isCollapsed() || before.measures[across / 3].isCollapsed();
+  const bool opened = before.measures[side / 3].direction.isZero() ||
+                      before.measures[across / 3].direction.isZero();
   if (is >= kUnfolded || (is >= was && !opened)) return false;
   if (!features_.lineSides[side] && (opened || was >= kUnfolded)) return true;
   return is < inputCosineAt(side) - kSharpening;

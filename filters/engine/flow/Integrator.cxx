@@ -41,7 +41,7 @@ Status Integrator::run(Checkpoint& record) {
     record.nextStep = clock_.step();
     if (const std::optional<Status> status = takeStep(record)) return *status;
   }
-  return Status::ReachedFinalTime;
+  return step_.fractionHeld(kDamage) > kMostBlocked ? Status::Stalled : Status::ReachedFinalTime;
 }
 
 std::optional<Status> Integrator::takeStep(Checkpoint& record) {

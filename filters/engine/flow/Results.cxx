@@ -52,7 +52,7 @@ void fillResults(const Problem& problem, State state, FlowResult& result) {
   forEach(mesh.elementCount(), [&](Index element) {
     const Measure measure = measureOf(element);
     result.equidistribution[element] = measure.size > 0 ? measure.size * perMean : 0;
-    result.alignment[element] = std::max(measure.alignment, 1.0F);
+    result.alignment[element] = std::clamp<double>(measure.alignment, 1, kCollapsedAlignment);
   });
   result.sites = std::move(state.sites);
   for (Index vertex = mesh.trackedVertices; vertex < mesh.vertexCount(); ++vertex) {

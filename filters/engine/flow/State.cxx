@@ -10,6 +10,9 @@ namespace {
 
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 
+/// At this alignment a triangle's normal is rounding.
+constexpr float kNoNormal = 1e13F;
+
 Measure measureSegment(const Problem& problem, const State& state, Index element) {
   const auto& v = problem.mesh.elements[element];
   const Vec3 edge = state.points[v[1]] - state.points[v[0]];
@@ -57,11 +60,12 @@ Measure measureTriangle(const Problem& problem, const State& state, Index elemen
   result.size = static_cast<float>(size);
   result.alignment = static_cast<float>(alignment);
   result.extent = static_cast<float>(twiceArea / (2 * problem.unit * problem.unit));
-  if (result.isCollapsed() || !(result.size > 0)) {
-    result.alignment = kCollapsedAlignment;
+  if (!(result.alignment < kNoNormal) || !(result.size > 0)) {
+    result.alignment = kNoNormal;
     return result;
   }
   result.direction = (normal * inverse).cast<float>();
+  if (result.isCollapsed()) return result;
   result.sizeTerm = problem.energy.sizeTerm(size);
   result.energy = result.sizeTerm * problem.energy.shapeTerm(alignment);
   return result;

@@ -105,7 +105,9 @@ Outcome Step::attempt(const Clock& clock, float part, double riseShare) {
                            return parts_[vertex];
                          }) /
                          vertexCount_;
-  const double still = std::max(kStill * kStill * std::min(typical, 1.0), 1e-14);
+  // What the gradient's rounding alone can move a vertex by, in edges.
+  const double noise = 1e-7 * std::min(1.0, 1e3 * clock.step());
+  const double still = std::max(kStill * kStill * std::min(typical, 1.0), noise * noise);
   const double promised = sum([&](Index vertex) {
     parts_[vertex] = parts_[vertex] > still ? part : 0;
     return parts_[vertex] > 0 ? -part * equation_->gradient()[vertex].dot(moves_[vertex]) : 0;

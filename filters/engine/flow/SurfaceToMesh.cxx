@@ -1,5 +1,6 @@
 #include <atomic>
 #include <numeric>
+#include <queue>
 
 #include "engine/Memory.h"
 #include "engine/Threads.h"
@@ -131,18 +132,20 @@ class SurfaceToMesh final : public ShapeGuard {
 
   /// A host for each element of the carrier, spreading from where the vertices are.
   std::vector<Index> findHosts(const State& state) const {
-    std::vector<Index> hosts(carrier_.elements.size(), kNone), queue;
+    std::vector<Index> hosts(carrier_.elements.size(), kNone);
+    std::queue<Index> queue;
     const auto reach = [&](Index element, Index from) {
       if (hosts[element] != kNone) return;
       const Vec3 centroid = samplePoint(carrier_, carrier_.points, element, 0);
       hosts[element] = descend(mesh_, state.points, from, centroid).element;
-      queue.push_back(element);
+      queue.push(element);
     };
     for (Index vertex = 0; vertex < mesh_.trackedVertices; ++vertex) {
       reach(carrierElement(surface_, state.sites[vertex]), *mesh_.fan(vertex).first / 3);
     }
-    for (std::size_t next = 0; next < queue.size(); ++next) {
-      const Index element = queue[next];
+    while (!queue.empty()) {
+      const Index element = queue.front();
+      queue.pop();
       for (const Index vertex : carrier_.elements[element]) {
         for (const Index corner : carrier_.fan(vertex)) reach(corner / 3, hosts[element]);
       }
@@ -152,7 +155,7 @@ class SurfaceToMesh final : public ShapeGuard {
 
   Location nearest(const State& state, const Vec3& point, Index start, double nearEnough,
                    double tooFar) const {
-    const Location at = descend(mesh_, state.points, start, point, nearEnough);
+    Location at = descend(mesh_, state.points, start, point, nearEnough);
     if (at.squaredDistance <= tooFar * tooFar) return at;
     return searchAround(mesh_, state.points, at, point, tooFar);
   }

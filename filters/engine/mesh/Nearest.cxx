@@ -42,9 +42,16 @@ Location nearestOn(const Mesh& mesh, const std::vector<Vec3>& points, Index elem
   const Vec3 second = points[v[2]] - points[v[0]];
   const double g11 = first.squaredNorm(), g12 = first.dot(second), g22 = second.squaredNorm();
   const double d1 = first.dot(offset), d2 = second.dot(offset);
-  const double determinant = g11 * g22 - g12 * g12;
-  const double w1 = g22 * d1 - g12 * d2, w2 = g11 * d2 - g12 * d1, w0 = determinant - w1 - w2;
-  const bool flat = !(determinant > 1e-14 * g11 * g22);
+  double determinant = g11 * g22 - g12 * g12, w1 = g22 * d1 - g12 * d2, w2 = g11 * d2 - g12 * d1;
+  if (determinant < 1e-5 * g11 * g22) {
+    // On a sliver those differences cancel, and cross products do not.
+    const Vec3 normal = first.cross(second);
+    determinant = normal.squaredNorm();
+    w1 = offset.cross(second).dot(normal);
+    w2 = first.cross(offset).dot(normal);
+  }
+  const double w0 = determinant - w1 - w2;
+  const bool flat = !(determinant > 1e-20 * g11 * g22);
   if (!flat && w0 >= 0 && w1 >= 0 && w2 >= 0) {
     best.weights = Vec3(w0, w1, w2) * (1 / determinant);
     best.squaredDistance =
