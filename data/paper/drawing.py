@@ -59,8 +59,8 @@ def draw_histories(histories: dict[str, dict[str, np.ndarray]], path: Path) -> N
     for (title, history), column in zip(histories.items(), columns):
         for axes, name in zip(column, ("Energy", "MinSize")):
             axes.plot(history["Time"], history[name], ".-", color=ACCENT, linewidth=1, markersize=3)
-            axes.set_xscale("symlog", linthresh=1e-6)
-            axes.set(xlim=(0, 1), xticks=[0, 1e-6, 1e-4, 1e-2, 1])
+            axes.set_xscale("symlog", linthresh=1e-10)
+            axes.set(xlim=(0, 1), xticks=[0, 1e-9, 1e-6, 1e-3, 1])
             axes.tick_params(labelsize=8)
             axes.grid(alpha=0.3)
         column[0].set_title(title, fontsize=10)

@@ -22,6 +22,7 @@ from vtkmodules.vtkIOXML import vtkXMLPolyDataWriter  # noqa: E402
 import harness  # noqa: E402
 from drawing import TOWARDS, draw_histories, draw_meshes  # noqa: E402
 from examples import CURVES, EXAMPLES, Example  # noqa: E402
+from measures import diagonal  # noqa: E402
 
 IMAGES, STATES = ROOT / "docs" / "images", ROOT / "build" / "paper"
 # Each picture's examples, with the height of their rows in inches.
@@ -55,17 +56,19 @@ def write_state(name: str, metric: str) -> None:
                     PointSize=7, RenderPointsAsSpheres=1)
     else:
         simple.Show(adapted, view, Representation="Surface With Edges")
-    view.CameraFocalPoint = [0, 0, 0]
-    view.CameraPosition = (0, 0, 1) if name in CURVES else TOWARDS
+    points = EXAMPLES[name].points
+    middle = (points.min(axis=0) + points.max(axis=0)) / 2
+    away = 1.8 * diagonal(points) * np.array((0, 0, 1) if name in CURVES else TOWARDS)
+    view.CameraFocalPoint = view.CenterOfRotation = list(middle)
+    view.CameraPosition = list(middle + away)
     view.CameraViewUp = (0, 1, 0) if name in CURVES else (0, 0, 1)
-    view.ResetCamera()
     simple.SetActiveSource(adapted)
     simple.SaveState(str(STATES / f"{name}-{metric.lower()}.pvsm"))
 
 
 def history(example: Example, metric: str) -> dict[str, np.ndarray]:
     """A run for each time, since the steps of one run are chosen for the accuracy of its end."""
-    times = np.r_[0, np.logspace(-7, 0, 22)]
+    times = np.r_[0, np.logspace(-10, 0, 31)]
     runs = [harness.adapt(example.polydata(), FinalTime=time, **example.properties(metric))
             for time in times.tolist()]
     return {"Time": times, **{column: np.array([run.array("Row", column)[-1] for run in runs])
