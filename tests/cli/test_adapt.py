@@ -172,7 +172,8 @@ class Commands(unittest.TestCase):
                 self.assertFalse(self.output.exists())
 
     def test_demo(self):
-        subprocess.run(["xvfb-run", "-a", PVPYTHON, TOOLS / "demo.py", self.folder], check=True)
+        subprocess.run([TOOLS / "with-display", PVPYTHON, TOOLS / "demo.py", self.folder],
+                       check=True)
         before, after = (measures.from_polydata(read(self.folder / name, self.fail))
                          for name in ("before.vtp", "after.vtp"))
         self.assertLess(measures.energy(*after), 0.7 * measures.energy(*before))
