@@ -39,6 +39,7 @@ void evolve(const Problem& problem, const FlowOptions& options, Tangents& tangen
   std::optional<Integrator> integrator;
   const auto work = [&] {
     mover.emplace(problem, tangents, state, options.shapeTolerance, result.profile);
+    result.profile.book(Profile::SetUp);
     prepare(problem, options, tangents, *mover, result);
     integrator.emplace(problem, tangents, *mover, options, result.profile);
     result.profile.book(Profile::SetUp);
