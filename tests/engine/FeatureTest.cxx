@@ -46,6 +46,12 @@ TEST(Features, ASliversNormalIsNoCrease) {
   EXPECT_EQ(countOf(Setting(input).features, VertexKind::Free), 81);
 }
 
+TEST(Features, ACoarseSliverIsNoCrease) {
+  InputMesh input = square(6);
+  input.points[23] = (input.points[24] + input.points[31]) / 2 + Vec3(-0.008, 0, 0.012);
+  EXPECT_EQ(countOf(Setting(input).features, VertexKind::Free), 25);
+}
+
 TEST(Features, TheEdgesOfAThinPlateAreCreases) {
   InputMesh input = box(4);
   for (Vec3& point : input.points) point.z() *= 0.004;
@@ -115,6 +121,19 @@ TEST(Sources, NeverComeFromAcrossALine) {
     ASSERT_GT(face(sources.ofCorner(corner).element).dot(face(corner / 3)), 0.99);
     ASSERT_GT(face(sources.ofElement(corner / 3)).dot(face(corner / 3)), 0.99);
   }
+}
+
+TEST(FormulaSurface, MayEndAtTheBoundary) {
+  const auto dome = [](double u, double v) {
+    const double ring = std::sin(v * kPi / 2);
+    return Vec3(ring * std::cos(2 * kPi * u), ring * std::sin(2 * kPi * u), std::cos(v * kPi / 2));
+  };
+  const Setting setting(grid(20, 8, dome, {true, false}), {}, [](const Vec3& x) {
+    return x.z() - std::sqrt(1 - x.head<2>().squaredNorm());
+  });
+  const FlowResult result = setting.run();
+  EXPECT_LT(result.final.energy, 0.95 * result.initial.energy);
+  for (const Site& site : result.sites) EXPECT_NEAR(site.position.norm(), 1, 1e-9);
 }
 
 TEST(FormulaSurface, TakesInANearbyMeshAndRefusesADistantOne) {

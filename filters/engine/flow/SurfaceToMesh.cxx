@@ -173,14 +173,17 @@ class SurfaceToMesh final : public ShapeGuard {
   /// After a long step, a neighbour's new host is nearer than the old one.
   Index startFor(const Trial& trial, Index element, int slot, Index sample) const {
     const Index host = trial.isFirst ? accepted_[sample].host : trial_[sample].host;
-    if (!trial.isFirst || mesh_.dimension == 1 || host >= trial.state.elementCount()) return host;
+    if (!trial.isFirst || host >= trial.state.elementCount()) return host;
+    const bool onCurve = mesh_.dimension == 1;
     const float drift = trial.drift[host];
-    if (drift * drift < 2 * trial.state.measures[host].extent) return host;
+    if (drift * (onCurve ? 1 : drift) < 2 * trial.state.measures[host].extent) return host;
     if (slot > 0) return trial_[firstSample_[element]].host;
-    for (Index side = 3 * element; side < 3 * element + 3; ++side) {
-      const Index neighbour = carrier_.opposite[side] / 3;
-      const bool known = neighbour < element && neighbour / kChunkSize == element / kChunkSize;
-      if (carrier_.opposite[side] >= 0 && known) return trial_[firstSample_[neighbour]].host;
+    for (Index side = 3 * element; side < 3 * element + carrier_.cornersPerElement(); ++side) {
+      const Index across =
+          onCurve ? *carrier_.fan(carrier_.vertexAt(side)).first : carrier_.opposite[side];
+      const bool isKnown =
+          across >= 0 && across / 3 < element && across / 3 / kChunkSize == element / kChunkSize;
+      if (isKnown) return trial_[firstSample_[across / 3]].host;
     }
     return host;
   }

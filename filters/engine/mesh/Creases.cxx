@@ -32,14 +32,15 @@ bool turnsMore(const Vec3& before, const Vec3& after, double cosine) {
   return before.dot(after) < (cosine - 1e-5) * before.norm() * after.norm();
 }
 
-double scaleAt(const Mesh& mesh, Index side) {
-  return noiseScale(mesh, std::max(sideLength(mesh, longestSide(mesh, side / 3)),
-                                   sideLength(mesh, longestSide(mesh, mesh.opposite[side] / 3))));
+double longestBeside(const Mesh& mesh, Index side) {
+  return std::max(sideLength(mesh, longestSide(mesh, side / 3)),
+                  sideLength(mesh, longestSide(mesh, mesh.opposite[side] / 3)));
 }
 
-bool isSharpAtScale(const Mesh& mesh, Index side, double cosine) {
+double scaleAt(const Mesh& mesh, Index side) { return noiseScale(mesh, longestBeside(mesh, side)); }
+
+bool isSharpAtScale(const Mesh& mesh, Index side, double cosine, double scale) {
   const Index across = mesh.opposite[side];
-  const double scale = scaleAt(mesh, side);
   const double smaller = std::min(inputSize(mesh, side / 3), inputSize(mesh, across / 3));
   if (2 * smaller > scale * sideLength(mesh, side)) return true;
   const Vec3 middle =
@@ -65,7 +66,8 @@ std::vector<Index> sharpSides(const Mesh& mesh, double cosine) {
     const double winding = mesh.vertexAt(side) == mesh.vertexAt(across) ? -1 : 1;
     const double turn = winding * normals[side / 3].dot(normals[across / 3]);
     const bool unknown = normals[side / 3].isZero() || normals[across / 3].isZero();
-    if ((unknown || turn < cosine - 1e-5) && isSharpAtScale(mesh, side, cosine)) {
+    if ((unknown || turn < cosine - 1e-5) &&
+        isSharpAtScale(mesh, side, cosine, scaleAt(mesh, side))) {
       found.push_back(side);
     }
   });
@@ -95,6 +97,49 @@ bool continues(const Mesh& mesh, const Flags& creases, Index side, Index vertex)
   return nextLineSide(mesh, creases, side, vertex) != kNone;
 }
 
+/// Whether `first` is among a few doubtful edges that meet other lines at one vertex at most.
+bool isStray(const Mesh& mesh, const Flags& creases, const Flags& doubtful, Index first) {
+  constexpr std::size_t kMostVertices = 7;
+  std::vector<Index> vertices{mesh.vertexAt(first)};
+  int anchors = 0;
+  for (std::size_t next = 0; next < vertices.size(); ++next) {
+    const Index vertex = vertices[next];
+    bool isAnchor = false;
+    for (const Index corner : mesh.fan(vertex)) {
+      for (const Index side : {corner, previousCorner(corner)}) {
+        isAnchor |= mesh.opposite[side] < 0 || (creases[side] && !doubtful[side]);
+        const Index other = otherEnd(mesh, side, vertex);
+        if (doubtful[side] &&
+            std::find(vertices.begin(), vertices.end(), other) == vertices.end()) {
+          vertices.push_back(other);
+        }
+      }
+    }
+    anchors += isAnchor;
+    if (anchors > 1 || vertices.size() > kMostVertices) return false;
+  }
+  return true;
+}
+
+/// On a coarse mesh a sliver can be wider than the noise scale. It still differs from a narrow
+/// face of a part, whose edges belong to a network of creases.
+void dropStrays(const Mesh& mesh, const std::vector<Index>& sharp, double cosine, Flags& creases) {
+  Flags doubtful(creases.size());
+  forEach(static_cast<Index>(sharp.size()), [&](Index i) {
+    const Index side = sharp[i];
+    const double scale = 0.4 * longestBeside(mesh, side);
+    const double smaller =
+        std::min(inputSize(mesh, side / 3), inputSize(mesh, mesh.opposite[side] / 3));
+    const bool isThin = 2 * smaller < 1.5 * scale * scale;
+    setEdge(mesh, doubtful, side,
+            creases[side] && isThin && !isSharpAtScale(mesh, side, cosine, scale));
+  });
+  for (const Index side : sharp) {
+    if (doubtful[side] && isStray(mesh, creases, doubtful, side))
+      setEdge(mesh, creases, side, false);
+  }
+}
+
 }  // namespace
 
 Flags findCreases(const Mesh& mesh, double angle) {
@@ -113,6 +158,7 @@ Flags findCreases(const Mesh& mesh, double angle) {
             !continues(mesh, creases, side, mesh.vertexAt(nextCorner(side))));
   });
   for (const Index side : stubs) setEdge(mesh, creases, side, false);
+  dropStrays(mesh, sharp, std::cos(angle), creases);
   return creases;
 }
 

@@ -127,7 +127,9 @@ class FormulaSurface final : public Surface {
               rootOnLine(point, way, std::min(1.5 * distance, mesh_.diagonal / 20), precision)) {
         return root;
       }
-      point -= std::copysign(std::min(distance, mesh_.diagonal / 40), value) * way;
+      Vec3 step = std::copysign(std::min(distance, mesh_.diagonal / 40), value) * way;
+      for (int halvings = 0; halvings < 20 && std::isnan(phi_(point - step)); ++halvings) step /= 2;
+      point -= step;
     }
     return std::nullopt;
   }
@@ -167,7 +169,14 @@ class FormulaSurface final : public Surface {
 std::unique_ptr<Surface> makeFormulaSurface(const Mesh& mesh, const Features& features,
                                             ScalarFunction phi, const std::string& name) {
   auto surface = std::make_unique<FormulaSurface>(mesh, features, std::move(phi));
-  const auto isStray = [&](Index vertex) { return !surface->isNear(mesh.points[vertex]); };
+  // A boundary may lie where the formula ends, as a hemisphere's does under a square root.
+  const auto isStray = [&](Index vertex) {
+    const Vec3& point = mesh.points[vertex];
+    if (surface->isNear(point)) return false;
+    const auto& v = mesh.elements[*mesh.fan(vertex).first / 3];
+    const Vec3 inward = (mesh.points[v[0]] + mesh.points[v[1]] + mesh.points[v[2]]) / 3 - point;
+    return !surface->isNear(point + std::min(0.5, 0.005 * mesh.diagonal / inward.norm()) * inward);
+  };
   if (const auto point = findCulprit(mesh, isStray)) {
     throw InputError(name + " has no zero within a tenth of the mesh's diagonal of " + *point +
                      ". Give a formula that is zero on the mesh, or set Surface to Input.");
