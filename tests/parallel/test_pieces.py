@@ -188,7 +188,8 @@ class Layouts(Case):
 
 class Choices(Case):
     def compare_torus(self, **properties):
-        whole = torus((72, 24))
+        # On a coarser torus the tolerance holds most vertices, and the end depends on the path.
+        whole = torus((120, 40))
         return self.compare(whole, whole.piece(whole.wedges()), **properties)
 
     def test_surfaces(self):

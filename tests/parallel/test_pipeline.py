@@ -77,8 +77,10 @@ class Pipelines(unittest.TestCase):
     def test_a_contour_made_in_pieces_has_no_seams(self):
         contour = simple.Contour(simple.Wavelet(), ContourBy=["POINTS", "RTData"],
                                  Isosurfaces=[220], ComputeNormals=0)
-        adapted = simple.AdaptSurfaceMesh(Input=contour, Features="Ignore")
-        (before, cells), after = measures.from_polydata(fetch(contour)), fetch(adapted)
+        # Fetching through the filter asks the contour for ghost cells, so both meshes go that way.
+        still, after = (fetch(simple.AdaptSurfaceMesh(Input=contour, Features="Ignore",
+                                                      FinalTime=time)) for time in (0, 1))
+        before, cells = measures.from_polydata(still)
         first = measures.first_coincident(before)
         points, kinds = measures.points_of(after), values(after.GetPointData(), "VertexKind")
         on_seam = first != np.arange(len(first))
