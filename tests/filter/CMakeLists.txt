@@ -7,6 +7,6 @@ target_compile_definitions(filter_tests PRIVATE BASELINES="${PROJECT_SOURCE_DIR}
 vtk_module_autoinit(TARGETS filter_tests MODULES ${vtk_modules})
 
 add_test(NAME filter.class COMMAND filter_tests --gtest_filter=Filter.*)
-add_test(NAME filter.pictures COMMAND "${XVFB_RUN}" -a $<TARGET_FILE:filter_tests>
+add_test(NAME filter.pictures COMMAND "${WITH_DISPLAY}" $<TARGET_FILE:filter_tests>
                                       --gtest_filter=Picture.*)
 set_tests_properties(filter.class filter.pictures PROPERTIES LABELS filter TIMEOUT 300)

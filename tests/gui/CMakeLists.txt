@@ -3,7 +3,7 @@ find_program(PARAVIEW_GUI paraview REQUIRED)
 # Each script is played in the real GUI, on the input that sheet.py makes.
 foreach(name IN ITEMS apply panel undo mismatch)
   add_test(NAME gui.${name}
-           COMMAND "${PROJECT_SOURCE_DIR}/tools/with-display"
+           COMMAND "${WITH_DISPLAY}"
                    "${PARAVIEW_GUI}" --no-mpi --dr "--script=${CMAKE_CURRENT_SOURCE_DIR}/sheet.py"
                    "--data-directory=${CMAKE_CURRENT_SOURCE_DIR}"
                    "--test-directory=${CMAKE_CURRENT_BINARY_DIR}"

@@ -2,7 +2,9 @@ find_program(MPIEXEC mpiexec REQUIRED)
 find_program(PVBATCH pvbatch REQUIRED)
 
 function(add_parallel_test name ranks)
-  add_test(NAME "parallel.${name}" COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/loopback.sh" ${ARGN})
+  # ParaView's own filters send XML with appended data between ranks.
+  add_test(NAME "parallel.${name}" COMMAND "${PROJECT_SOURCE_DIR}/tools/with-eager-expat"
+                                           "${CMAKE_CURRENT_SOURCE_DIR}/loopback.sh" ${ARGN})
   set_tests_properties("parallel.${name}" PROPERTIES ENVIRONMENT "${MMPDE_TEST_ENVIRONMENT}"
                        LABELS parallel PROCESSORS ${ranks} SKIP_RETURN_CODE 77 TIMEOUT 300)
 endfunction()

@@ -4,7 +4,7 @@ endforeach()
 mmpde_add_pvpython_test(paraview.state test_state.py RENDERS)
 
 find_program(PARAVIEW_GUI paraview REQUIRED)
-add_test(NAME paraview.abort COMMAND "${XVFB_RUN}" -a "${PARAVIEW_GUI}" --no-mpi --dr
+add_test(NAME paraview.abort COMMAND "${WITH_DISPLAY}" "${PARAVIEW_GUI}" --no-mpi --dr
                                      "--script=${CMAKE_CURRENT_SOURCE_DIR}/test_abort.py")
 string(REPLACE "PYTHONPATH=" "PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}:" environment
        "${MMPDE_TEST_ENVIRONMENT}")

@@ -1,5 +1,5 @@
 find_program(PVPYTHON pvpython REQUIRED)
-find_program(XVFB_RUN xvfb-run REQUIRED)
+set(WITH_DISPLAY "${PROJECT_SOURCE_DIR}/tools/with-display")
 # For tests/filter. VTK's targets see only the packages that are found in the top folder.
 find_package(VTK REQUIRED COMPONENTS FiltersSources RenderingOpenGL2 TestingRendering)
 
@@ -16,7 +16,7 @@ function(mmpde_add_pvpython_test name script)
   get_filename_component(script "${script}" ABSOLUTE)
   set(command "${PVPYTHON}" --no-mpi --dr "${script}" ${test_ARGS})
   if(test_RENDERS)
-    list(PREPEND command "${XVFB_RUN}" -a)
+    list(PREPEND command "${WITH_DISPLAY}")
   endif()
   add_test(NAME "${name}" COMMAND ${command})
   string(REGEX REPLACE "\\..*" "" label "${name}")
