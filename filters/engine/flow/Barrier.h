@@ -17,6 +17,7 @@ enum Limit : std::uint8_t {
   kWorstAlignment = 2,  ///< It would be worse aligned than the input's worst.
   kTolerance = 4,
   kEnergyRise = 8,  ///< An element would undo the gain of the step.
+  kDeadEnd = 16,    ///< The surface ends or turns away.
 };
 
 /// A barrier's hold on one element. Its depth goes from 0 where it starts to 1 at the limit.

@@ -11,7 +11,9 @@ constexpr double kRestingGain = 3e-4;
 constexpr double kSettledOnFacets = 0.1;
 /// The flat triangles of a source surface make the energy uneven at about this level.
 constexpr double kUnevenness = 5e-3;
+/// The share of a step's gain that one element may undo, and its fall with each failed step.
 constexpr double kRiseShare = 0.03;
+constexpr double kRiseDecay = 0.2;
 /// A run that ends with more of its vertices than this kept from folding has stalled.
 constexpr double kMostBlocked = 0.08;
 
@@ -60,6 +62,7 @@ std::optional<Status> Integrator::takeStep(Checkpoint& record) {
   }
   if (!accepted) {
     step_.reject();
+    riseShare_ *= kRiseDecay;
     // The barriers may push back harder than the flow pulls. Without their force they only resist.
     const bool mayYield = barrierForce_ > 0 && step_.isHindered();
     if (mayYield) barrierForce_ = barrierForce_ == 1 ? 0.2F : 0;

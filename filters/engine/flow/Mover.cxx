@@ -8,9 +8,8 @@ namespace {
 constexpr double kShear = 0.5;
 /// A smaller part of a move is not worth trying.
 constexpr double kLeastPart = 0.03;
-/// A rise of an element's energy is harmless below the first, or below the second part of itself.
+/// A smaller rise of an element's energy is harmless.
 constexpr double kLeastRise = 0.25;
-constexpr double kNoticeable = 0.002;
 /// After this many rounds, a vertex that is objected to stays where it was.
 constexpr int kPatientRounds = 12;
 }  // namespace
@@ -76,8 +75,7 @@ std::vector<Objection> Mover::checkElements(Purpose purpose, double mostRise) {
     const bool isStill = draft_.drift()[element] == 0;
     if (element >= state_.elementCount() || (isStill && draft_.isWhole())) return;
     const double energy = state_.measures[element].energy;
-    const bool spoils = trial().measures[element].energy - energy >
-                        std::max({mostRise, kLeastRise, kNoticeable * energy});
+    const bool spoils = trial().measures[element].energy - energy > std::max(mostRise, kLeastRise);
     const Limit limit =
         spoils ? kEnergyRise : elementGuard_.objection(state_, trial(), element, purpose);
     if (limit == kNoLimit) return;

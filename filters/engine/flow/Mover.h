@@ -24,7 +24,7 @@ class Mover {
 
   /// Makes a trial of `moves`, in the vertices' frames and in Problem::unit. `parts` holds the part
   /// of its move that each vertex tries, and is lowered to the part that it got.
-  /// No element's energy may rise both by more than `mostRise` and by a noticeable part of itself.
+  /// No element's energy may rise by more than `mostRise`.
   void tryMoves(const BlockVector& moves, std::vector<float>& parts, Purpose purpose,
                 double mostRise = kAnyRise);
   void accept();

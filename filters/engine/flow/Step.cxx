@@ -7,7 +7,14 @@ namespace mmpde {
 namespace {
 
 /// The next step makes up for what a loose solve leaves.
-constexpr double kSolveTolerance = 0.25;
+constexpr double kLooseSolve = 0.25;
+/// Stiff barriers on many vertices fool the test for a loose solve. On a small mesh, a tight one
+/// takes only milliseconds.
+constexpr double kTightSolve = 0.02;
+constexpr double kManyContacts = 0.05;
+constexpr double kFewVertices = 4000;
+/// A walk that gets less far in its direction than this has met a dead end.
+constexpr double kShortWalk = 0.5;
 /// Between backward Euler, at 0, which lags, and the two-step backward formula, at 1, which
 /// overshoots on steps that grow, and is stable only up to the ratio below.
 constexpr double kSecondOrder = 0.75;
@@ -81,7 +88,9 @@ void Step::assemble(const Clock& clock, float barrierForce) {
 }
 
 bool Step::solve() {
-  const int iterations = equation_->solve(kSolveTolerance, moves_);
+  const double contacts = mesh_.partition.sum(static_cast<double>(contacts_.size()));
+  const bool isTight = vertexCount_ < kFewVertices || contacts > kManyContacts * vertexCount_;
+  const int iterations = equation_->solve(isTight ? kTightSolve : kLooseSolve, moves_);
   profile_.solverIterations += iterations;
   ++profile_.solves;
   profile_.book(Profile::Solve);
@@ -151,6 +160,13 @@ Outcome Step::judge(const Clock& clock) const {
   return outcome;
 }
 
+std::uint8_t Step::limitsMetBy(Index vertex) const {
+  const Vec3 planned = tangents_.frames()[vertex].toSpace(parts_[vertex] * moves_[vertex]);
+  const Vec3 made = mover_.trial().points[vertex] - mover_.state().points[vertex];
+  const bool fellShort = made.dot(planned) < kShortWalk * problem_.unit * planned.squaredNorm();
+  return mover_.objections()[vertex] | (fellShort ? kDeadEnd : kNoLimit);
+}
+
 void Step::accept(const Clock& clock, const Outcome& outcome) {
   const State &before = mover_.state(), &after = mover_.trial();
   const bool isNewton = clock.outlastsRelaxation();
@@ -160,7 +176,7 @@ void Step::accept(const Clock& clock, const Outcome& outcome) {
     const Eigen::Vector3f& last = lastMoves_[vertex];
     const bool swung = isNewton && move.dot(last) < -0.5F * last.squaredNorm() &&
                        move.squaredNorm() > outcome.squaredMove;
-    damping_.update(vertex, mover_.objections()[vertex], swung);
+    damping_.update(vertex, limitsMetBy(vertex), swung);
     lastMoves_[vertex] = move;
   });
   mover_.accept();
@@ -170,7 +186,7 @@ void Step::accept(const Clock& clock, const Outcome& outcome) {
 
 void Step::reject() {
   forEach(mesh_.ownedVertices, [&](Index vertex) {
-    if (const std::uint8_t objections = mover_.objections()[vertex]) {
+    if (const std::uint8_t objections = limitsMetBy(vertex)) {
       damping_.update(vertex, objections, false);
     }
     lastMoves_[vertex].setZero();

@@ -40,6 +40,7 @@ class Step {
 
  private:
   double squaredRelativeMove(Index vertex) const;
+  std::uint8_t limitsMetBy(Index vertex) const;
   Outcome judge(const Clock& clock) const;
 
   const Problem& problem_;

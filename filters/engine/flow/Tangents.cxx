@@ -28,6 +28,23 @@ Flags findReversedCorners(const Mesh& mesh) {
   return reversed;
 }
 
+constexpr float kSensitiveAlignment = 20;
+
+bool touchesSliver(const Mesh& mesh, const State& state, Index vertex) {
+  const IndexRange fan = mesh.fan(vertex);
+  return std::any_of(fan.begin(), fan.end(), [&](Index corner) {
+    return state.measures[corner / 3].alignment > kSensitiveAlignment;
+  });
+}
+
+/// Whether a move opens or closes a sliver depends on the line's very direction, not on its mean.
+Vec3 trueTangent(const Problem& problem, const Site& site, const Vec3& estimate) {
+  const Vec3 nudge = 1e-3 * problem.unit * estimate;
+  const Vec3 chord =
+      problem.surface.slide(site, nudge).position - problem.surface.slide(site, -nudge).position;
+  return chord.dot(estimate) > 0 ? chord.normalized() : estimate;
+}
+
 Frame frameAcross(const Vec3& normal) {
   // Duff and others, "Building an orthonormal basis, revisited".
   const Eigen::Vector3f n = normal.cast<float>();
@@ -51,8 +68,9 @@ void Tangents::update(const Problem& problem, const State& state) {
     if (kinds_[vertex] == VertexKind::Held) return;
     const Site& site = state.sites[vertex];
     const bool onLine = movesOnLine(vertex);
-    const Vec3 axis = onLine ? problem.surface.tangent(site, lineTangent(state.points, vertex))
-                             : problem.surface.normal(site, estimate(state.points, vertex));
+    Vec3 axis = onLine ? problem.surface.tangent(site, lineTangent(state.points, vertex))
+                       : problem.surface.normal(site, estimate(state.points, vertex));
+    if (onLine && touchesSliver(mesh_, state, vertex)) axis = trueTangent(problem, site, axis);
     if (!(axis.squaredNorm() > 0.5)) return;
     frames_[vertex] = onLine ? Frame{axis.cast<float>()} : frameAcross(axis);
   });
