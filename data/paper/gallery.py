@@ -1,6 +1,6 @@
 """Makes the paper's examples, runs them through the plugin and draws the gallery.
 
-After ./run build:  xvfb-run -a /usr/bin/python3 data/paper/gallery.py
+After ./run build:  tools/with-display /usr/bin/python3 data/paper/gallery.py
 
 The starting meshes go to data/paper, the pictures to docs/images, and a ParaView state for each
 run to build/paper.
