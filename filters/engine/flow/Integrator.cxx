@@ -8,7 +8,7 @@ constexpr int kMostRetries = 4;
 /// Rest: no vertex moves this part of an edge, or a step gains less than this part of the energy.
 constexpr double kRestingMove = 1e-3;
 constexpr double kRestingGain = 3e-4;
-constexpr double kSettledOnFacets = 0.1;
+constexpr double kSettledOnFacets = 0.3;
 /// The flat triangles of a source surface make the energy uneven at about this level.
 constexpr double kUnevenness = 5e-3;
 /// The share of a step's gain that one element may undo, and its fall with each failed step.

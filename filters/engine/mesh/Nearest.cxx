@@ -18,13 +18,19 @@ inline void tryEdge(const Vec3& edge, const Vec3& offset, int k, int l, Location
   best.weights[l] = t;
 }
 
+/// Two elements that share the nearest point tie. Rounding must not decide between them, or results
+/// would depend on the units.
+bool isNearer(const Location& candidate, const Location& best) {
+  return candidate.squaredDistance < (1 - 1e-8) * best.squaredDistance;
+}
+
 void tryFan(const Mesh& mesh, const std::vector<Vec3>& points, Index vertex, const Vec3& target,
             Location& best) {
   const Index known = best.element;
   for (const Index corner : mesh.fan(vertex)) {
     if (corner / 3 == known) continue;
     const Location candidate = nearestOn(mesh, points, corner / 3, target);
-    if (candidate.squaredDistance < best.squaredDistance) best = candidate;
+    if (isNearer(candidate, best)) best = candidate;
   }
 }
 
@@ -79,7 +85,7 @@ Location descend(const Mesh& mesh, const std::vector<Vec3>& points, Index start,
       const Index side = 3 * element + (w[2] == 0 ? 0 : w[0] == 0 ? 1 : 2);
       if (const Index across = mesh.opposite[side]; across >= 0) {
         const Location candidate = nearestOn(mesh, points, across / 3, target);
-        if (candidate.squaredDistance < best.squaredDistance) best = candidate;
+        if (isNearer(candidate, best)) best = candidate;
       } else if (across == Mesh::kJunction) {
         tryFan(mesh, points, mesh.vertexAt(side), target, best);
       }
@@ -104,7 +110,7 @@ Location searchAround(const Mesh& mesh, const std::vector<Vec3>& points, const L
     const Location candidate = nearestOn(mesh, points, element, target);
     seen[count] = element;
     squaredDistances[count++] = candidate.squaredDistance;
-    if (candidate.squaredDistance < best.squaredDistance) best = candidate;
+    if (isNearer(candidate, best)) best = candidate;
   };
   for (int next = 0; next < count && best.squaredDistance > nearEnough * nearEnough; ++next) {
     if (squaredDistances[next] > kSquaredReach * best.squaredDistance) continue;
