@@ -108,6 +108,8 @@ def connected_server(mpiexec):
     try:
         assert any("Accepting connection" in line for line in server.stdout), "no server started"
         simple.Connect("127.0.0.1")
+        for remote in (False, True):
+            simple.LoadPlugin(harness.plugin_path(), remote=remote, ns=vars(simple))
         yield
     finally:
         simple.Disconnect()
