@@ -24,10 +24,11 @@ FlowResult runFlow(const Welded& input, const Welded* reference, const Settings&
     metric = chosenMetric(input, reference, settings, warnings);
   };
   const auto mayGoOn = [&] {
-    return progress(surface ? kSurfaceMade : kFeaturesFound) || !input.mesh.partition.isSerial();
+    // Ranks can only stop together, and resampling from a reference needs the places on it.
+    const bool mustFinish = !input.mesh.partition.isSerial() || (reference && !surface);
+    return progress(surface ? kSurfaceMade : kFeaturesFound) || mustFinish;
   };
-  // Resampling from a reference needs the vertices' places on it.
-  if (!runInterruptibly([&] { return mayGoOn() || (reference && !surface); }, build)) {
+  if (!runInterruptibly(mayGoOn, build)) {
     if (!surface) surface = makeInputSurface(input.mesh, input.features);
     FlowOptions measuring = settings.flow;
     measuring.finalTime = 0;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/flow/Barrier.h"
+#include "engine/mesh/Walk.h"
 
 namespace mmpde {
 
@@ -14,10 +15,6 @@ enum class Purpose {
 
 /// A triangle that is worse aligned than this may be upside down by accident.
 constexpr float kThinAlignment = 5;
-
-inline float windingAt(const Mesh& mesh, Index side) {
-  return mesh.vertexAt(side) == mesh.vertexAt(mesh.opposite[side]) ? -1 : 1;
-}
 
 /// Of the angle by which the mesh turns across a side that two triangles share.
 inline float cosineAt(const Mesh& mesh, const State& state, Index side) {

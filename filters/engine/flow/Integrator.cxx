@@ -43,7 +43,7 @@ Status Integrator::run(Checkpoint& record) {
     record.nextStep = clock_.step();
     if (const std::optional<Status> status = takeStep(record)) return *status;
   }
-  return step_.fractionHeld(kDamage) > kMostBlocked ? Status::Stalled : Status::ReachedFinalTime;
+  return isBlocked() ? Status::Stalled : Status::ReachedFinalTime;
 }
 
 std::optional<Status> Integrator::takeStep(Checkpoint& record) {
@@ -110,9 +110,10 @@ std::optional<Status> Integrator::restAfter(const Outcome& outcome) const {
   const bool gainsLittle = relative(fall) < kRestingGain && (hasSettled || !isSmooth);
   if (outcome.largestMove >= kRestingMove && !gainsLittle) return std::nullopt;
   const bool isStuck = !isAcceptable(outcome) && relative(outcome.gain) > kUnevenness;
-  return isStuck || step_.fractionHeld(kDamage) > kMostBlocked ? Status::Stalled
-                                                               : Status::Converged;
+  return isStuck || isBlocked() ? Status::Stalled : Status::Converged;
 }
+
+bool Integrator::isBlocked() const { return step_.fractionHeld(kDamage) > kMostBlocked; }
 
 double Integrator::relative(double change) const {
   const double even = problem_.energy.factor();

@@ -29,6 +29,7 @@ class Integrator {
   std::optional<Status> restAfter(const Outcome& outcome) const;
   /// A change of the energy, over the energy without the few elements that may dominate it.
   double relative(double change) const;
+  bool isBlocked() const;
   bool mayGoOn() const;
 
   const Problem& problem_;

@@ -154,7 +154,6 @@ std::vector<Index> Mover::attach() {
     std::vector<Objection> objections = checkElements(Purpose::Attach);
     for (Objection& objection : objections) objection.keep = 0;
     backOff(objections, {}, parts);
-    for (float& part : parts) part = std::floor(part);
   } while (draft_.revise(parts));
   for (Index vertex = 0; vertex < mesh_.ownedVertices; ++vertex) {
     const bool refused = parts[vertex] == 0 && tangents_.kinds()[vertex] != VertexKind::Held;

@@ -4,8 +4,6 @@
 
 namespace mmpde {
 
-constexpr float kSliverAlignment = 20;
-
 /// The flow opens a sliver in next to no time, but a linearised step widens it by only a third, and
 /// has no direction at all for a collapsed element. So the vertices of elements with an alignment
 /// of `threshold` or more and of thin ones that are upside down, are first drawn towards their

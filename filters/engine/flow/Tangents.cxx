@@ -9,7 +9,7 @@ namespace {
 
 Flags findReversedCorners(const Mesh& mesh) {
   const auto disagrees = [&](Index side) {
-    return mesh.opposite[side] >= 0 && mesh.vertexAt(side) == mesh.vertexAt(mesh.opposite[side]);
+    return mesh.opposite[side] >= 0 && windingAt(mesh, side) < 0;
   };
   if (mesh.dimension == 1 || maxOver(3 * mesh.elementCount(), 0, disagrees) == 0) return {};
   Flags reversed(3 * mesh.elements.size());
@@ -28,12 +28,10 @@ Flags findReversedCorners(const Mesh& mesh) {
   return reversed;
 }
 
-constexpr float kSensitiveAlignment = 20;
-
 bool touchesSliver(const Mesh& mesh, const State& state, Index vertex) {
   const IndexRange fan = mesh.fan(vertex);
   return std::any_of(fan.begin(), fan.end(), [&](Index corner) {
-    return state.measures[corner / 3].alignment > kSensitiveAlignment;
+    return state.measures[corner / 3].alignment > kSliverAlignment;
   });
 }
 

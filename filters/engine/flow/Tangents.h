@@ -5,6 +5,9 @@
 
 namespace mmpde {
 
+/// A triangle worse aligned than this is a sliver.
+constexpr float kSliverAlignment = 20;
+
 /// The directions in which each vertex may move: the projection of the paper's equation.
 class Tangents {
  public:

@@ -63,8 +63,7 @@ std::vector<Index> sharpSides(const Mesh& mesh, double cosine) {
   return collect<Index>(3 * mesh.elementCount(), [&](std::vector<Index>& found, Index side) {
     const Index across = mesh.opposite[side];
     if (across < side) return;
-    const double winding = mesh.vertexAt(side) == mesh.vertexAt(across) ? -1 : 1;
-    const double turn = winding * normals[side / 3].dot(normals[across / 3]);
+    const double turn = windingAt(mesh, side) * normals[side / 3].dot(normals[across / 3]);
     const bool unknown = normals[side / 3].isZero() || normals[across / 3].isZero();
     if ((unknown || turn < cosine - 1e-5) &&
         isSharpAtScale(mesh, side, cosine, scaleAt(mesh, side))) {

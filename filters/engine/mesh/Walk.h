@@ -17,6 +17,11 @@ inline Index turnAt(const Mesh& mesh, Index side, Index vertex) {
   return mesh.vertexAt(side) == vertex ? previousCorner(side) : nextCorner(side);
 }
 
+/// 1 if the two triangles on a side are wound alike, and -1 if not.
+inline float windingAt(const Mesh& mesh, Index side) {
+  return mesh.vertexAt(side) == mesh.vertexAt(mesh.opposite[side]) ? -1 : 1;
+}
+
 /// The end of `side` that is not `vertex`.
 inline Index otherEnd(const Mesh& mesh, Index side, Index vertex) {
   const Index start = mesh.vertexAt(side);
