@@ -44,11 +44,8 @@ Vec3 trueTangent(const Problem& problem, const Site& site, const Vec3& estimate)
 }
 
 Frame frameAcross(const Vec3& normal) {
-  // Duff and others, "Building an orthonormal basis, revisited".
-  const Eigen::Vector3f n = normal.cast<float>();
-  const float sign = std::copysign(1.0F, n.z()), a = -1 / (sign + n.z()), b = n.x() * n.y() * a;
-  return {{1 + sign * n.x() * n.x() * a, sign * b, -sign * n.x()},
-          {b, sign + n.y() * n.y() * a, -n.y()}};
+  const Vec3 first = normal.unitOrthogonal();
+  return {first.cast<float>(), normal.cross(first).cast<float>()};
 }
 
 }  // namespace
