@@ -33,7 +33,8 @@ def units(builds: list[Path], sources: set[Path]) -> list[Unit]:
             source = Path(entry["file"]).resolve()
             if source in left:
                 left.remove(source)
-                words = shlex.split(entry["command"])
+                # Clang cannot read GCC's precompiled headers.
+                words = shlex.split(re.sub(r"-include \S*cmake_pch\S*", "", entry["command"]))
                 output = words.index("-o")
                 target = re.findall(r"([^/]+)\.dir/", words[output + 1])[0]
                 flags = [word for word in words[1:output] if not word.startswith(("-W", "-O"))]

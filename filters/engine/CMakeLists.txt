@@ -10,3 +10,5 @@ target_compile_features(mmpde_engine PUBLIC cxx_std_17)
 target_compile_options(mmpde_engine PRIVATE -fno-math-errno)
 target_include_directories(mmpde_engine PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}/..")
 target_link_libraries(mmpde_engine PUBLIC Eigen3::Eigen PRIVATE TBB::tbb)
+# Reading Eigen is most of the time that a source takes to compile.
+target_precompile_headers(mmpde_engine PRIVATE <Eigen/Core> <Eigen/Geometry>)
