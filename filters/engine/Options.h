@@ -1,0 +1,97 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace mmpde {
+
+/// A shape at which vertices gather.
+struct ImplicitFunction {
+  enum class Shape { None, Plane, Sphere, Box, Cylinder, Custom };
+
+  Shape shape = Shape::None;
+  std::array<double, 3> center{0, 0, 0};     ///< Of a plane, any of its points.
+  std::array<double, 3> direction{0, 0, 1};  ///< A plane's normal, or a cylinder's axis.
+  double radius = 1;
+  std::array<double, 3> size{1, 1, 1};  ///< A box's sides. With one of 0 it is an outline.
+  /// From the shape's own coordinates to the mesh's, row after row: the inverse of VTK's transform.
+  std::array<double, 16> placement{1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1};
+  /// For Custom: any function of x, y and z that is zero on the shape. One thread calls it at a
+  /// time, but not always the same.
+  std::function<double(const double*)> value;
+};
+
+/// The filter's properties, which docs/properties.md describes in full. Saved states hold the
+/// numbers of the menus' entries, so a new entry goes last.
+struct Options {
+  enum class Surface { Input, SmoothFit, Formula, Reference };
+  enum class Metric {
+    Uniform,
+    Curvature,
+    PointArray,
+    Formula,
+    ImplicitFunction,
+    FieldGradient,
+    FieldHessian,
+    KeepSizes
+  };
+  enum class Association { Points, Cells };
+  enum class ArrayMeaning { Weight, EdgeLength };
+  enum class Boundary { Slide, Fixed };
+  enum class Features { Slide, Fixed, Ignore };
+  enum class Attributes { Resample, Carry };
+
+  double theta = 1.0 / 3;  ///< In (0, 1]. Lower favours equal sizes, higher equilateral shapes.
+  double p = 1.5;          ///< Above 1. Higher spends more of the effort on the worst elements.
+  double tau = 0.01;       ///< Roughly the time in which a surface-wide imbalance relaxes.
+  double finalTime = 1;    ///< The result is the solution at this time; 0 only measures.
+
+  Surface surface = Surface::Input;  ///< What vertices stay on.
+  std::string surfaceFormula;        ///< A function of x, y and z that is zero on the surface.
+
+  Metric metric = Metric::Uniform;  ///< What elements are measured in.
+  std::string metricArray;          ///< For PointArray and the field metrics.
+  Association metricArrayAssociation = Association::Points;
+  ArrayMeaning arrayMeaning = ArrayMeaning::Weight;  ///< Of an array with one component.
+  std::string metricFormula;                         ///< A positive weight.
+  ImplicitFunction metricFunction;
+  double width = 0;             ///< Around metricFunction; 0 for a twentieth of the diagonal.
+  double concentration = 2;     ///< Mean density over background density, at least 1.
+  bool anisotropic = false;     ///< Stretched elements, for Curvature and FieldHessian.
+  double curvatureFloor = 0.3;  ///< The least curvature that counts, as a fraction of the mean.
+  int metricSmoothing = 2;      ///< Averaging passes over a metric that is estimated.
+
+  Boundary boundary = Boundary::Slide;
+  Features features = Features::Slide;  ///< For creases and corners.
+  double featureAngle = 45;             ///< Degrees of turn that make a crease or a corner.
+  double shapeTolerance = 0.002;        ///< How far the shape may change, over the diagonal.
+  std::string pinArray;                 ///< A point array: its non-zero points stay.
+  std::string regionArray;              ///< A cell array: borders between its values are kept.
+
+  Attributes attributes = Attributes::Resample;  ///< What happens to the input's arrays.
+  int numberOfThreads = 0;  ///< At most; 0 for all. The result does not depend on it.
+};
+
+/// An option as other languages know it. All but `metricFunction` have one.
+struct OptionInfo {
+  enum class Kind { Real, Integer, Switch, Menu, Text, TextList };
+
+  std::string name;  ///< pvpython's, such as FinalTime.
+  Kind kind;
+  std::vector<std::string> words;  ///< A menu's entries, in the order of their numbers.
+  double defaultValue;             ///< 0 for texts, which start empty.
+};
+
+const std::vector<OptionInfo>& optionTable();
+
+/// Sets a number, a switch, or a menu by its entry's number. Ranges are left to adapt().
+/// Throws InputError if there is no such option, or if it takes another kind of value.
+void setOption(Options& options, const std::string& name, double value);
+
+/// Sets a text, adds to a list of texts, or sets a menu by its entry's word, in any letter case
+/// and with or without spaces, hyphens and underscores. Throws like the above.
+void setOption(Options& options, const std::string& name, const std::string& value);
+
+}  // namespace mmpde
