@@ -4,8 +4,9 @@
 #include <Eigen/Geometry>
 #include <cstdint>
 #include <functional>
-#include <stdexcept>
 #include <vector>
+
+#include "engine/InputError.h"
 
 namespace mmpde {
 
@@ -19,11 +20,5 @@ using ScalarFunction = std::function<double(const Vec3&)>;
 
 constexpr Index kNone = -1;
 constexpr double kPi = 3.14159265358979323846;
-
-/// The input cannot be used. The message is written for the user: the cause, then what to do.
-class InputError : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
 
 }  // namespace mmpde

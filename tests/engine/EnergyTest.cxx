@@ -106,7 +106,12 @@ void expectPaperVelocities(const InputMesh& input, Metric::Form form, double the
   const Mesh& mesh = setting.mesh;
   const WavyMetric metric(form);
   const PaperEnergy energy(mesh, metric, theta, p);
-  const FlowOptions options{theta, p, 1, 1e-3 * std::pow(10, -p), 1, {}};
+  FlowOptions options;
+  options.theta = theta;
+  options.p = p;
+  options.tau = 1;
+  options.finalTime = 1e-3 * std::pow(10, -p);
+  options.shapeTolerance = 1;
   const FlowResult result = setting.run(options, metric);
   EXPECT_NEAR(result.initial.energy / energy(mesh.points), 1, 1e-6);
 

@@ -88,9 +88,12 @@ void expectPromisesKept(unsigned seed, int faults) {
   lines.boundary = static_cast<LineRule>(dice.below(2));
   lines.featureAngle = dice.between(20, 100);
   const Setting setting(dice.below(4) == 0 ? soup(input) : input, lines);
-  const FlowOptions options{dice.between(0.02, 1),     1 + dice.magnitude(0.05, 6),
-                            dice.magnitude(1e-3, 1),   dice.magnitude(1e-4, 100),
-                            dice.magnitude(1e-4, 0.1), {}};
+  FlowOptions options;
+  options.theta = dice.between(0.02, 1);
+  options.p = 1 + dice.magnitude(0.05, 6);
+  options.tau = dice.magnitude(1e-3, 1);
+  options.finalTime = dice.magnitude(1e-4, 100);
+  options.shapeTolerance = dice.magnitude(1e-4, 0.1);
 
   std::vector<Tensor> tensors;
   const double stretch = dice.below(2) == 0 ? 0 : dice.magnitude(1, 100);

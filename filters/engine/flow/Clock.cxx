@@ -21,8 +21,9 @@ double firstStep(double finalTime, double localTime) {
 
 }  // namespace
 
-Clock::Clock(double finalTime, double localTime) : finalTime_(std::min(finalTime, 1e30)) {
-  plan(firstStep(finalTime_, localTime));
+Clock::Clock(double finalTime, double localTime, bool startsLong)
+    : finalTime_(std::min(finalTime, 1e30)) {
+  plan(startsLong ? kRelaxed : firstStep(finalTime_, localTime));
 }
 
 void Clock::resume(double time, double step) {

@@ -5,8 +5,9 @@ namespace mmpde {
 /// Chooses the steps. Times are in units of tau, so that only t / tau matters.
 class Clock {
  public:
-  /// `localTime` is the time in which a vertex settles between its neighbours.
-  Clock(double finalTime, double localTime);
+  /// `localTime` is the time in which a vertex settles between its neighbours. With `startsLong`,
+  /// the first step already outlasts the relaxation.
+  Clock(double finalTime, double localTime, bool startsLong);
 
   void resume(double time, double step);
 

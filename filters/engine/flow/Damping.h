@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/flow/Barrier.h"
+#include "engine/guard/Barrier.h"
 
 namespace mmpde {
 

@@ -15,6 +15,7 @@ Draft::Draft(const Problem& problem, const Tangents& tangents, const State& acce
       parts_(mesh_.points.size()),
       distances_(mesh_.points.size()),
       isRevised_(mesh_.points.size()),
+      revisedIn_(largeVector<Index>(mesh_.elements.size())),
       drift_(largeVector<float>(mesh_.elements.size())) {}
 
 void Draft::begin(Placer placer, const std::vector<float>& parts) {
@@ -24,8 +25,8 @@ void Draft::begin(Placer placer, const std::vector<float>& parts) {
   for (Index vertex = mesh_.ownedVertices; vertex < mesh_.vertexCount(); ++vertex) {
     updateDistance(vertex);
   }
-  isWhole_ = true;
-  updateElements();
+  revisions_.clear();
+  forEach(mesh_.elementCount(), [&](Index element) { updateElement(element); });
 }
 
 bool Draft::revise(const std::vector<float>& parts) {
@@ -37,7 +38,7 @@ bool Draft::revise(const std::vector<float>& parts) {
   });
   if (!mesh_.partition.any(!vertices.empty())) return false;
   shareVertices(problem_, state_);
-  changed_ = collect<Index>(static_cast<Index>(vertices.size()), [&](auto& found, Index i) {
+  auto elements = collect<Index>(static_cast<Index>(vertices.size()), [&](auto& found, Index i) {
     const Index vertex = vertices[i];
     if (vertex >= mesh_.ownedVertices) updateDistance(vertex);
     const auto comesFirst = [&](Index other) { return other < vertex && isRevised_[other]; };
@@ -47,9 +48,19 @@ bool Draft::revise(const std::vector<float>& parts) {
     }
   });
   for (const Index vertex : vertices) isRevised_[vertex] = 0;
-  isWhole_ = false;
-  updateElements();
+  const std::vector<Index>& changed = revisions_.emplace_back(std::move(elements));
+  forEach(static_cast<Index>(changed.size()), [&](Index i) { updateElement(changed[i]); });
   return true;
+}
+
+std::vector<Index> Draft::revisedAfter(Index revision) const {
+  std::vector<Index> elements;
+  for (Index later = revision + 1; revision > 0 && later <= this->revision(); ++later) {
+    for (const Index element : revisions_[later - 2]) {
+      if (revisedIn_[element] == later) elements.push_back(element);
+    }
+  }
+  return elements;
 }
 
 void Draft::place(Index vertex, float part) {
@@ -72,15 +83,13 @@ void Draft::updateDistance(Index vertex) {
   distances_[vertex] = static_cast<float>(distance / problem_.unit);
 }
 
-void Draft::updateElements() {
-  forEach(changedCount(), [&](Index i) {
-    const Index element = changed(i);
-    const auto& v = mesh_.elements[element];
-    drift_[element] = std::max({distances_[v[0]], distances_[v[1]], distances_[v[2]]});
-    if (element >= state_.elementCount()) return;
-    state_.measures[element] =
-        drift_[element] == 0 ? accepted_.measures[element] : measure(problem_, state_, element);
-  });
+void Draft::updateElement(Index element) {
+  revisedIn_[element] = revision();
+  const auto& v = mesh_.elements[element];
+  drift_[element] = std::max({distances_[v[0]], distances_[v[1]], distances_[v[2]]});
+  if (element >= state_.elementCount()) return;
+  state_.measures[element] =
+      drift_[element] == 0 ? accepted_.measures[element] : measure(problem_, state_, element);
 }
 
 }  // namespace mmpde

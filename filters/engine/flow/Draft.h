@@ -18,26 +18,25 @@ class Draft {
   /// Places the vertices whose part has changed. False if none has, on any process.
   bool revise(const std::vector<float>& parts);
 
+  const State& accepted() const { return accepted_; }
   State& state() { return state_; }
   const State& state() const { return state_; }
   float partOf(Index vertex) const { return parts_[vertex]; }
 
-  /// The elements that the last call changed.
-  Index changedCount() const {
-    return isWhole_ ? mesh_.elementCount() : static_cast<Index>(changed_.size());
-  }
-  Index changed(Index i) const { return isWhole_ ? i : changed_[i]; }
-  bool isWhole() const { return isWhole_; }
-
   /// For each element: how far its vertices are, at most, from the accepted ones, in Problem::unit.
-  /// Negative if it has not changed since forgetDrift().
   const std::vector<float>& drift() const { return drift_; }
-  void forgetDrift() { std::fill(drift_.begin(), drift_.end(), -1.0F); }
+
+  /// begin() makes revision 1, and each revise() that changes something makes the next.
+  Index revision() const { return static_cast<Index>(revisions_.size()) + 1; }
+  /// For each element, the last revision that changed it.
+  const std::vector<Index>& revisedIn() const { return revisedIn_; }
+  /// The elements that changed after a revision. Empty for 0, after which all did.
+  std::vector<Index> revisedAfter(Index revision) const;
 
  private:
   void place(Index vertex, float part);
   void updateDistance(Index vertex);
-  void updateElements();
+  void updateElement(Index element);
 
   const Problem& problem_;
   const Mesh& mesh_;
@@ -46,10 +45,10 @@ class Draft {
   State state_;
   Placer placer_;
   std::vector<float> parts_;
-  std::vector<float> distances_;  ///< For each vertex, from its accepted position.
-  Flags isRevised_;               ///< For each vertex; set only within revise().
-  bool isWhole_ = true;
-  std::vector<Index> changed_;
+  std::vector<float> distances_;               ///< For each vertex, from its accepted position.
+  Flags isRevised_;                            ///< For each vertex; set only within revise().
+  std::vector<std::vector<Index>> revisions_;  ///< The elements that each changed, from the second.
+  std::vector<Index> revisedIn_;
   std::vector<float> drift_;
 };
 

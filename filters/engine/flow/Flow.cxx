@@ -4,6 +4,7 @@
 
 #include "engine/Threads.h"
 #include "engine/flow/Integrator.h"
+#include "engine/flow/Placing.h"
 #include "engine/flow/Results.h"
 #include "engine/flow/Slivers.h"
 
@@ -20,10 +21,7 @@ void require(bool holds, const char* name, double value, const char* range) {
 /// Brings the input to where the integrator can start.
 void prepare(const Problem& problem, const FlowOptions& options, Tangents& tangents, Mover& mover,
              FlowResult& result) {
-  const std::vector<Index> unattached = mover.attach();
-  for (const Index vertex : unattached) tangents.hold(vertex);
-  result.unattachedVertices =
-      static_cast<std::int64_t>(problem.mesh.partition.sum(static_cast<double>(unattached.size())));
+  result.unattachedVertices = attachToSurface(problem, tangents, mover);
   if (options.resume) mover.resume(options.resume->sites);
   if (result.nextStep == 0) {
     const bool hasTime = options.finalTime / options.tau >= Integrator::localTime(problem);
@@ -32,14 +30,13 @@ void prepare(const Problem& problem, const FlowOptions& options, Tangents& tange
   result.collapsedElements = holdCollapsed(problem, mover.state(), tangents);
 }
 
-void evolve(const Problem& problem, const FlowOptions& options, Tangents& tangents, State& state,
-            FlowResult& result) {
+void evolve(const Problem& problem, const Guards& guards, const FlowOptions& options,
+            Tangents& tangents, State& state, FlowResult& result) {
   const Mesh& mesh = problem.mesh;
   std::optional<Mover> mover;
   std::optional<Integrator> integrator;
   const auto work = [&] {
-    mover.emplace(problem, tangents, state, options.shapeTolerance, result.profile);
-    result.profile.book(Profile::SetUp);
+    mover.emplace(problem, tangents, state, guards, result.profile);
     prepare(problem, options, tangents, *mover, result);
     integrator.emplace(problem, tangents, *mover, options, result.profile);
     result.profile.book(Profile::SetUp);
@@ -53,11 +50,19 @@ void evolve(const Problem& problem, const FlowOptions& options, Tangents& tangen
   if (!runInterruptibly(mayGoOn, work)) result.status = Status::Aborted;
   if (!mover || result.status == Status::OutgrewHalo) return;
 
-  if (integrator) result.heldByTolerance = integrator->heldByTolerance();
+  if (integrator) {
+    result.heldByTolerance = integrator->heldByTolerance();
+    result.stall = integrator->stall();
+  }
   integrator.reset();
   const bool inHaste = result.status == Status::Aborted;
-  result.singlePrecision = mesh.singlePrecision && !inHaste && mover->round();
-  result.shapeError = (inHaste ? mover->shapeExcessBound() : mover->shapeExcess()) / mesh.diagonal;
+  result.singlePrecision = mesh.singlePrecision && !inHaste && roundToSingle(*mover);
+  if (!options.measuresShapeError) return;
+  for (const auto& guard : guards) {
+    const double error = guard->shapeError(state, inHaste) / problem.surface.source().diagonal;
+    result.shapeError = std::max(result.shapeError, error);
+    result.profile.bookGuard(guard->name());
+  }
 }
 
 }  // namespace
@@ -72,13 +77,21 @@ void validate(const FlowOptions& options) {
 
 FlowResult flow(const Mesh& mesh, const Features& features, const Surface& surface,
                 const Metric& metric, const FlowOptions& options) {
+  return flow({mesh, features}, surface, metric, makeGuards(surface, {options.shapeTolerance}),
+              options);
+}
+
+FlowResult flow(const MovingMesh& moving, const Surface& surface, const Metric& metric,
+                const Guards& guards, const FlowOptions& options) {
   validate(options);
+  const Mesh& mesh = moving.mesh;
   FlowResult result;
-  Problem problem{mesh, features, surface, metric, {options.theta, options.p, mesh.dimension}};
-  Tangents tangents(mesh, features);
+  const Energy energy{options.theta, options.p, mesh.dimension};
+  Problem problem{mesh, moving.features, surface, metric, energy, moving.sites};
+  Tangents tangents(mesh, moving.features);
   State state =
       inputState(problem, [&](Index vertex) { return tangents.estimate(mesh.points, vertex); });
-  result.initial = qualityOf(problem, state);
+  result.initial = problem.initial;
   result.history = {{0, result.initial}};
   result.singlePrecision = mesh.singlePrecision;
   if (options.resume) {
@@ -87,7 +100,7 @@ FlowResult flow(const Mesh& mesh, const Features& features, const Surface& surfa
   }
 
   if (options.finalTime / options.tau > 1e-100 && problem.elementCount > 0) {
-    evolve(problem, options, tangents, state, result);
+    evolve(problem, guards, options, tangents, state, result);
   }
   result.kinds = tangents.kinds();
   mesh.partition.share(result.kinds);

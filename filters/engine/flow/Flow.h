@@ -5,15 +5,13 @@
 #include <vector>
 
 #include "engine/flow/Profile.h"
+#include "engine/guard/Guards.h"
 #include "engine/metric/Metric.h"
 #include "engine/surface/Surface.h"
 
 // The surface moving mesh PDE of Kolasinski and Huang, "A surface moving mesh method based on
 // equidistribution and alignment".
 namespace mmpde {
-
-/// The alignment reported for a triangle without area. Totals leave such triangles out.
-constexpr double kCollapsedAlignment = 1e6;
 
 struct Checkpoint;
 
@@ -22,7 +20,11 @@ struct FlowOptions {
   double p = 1.5;                 ///< Above 1.
   double tau = 0.01;              ///< Above 0.
   double finalTime = 1;           ///< 0 only measures.
-  double shapeTolerance = 0.002;  ///< Of the diagonal.
+  double shapeTolerance = 0.002;  ///< Only for the form of flow() that makes its own guards.
+  int mostSteps = 400;
+  /// Heads for rest at once with Newton-like steps, in place of following the flow in time.
+  bool startsWithLongSteps = false;
+  bool measuresShapeError = true;  ///< It is left 0 otherwise.
   /// Told the fraction done, often, on the calling thread. Returning false aborts the run.
   std::function<bool(double)> progress;
   /// Optional: where an earlier run on a narrower halo stopped.
@@ -33,13 +35,15 @@ struct FlowOptions {
 /// holds. All processes stop together, and can resume with wider halos.
 enum class Status { Converged, ReachedFinalTime, Stalled, Aborted, OutgrewHalo };
 
-/// Over all processes.
-struct Quality {
-  double energy = 0;
-  double minSize = 0;     ///< The smallest area or length, in the input's units.
-  double qeq = 1;         ///< max |K| / mean |K|, in the metric.
-  double qeqInverse = 1;  ///< max(1 / |K|) / mean(1 / |K|).
-  double qali = 1;
+/// Why a run has stalled.
+enum class Stall {
+  None,
+  Folds,      ///< Many vertices can only go on by folding or collapsing elements.
+  NoDescent,  ///< The gradient promises a gain, but no step that the guards allow achieves one.
+  StepLimit,  ///< FlowOptions::mostSteps have been taken.
+  StepError,  ///< Even a much shortened step is too inaccurate.
+  Solver,     ///< The equations of a step could not be solved.
+  Guards,     ///< A guard objects however far the vertices back off.
 };
 
 struct HistoryRow {
@@ -69,6 +73,7 @@ struct FlowResult : Checkpoint {
   Quality initial;
   Quality final;
   Status status = Status::ReachedFinalTime;
+  Stall stall = Stall::None;
   /// How much farther from the surface the output is than the input, over the diagonal.
   double shapeError = 0;
   double heldByTolerance = 0;  ///< The fraction of vertices that the tolerance stopped.
@@ -82,7 +87,22 @@ struct FlowResult : Checkpoint {
 /// Throws InputError, naming the option as users know it, if one is out of range.
 void validate(const FlowOptions& options);
 
-/// Moves the vertices of `mesh` on `surface` until the final time, or until they are at rest.
+/// The mesh that a flow moves. Its connectivity and features are its own, and its points are where
+/// the flow starts. Every vertex is in an element.
+struct MovingMesh {
+  const Mesh& mesh;
+  const Features& features;
+  /// For each vertex, its place on the source: on a line side of it for a vertex that slides.
+  /// Null if the mesh is the source itself, whose vertices are then attached to the surface.
+  const std::vector<Site>* sites = nullptr;
+};
+
+/// Moves the vertices on `surface` as far as `guards` allow, until the final time or until they are
+/// at rest. The guards must have been made for that surface.
+FlowResult flow(const MovingMesh& moving, const Surface& surface, const Metric& metric,
+                const Guards& guards, const FlowOptions& options);
+
+/// The same for the source itself, with guards of its own.
 FlowResult flow(const Mesh& mesh, const Features& features, const Surface& surface,
                 const Metric& metric, const FlowOptions& options);
 

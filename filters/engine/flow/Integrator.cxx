@@ -3,7 +3,6 @@
 namespace mmpde {
 namespace {
 
-constexpr int kMostSteps = 400;
 constexpr int kMostRetries = 4;
 /// Rest: no vertex moves this part of an edge, or a step gains less than this part of the energy.
 constexpr double kRestingMove = 1e-3;
@@ -25,7 +24,7 @@ Integrator::Integrator(const Problem& problem, Tangents& tangents, Mover& mover,
       mover_(mover),
       options_(options),
       mustDescend_(problem.metric.form() == Metric::Form::Uniform),
-      clock_(options.finalTime / options.tau, localTime(problem)),
+      clock_(options.finalTime / options.tau, localTime(problem), options.startsWithLongSteps),
       step_(problem, tangents, mover, profile),
       quality_(qualityOf(problem, mover.state())) {}
 
@@ -39,21 +38,23 @@ Status Integrator::run(Checkpoint& record) {
     clock_.resume(record.history.back().time / options_.tau, record.nextStep);
   }
   while (!clock_.hasEnded()) {
-    if (record.history.size() > kMostSteps) return Status::Stalled;
+    if (static_cast<int>(record.history.size()) > options_.mostSteps)
+      return stalled(Stall::StepLimit);
     record.nextStep = clock_.step();
     if (const std::optional<Status> status = takeStep(record)) return *status;
   }
-  return isBlocked() ? Status::Stalled : Status::ReachedFinalTime;
+  return isBlocked() ? stalled(Stall::Folds) : Status::ReachedFinalTime;
 }
 
 std::optional<Status> Integrator::takeStep(Checkpoint& record) {
   if (!mayGoOn()) return Status::Aborted;
   step_.assemble(clock_, barrierForce_);
   if (!mayGoOn()) return Status::Aborted;
-  if (!step_.solve()) return Status::Stalled;
+  if (!step_.solve()) return stalled(Stall::Solver);
   if (!mayGoOn()) return Status::Aborted;
-  const Outcome outcome = attempt();
+  const StepResult outcome = attempt();
   if (mover_.outgrewHalo()) return Status::OutgrewHalo;
+  if (mover_.wasWithdrawn()) return stalled(Stall::Guards);
 
   const bool accepted = isAcceptable(outcome);
   if (clock_.isTooLarge(outcome.error) && ++retries_ <= kMostRetries) {
@@ -85,8 +86,8 @@ std::optional<Status> Integrator::takeStep(Checkpoint& record) {
 
 // Where the linear model fails, a few elements undo the gain of all others. Once that has been
 // seen, such elements are backed off like folds.
-Outcome Integrator::attempt() {
-  Outcome outcome = step_.attempt(clock_, 1, riseShare_);
+StepResult Integrator::attempt() {
+  StepResult outcome = step_.attempt(clock_, 1, riseShare_);
   const double fall = quality_.energy - outcome.quality.energy;
   const bool disappoints = fall < (mustDescend_ ? 0.1 : -1) * outcome.gain;
   if (riseShare_ == 0 && disappoints && relative(outcome.gain) > kUnevenness) {
@@ -96,11 +97,11 @@ Outcome Integrator::attempt() {
   return isAcceptable(outcome) ? outcome : step_.attempt(clock_, 0.3F, riseShare_);
 }
 
-bool Integrator::isAcceptable(const Outcome& outcome) const {
+bool Integrator::isAcceptable(const StepResult& outcome) const {
   return !mustDescend_ || outcome.quality.energy <= quality_.energy;
 }
 
-std::optional<Status> Integrator::restAfter(const Outcome& outcome) const {
+std::optional<Status> Integrator::restAfter(const StepResult& outcome) {
   if (!clock_.outlastsRelaxation()) return std::nullopt;
   const double fall = mustDescend_ ? quality_.energy - outcome.quality.energy : outcome.gain / 2;
   // Near a smooth minimum the steps gain what they promise and shrink fast: they are worth taking.
@@ -110,7 +111,13 @@ std::optional<Status> Integrator::restAfter(const Outcome& outcome) const {
   const bool gainsLittle = relative(fall) < kRestingGain && (hasSettled || !isSmooth);
   if (outcome.largestMove >= kRestingMove && !gainsLittle) return std::nullopt;
   const bool isStuck = !isAcceptable(outcome) && relative(outcome.gain) > kUnevenness;
-  return isStuck || isBlocked() ? Status::Stalled : Status::Converged;
+  if (isBlocked()) return stalled(Stall::Folds);
+  return isStuck ? stalled(Stall::NoDescent) : Status::Converged;
+}
+
+Status Integrator::stalled(Stall cause) {
+  stall_ = cause;
+  return Status::Stalled;
 }
 
 bool Integrator::isBlocked() const { return step_.fractionHeld(kDamage) > kMostBlocked; }

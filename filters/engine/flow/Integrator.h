@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "engine/flow/Flow.h"
 #include "engine/flow/Step.h"
 
 namespace mmpde {
@@ -18,18 +19,20 @@ class Integrator {
   /// Appends a row to `record.history` for each step.
   Status run(Checkpoint& record);
 
+  Stall stall() const { return stall_; }
   double fractionDone() const { return clock_.fractionDone(); }
   /// The fraction of all vertices that the shape tolerance held in the last step.
   double heldByTolerance() const { return step_.fractionHeld(kTolerance); }
 
  private:
   std::optional<Status> takeStep(Checkpoint& record);
-  Outcome attempt();
-  bool isAcceptable(const Outcome& outcome) const;
-  std::optional<Status> restAfter(const Outcome& outcome) const;
+  StepResult attempt();
+  bool isAcceptable(const StepResult& outcome) const;
+  std::optional<Status> restAfter(const StepResult& outcome);
   /// A change of the energy, over the energy without the few elements that may dominate it.
   double relative(double change) const;
   bool isBlocked() const;
+  Status stalled(Stall cause);
   bool mayGoOn() const;
 
   const Problem& problem_;
@@ -41,6 +44,7 @@ class Integrator {
   Clock clock_;
   Step step_;
   Quality quality_;
+  Stall stall_ = Stall::None;
   int retries_ = 0;
   float barrierForce_ = 1;
   double riseShare_ = 0;

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "engine/flow/State.h"
+#include "engine/energy/State.h"
+#include "engine/flow/Flow.h"
 
 namespace mmpde {
 

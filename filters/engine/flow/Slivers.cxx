@@ -1,6 +1,7 @@
 #include "engine/flow/Slivers.h"
 
 #include "engine/Threads.h"
+#include "engine/guard/ElementGuard.h"
 
 namespace mmpde {
 namespace {

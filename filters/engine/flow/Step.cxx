@@ -72,14 +72,8 @@ void Step::assemble(const Clock& clock, float barrierForce) {
   });
   profile_.book(Profile::Frames);
 
-  contacts_ = mover_.shapeContacts();
-  // At first, no element is known to be getting worse.
-  if (clock.time() > 0) {
-    const std::vector<Contact> more = mover_.elementContacts();
-    contacts_.insert(contacts_.end(), more.begin(), more.end());
-  }
+  contacts_ = mover_.contacts(clock.time() == 0);
   for (Contact& contact : contacts_) contact.force *= barrierForce;
-  profile_.book(Profile::Elements);
 
   equation_->assemble({state, followsAccepted_ ? mover_.trial() : state, tangents_.frames(),
                        contacts_, masses_, damping_.values(), push_});
@@ -105,7 +99,7 @@ double Step::squaredRelativeMove(Index vertex) const {
   return std::isfinite(squared) ? squared : 0;
 }
 
-Outcome Step::attempt(const Clock& clock, float part, double riseShare) {
+StepResult Step::attempt(const Clock& clock, float part, double riseShare) {
   const auto sum = [&](const auto& term) {
     return mesh_.partition.sum(sumOver(mesh_.ownedVertices, term));
   };
@@ -122,12 +116,11 @@ Outcome Step::attempt(const Clock& clock, float part, double riseShare) {
     return parts_[vertex] > 0 ? -part * equation_->gradient()[vertex].dot(moves_[vertex]) : 0;
   });
   profile_.book(Profile::Control);
-  mover_.tryMoves(moves_, parts_, Purpose::Flow,
-                  riseShare > 0 ? riseShare * promised : Mover::kAnyRise);
+  mover_.tryMoves(moves_, parts_, Purpose::Flow, riseShare > 0 ? riseShare * promised : kAnyRise);
   return judge(clock);
 }
 
-Outcome Step::judge(const Clock& clock) const {
+StepResult Step::judge(const Clock& clock) const {
   enum { kMove, kSurprise, kDistance, kGain, kLargest };
   using Totals = std::array<double, kLargest + 1>;
   const auto join = [](Totals& totals, const Totals& part) {
@@ -148,7 +141,7 @@ Outcome Step::judge(const Clock& clock) const {
   Totals totals = reduce(mesh_.ownedVertices, Totals{}, add, join);
   mesh_.partition.sum(totals.data(), kLargest);
 
-  Outcome outcome;
+  StepResult outcome;
   outcome.quality = qualityOf(problem_, after);
   // Backward Euler's error is half the step's change of velocity, and at most half its move.
   const double error =
@@ -167,7 +160,7 @@ std::uint8_t Step::limitsMetBy(Index vertex) const {
   return mover_.objections()[vertex] | (fellShort ? kDeadEnd : kNoLimit);
 }
 
-void Step::accept(const Clock& clock, const Outcome& outcome) {
+void Step::accept(const Clock& clock, const StepResult& outcome) {
   const State &before = mover_.state(), &after = mover_.trial();
   const bool isNewton = clock.outlastsRelaxation();
   forEach(mesh_.ownedVertices, [&](Index vertex) {

@@ -8,7 +8,7 @@
 namespace mmpde {
 
 /// What a trial achieved, over all processes. Energies are means over the elements.
-struct Outcome {
+struct StepResult {
   Quality quality;
   double error = 0;        ///< The step's, over the distance moved since the start.
   double gain = 0;         ///< The fall in energy that the gradient predicts.
@@ -27,10 +27,10 @@ class Step {
   bool solve();
   /// Has the mover try `part` of the moves. With a `riseShare`, no element may undo more than that
   /// share of the gain that the whole step promises.
-  Outcome attempt(const Clock& clock, float part, double riseShare);
+  StepResult attempt(const Clock& clock, float part, double riseShare);
 
   /// Both learn from the last attempt for the next step.
-  void accept(const Clock& clock, const Outcome& outcome);
+  void accept(const Clock& clock, const StepResult& outcome);
   void reject();
 
   /// Whether any barrier was at work, on any process.
@@ -41,7 +41,7 @@ class Step {
  private:
   double squaredRelativeMove(Index vertex) const;
   std::uint8_t limitsMetBy(Index vertex) const;
-  Outcome judge(const Clock& clock) const;
+  StepResult judge(const Clock& clock) const;
 
   const Problem& problem_;
   const Mesh& mesh_;

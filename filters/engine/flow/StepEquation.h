@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "engine/flow/Barrier.h"
-#include "engine/flow/State.h"
+#include "engine/energy/State.h"
+#include "engine/guard/Barrier.h"
 #include "engine/solver/BlockMatrix.h"
 
 namespace mmpde {

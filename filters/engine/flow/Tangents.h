@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/flow/State.h"
+#include "engine/energy/State.h"
 #include "engine/solver/BlockMatrix.h"
 
 namespace mmpde {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/flow/Energy.h"
+#include "engine/energy/Energy.h"
 #include "engine/metric/Metric.h"
 
 namespace mmpde {

@@ -65,6 +65,7 @@ struct Mesh {
     const auto& v = elements[element];
     return v[0] < ownedVertices || v[1] < ownedVertices || v[2] < ownedVertices;
   }
+  bool isNearRim(Index element) const { return !nearRim.empty() && nearRim[elements[element][0]]; }
 };
 
 inline Index nextCorner(Index corner) { return corner % 3 == 2 ? corner - 2 : corner + 1; }

@@ -17,7 +17,7 @@ namespace {
 class FormulaSurface final : public Surface {
  public:
   FormulaSurface(const Mesh& mesh, const Features& features, ScalarFunction phi)
-      : mesh_(mesh), features_(features), phi_(std::move(phi)) {
+      : Surface(mesh, features), phi_(std::move(phi)) {
     const Partition& partition = mesh.partition;
     const auto most = [&](const auto& term) {
       return partition.max(maxOver(mesh.ownedVertices, std::numeric_limits<double>::lowest(),
@@ -73,7 +73,6 @@ class FormulaSurface final : public Surface {
     return position ? Site{*position, foot.point, foot.side, kNone} : from;
   }
 
-  const Mesh& carrierMesh() const override { return mesh_; }
   bool isCarrier() const override { return false; }
 
   Vec3 gap(const Vec3& point, Index& hint, double nearEnough, double tooFar) const override {
@@ -157,8 +156,6 @@ class FormulaSurface final : public Surface {
     return at;
   }
 
-  const Mesh& mesh_;
-  const Features& features_;
   ScalarFunction phi_;
   bool planeCurve_ = false;
   double precision_ = 0;

@@ -8,7 +8,7 @@ namespace {
 /// moving mesh, which averages them at its own scale.
 class InputSurface final : public Surface {
  public:
-  InputSurface(const Mesh& mesh, const Features& features) : mesh_(mesh), features_(features) {}
+  using Surface::Surface;
 
   Site attach(Index vertex) const override { return siteAt(placeOf(mesh_, features_, vertex)); }
 
@@ -23,13 +23,8 @@ class InputSurface final : public Surface {
     return siteAt(walkAlong(mesh_, features_, {from.foot, from.side}, step));
   }
 
-  const Mesh& carrierMesh() const override { return mesh_; }
-
  private:
   static Site siteAt(const Place& place) { return {place.point, place.point, place.side, kNone}; }
-
-  const Mesh& mesh_;
-  const Features& features_;
 };
 
 }  // namespace

@@ -10,8 +10,7 @@ class ReferenceSurface final : public Surface {
  public:
   ReferenceSurface(const Mesh& mesh, const Features& features, const Mesh& reference,
                    const Features& referenceFeatures)
-      : mesh_(mesh),
-        features_(features),
+      : Surface(mesh, features),
         reference_(reference),
         starts_(placeOnReference(mesh, features, reference, referenceFeatures)),
         rails_(referenceFeatures) {
@@ -100,8 +99,6 @@ class ReferenceSurface final : public Surface {
     }
   }
 
-  const Mesh& mesh_;
-  const Features& features_;
   const Mesh& reference_;
   std::vector<Place> starts_;
   /// The reference's lines, for sliding vertices. A mere turn in one is detail that they may pass.

@@ -97,7 +97,7 @@ class VertexFrames {
 class SmoothSurface final : public Surface {
  public:
   SmoothSurface(const Mesh& mesh, const Features& features, double shapeTolerance)
-      : mesh_(mesh), features_(features), bulges_(3 * mesh.elements.size(), ShortVec::Zero()) {
+      : Surface(mesh, features), bulges_(3 * mesh.elements.size(), ShortVec::Zero()) {
     const VertexFrames frames(mesh, features);
     const double most = kMostBulge * shapeTolerance * mesh.diagonal;
     forEach(3 * mesh.elementCount(), [&](Index side) {
@@ -134,15 +134,11 @@ class SmoothSurface final : public Surface {
     return {foot.point + liftOn(foot.side, 1 - t, t), foot.point, foot.side, kNone};
   }
 
-  const Mesh& carrierMesh() const override { return mesh_; }
-
  private:
   Vec3 liftOn(Index side, double atStart, double atEnd) const {
     return 4 * atStart * atEnd * bulges_[side].cast<double>();
   }
 
-  const Mesh& mesh_;
-  const Features& features_;
   std::vector<ShortVec> bulges_;  ///< For each side.
 };
 

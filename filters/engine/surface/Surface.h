@@ -12,9 +12,14 @@ namespace mmpde {
 /// What vertices stay on. Every method may be called from several threads at once.
 class Surface {
  public:
+  Surface(const Mesh& source, const Features& features) : mesh_(source), features_(features) {}
   virtual ~Surface() = default;
 
-  /// Where a vertex of the input starts.
+  /// The input, which never changes. Site::side and Site::foot are on it.
+  const Mesh& source() const { return mesh_; }
+  const Features& sourceFeatures() const { return features_; }
+
+  /// Where a vertex of the source starts.
   virtual Site attach(Index vertex) const = 0;
 
   /// The unit normal for a free vertex of a surface, or the unit tangent for a vertex that moves
@@ -29,7 +34,11 @@ class Surface {
 
   /// The mesh whose vertices, edge midpoints and centroids the output must stay near.
   virtual Carrier carrier() const { return Carrier::Input; }
-  virtual const Mesh& carrierMesh() const = 0;
+  virtual const Mesh& carrierMesh() const { return mesh_; }
+  /// An element of the carrier that is under a site.
+  Index carrierElement(const Site& site) const {
+    return (carrier() == Carrier::Input ? site.side : site.referenceSide) / 3;
+  }
 
   /// The vector to `point` from the surface, or from any point of it within `nearEnough`. `hint`
   /// is a nearby element of the carrier, and is updated. Beyond `tooFar` the search tries harder.
@@ -37,6 +46,12 @@ class Surface {
 
   /// False if the carrier's elements are only chords of the surface.
   virtual bool isCarrier() const { return true; }
+  /// Whether the source counts as being at no distance from the surface.
+  bool isSource() const { return carrier() == Carrier::Input && isCarrier(); }
+
+ protected:
+  const Mesh& mesh_;
+  const Features& features_;
 };
 
 // A surface refers to the meshes and features that it is made from: they must outlive it.

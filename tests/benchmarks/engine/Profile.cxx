@@ -49,6 +49,8 @@ void printProfile(const InputMesh& input) {
     std::cout << (phase == 0 ? "\"" : ", \"") << Profile::kNames[phase]
               << "\": " << profile.seconds[phase];
   }
+  for (const auto& [name, seconds] : profile.guardSeconds)
+    std::cout << ", \"" << name << "\": " << seconds;
   std::cout << R"(}, "solves": )" << profile.solves << R"(, "iterations": )"
             << profile.solverIterations << "}\n";
 }

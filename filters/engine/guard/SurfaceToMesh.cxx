@@ -4,17 +4,17 @@
 
 #include "engine/Memory.h"
 #include "engine/Threads.h"
-#include "engine/flow/Samples.h"
-#include "engine/flow/ShapeGuard.h"
+#include "engine/guard/Samples.h"
+#include "engine/guard/ShapeGuard.h"
 
 namespace mmpde {
 namespace {
 
 /// Each sample of the carrier follows the element of the moving mesh that is over it, its host.
-class SurfaceToMesh final : public ShapeGuard {
+class SurfaceToMesh final : public OneWayBound {
  public:
-  explicit SurfaceToMesh(const Problem& problem)
-      : surface_(problem.surface), mesh_(problem.mesh), carrier_(surface_.carrierMesh()) {
+  explicit SurfaceToMesh(const Surface& surface)
+      : surface_(surface), carrier_(surface_.carrierMesh()) {
     slots_.resize(carrier_.elements.size());
     firstSample_ = largeVector<Index>(carrier_.elements.size() + 1);
     forEach(carrier_.elementCount(), [&](Index element) {
@@ -30,8 +30,8 @@ class SurfaceToMesh final : public ShapeGuard {
     if (!surface_.isCarrier()) projectSamples();
   }
 
-  void restart(const State& state) override {
-    if (startsOnSurface(surface_) && state.points == mesh_.points) {
+  void measureAll(const State& state) override {
+    if (startsOnSurface_ && state.points == mesh_->points) {
       forEach(carrier_.elementCount(), [&](Index element) {
         forEachSample(element, [&](Index sample, int) { accepted_[sample] = {element, 0}; });
       });
@@ -56,7 +56,7 @@ class SurfaceToMesh final : public ShapeGuard {
         return;
       }
       forEachSample(element, [&](Index sample, int slot) {
-        if (trial.isFirst || trial.drift[trial_[sample].host] >= 0 ||
+        if (trial.isFirst() || trial.hasChanged(trial_[sample].host) ||
             trial_[sample].bound > limit_) {
           follow(trial, element, slot, sample, objections);
         }
@@ -72,8 +72,8 @@ class SurfaceToMesh final : public ShapeGuard {
         const auto [host, bound] = accepted_[sample];
         if (bound <= watched_ || host >= state.elementCount()) return;
         const Vec3 point = pointOf(element, slot, sample);
-        const Location at = nearestOn(mesh_, state.points, host, point);
-        const Vec3 gap = interpolate(mesh_, state.points, at) - point;
+        const Location at = nearestOn(*mesh_, state.points, host, point);
+        const Vec3 gap = interpolate(*mesh_, state.points, at) - point;
         if (gap.norm() > watched_ * unit_) found.push_back(contact(state, host, at.weights, gap));
       });
     });
@@ -89,7 +89,7 @@ class SurfaceToMesh final : public ShapeGuard {
         most = std::max(most, std::sqrt(at.squaredDistance));
       });
     };
-    return mesh_.partition.max(
+    return mesh_->partition.max(
         reduce(carrier_.elementCount(), 0.0, add, [](double& a, double b) { a = std::max(a, b); }));
   }
 
@@ -102,8 +102,8 @@ class SurfaceToMesh final : public ShapeGuard {
   };
 
   double largestBound() const override {
-    return mesh_.partition.max(maxOver(static_cast<Index>(accepted_.size()), 0,
-                                       [&](Index sample) { return accepted_[sample].bound; }));
+    return mesh_->partition.max(maxOver(static_cast<Index>(accepted_.size()), 0,
+                                        [&](Index sample) { return accepted_[sample].bound; }));
   }
 
   template <class Visit>
@@ -125,7 +125,7 @@ class SurfaceToMesh final : public ShapeGuard {
       forEachSample(element, [&](Index sample, int slot) {
         const Vec3 point = samplePoint(carrier_, carrier_.points, element, slot);
         Index hint = element;
-        projected_[sample] = point - surface_.gap(point, hint, 0, mesh_.diagonal);
+        projected_[sample] = point - surface_.gap(point, hint, 0, surface_.source().diagonal);
       });
     });
   }
@@ -137,11 +137,11 @@ class SurfaceToMesh final : public ShapeGuard {
     const auto reach = [&](Index element, Index from) {
       if (hosts[element] != kNone) return;
       const Vec3 centroid = samplePoint(carrier_, carrier_.points, element, 0);
-      hosts[element] = descend(mesh_, state.points, from, centroid).element;
+      hosts[element] = descend(*mesh_, state.points, from, centroid).element;
       queue.push(element);
     };
-    for (Index vertex = 0; vertex < mesh_.trackedVertices; ++vertex) {
-      reach(carrierElement(surface_, state.sites[vertex]), *mesh_.fan(vertex).first / 3);
+    for (Index vertex = 0; vertex < mesh_->trackedVertices; ++vertex) {
+      reach(surface_.carrierElement(state.sites[vertex]), *mesh_->fan(vertex).first / 3);
     }
     while (!queue.empty()) {
       const Index element = queue.front();
@@ -155,14 +155,14 @@ class SurfaceToMesh final : public ShapeGuard {
 
   Location nearest(const State& state, const Vec3& point, Index start, double nearEnough,
                    double tooFar) const {
-    Location at = descend(mesh_, state.points, start, point, nearEnough);
+    Location at = descend(*mesh_, state.points, start, point, nearEnough);
     if (at.squaredDistance <= tooFar * tooFar) return at;
-    return searchAround(mesh_, state.points, at, point, tooFar);
+    return searchAround(*mesh_, state.points, at, point, tooFar);
   }
 
   Cover find(const State& state, Index element, const Vec3& point, Index start) {
     const Location at = nearest(state, point, start, nearEnough_ * unit_, limit_ * unit_);
-    if (isNearRim(mesh_, at.element)) {
+    if (mesh_->isNearRim(at.element)) {
       // The sample may have left this process's part of the mesh. Its owner answers for it.
       if (carrier_.touchesOwned(element)) reachedRim_ = true;
       return {at.element, 0};
@@ -172,9 +172,9 @@ class SurfaceToMesh final : public ShapeGuard {
 
   /// After a long step, a neighbour's new host is nearer than the old one.
   Index startFor(const Trial& trial, Index element, int slot, Index sample) const {
-    const Index host = trial.isFirst ? accepted_[sample].host : trial_[sample].host;
-    if (!trial.isFirst || host >= trial.state.elementCount()) return host;
-    const bool onCurve = mesh_.dimension == 1;
+    const Index host = trial.isFirst() ? accepted_[sample].host : trial_[sample].host;
+    if (!trial.isFirst() || host >= trial.state.elementCount()) return host;
+    const bool onCurve = mesh_->dimension == 1;
     const float drift = trial.drift[host];
     if (drift * (onCurve ? 1 : drift) < 2 * trial.state.measures[host].extent) return host;
     if (slot > 0) return trial_[firstSample_[element]].host;
@@ -192,8 +192,8 @@ class SurfaceToMesh final : public ShapeGuard {
               std::vector<Objection>& objections) {
     const Cover& was = accepted_[sample];
     const float drift = trial.drift[was.host];
-    if ((drift >= 0 || trial.isFirst) && (drift <= 0 || was.bound + drift <= watched_)) {
-      trial_[sample] = {was.host, was.bound + std::max(drift, 0.0F)};
+    if (trial.hasChanged(was.host) && (drift == 0 || was.bound + drift <= watched_)) {
+      trial_[sample] = {was.host, was.bound + drift};
       return;
     }
     const Vec3 point = pointOf(element, slot, sample);
@@ -207,12 +207,12 @@ class SurfaceToMesh final : public ShapeGuard {
     const float keep = partToKeep(trial, was.bound, is.bound);
     if (keep == 1) return;
     for (const Index host : {was.host, is.host}) {
-      for (const Index vertex : mesh_.elements[host]) objections.push_back({vertex, keep});
+      for (const Index vertex : mesh_->elements[host])
+        objections.push_back({vertex, keep, kTolerance});
     }
   }
 
   const Surface& surface_;
-  const Mesh& mesh_;
   const Mesh& carrier_;
   Flags slots_;  ///< For each element of the carrier, a bit for each slot that has a sample.
   std::vector<Index> firstSample_;
@@ -224,8 +224,8 @@ class SurfaceToMesh final : public ShapeGuard {
 
 }  // namespace
 
-std::unique_ptr<ShapeGuard> makeSurfaceToMeshGuard(const Problem& problem) {
-  return std::make_unique<SurfaceToMesh>(problem);
+std::unique_ptr<OneWayBound> makeSurfaceToMeshBound(const Surface& surface) {
+  return std::make_unique<SurfaceToMesh>(surface);
 }
 
 }  // namespace mmpde

@@ -1,9 +1,10 @@
 #pragma once
 
-#include "engine/flow/State.h"
+#include "engine/energy/State.h"
 
-// A guard alone is a wall that vertices stick to. So each limit also has a barrier, which grows
-// without bound towards it and resists only the moves that come nearer: vertices slide along.
+// A guard alone is a wall that vertices stick to. So a limit may also have a barrier: a term in the
+// step's equations that pushes away from the limit and stiffens the mesh across it, both ways, but
+// not along it, so that vertices slide. It is steep but finite, and only the guard makes it safe.
 namespace mmpde {
 
 /// Elements with more energy than this count as having this much, so that the equations fit the
@@ -16,8 +17,10 @@ enum Limit : std::uint8_t {
   kDamage = 1,          ///< An element would fold, collapse or get much worse.
   kWorstAlignment = 2,  ///< It would be worse aligned than the input's worst.
   kTolerance = 4,
-  kEnergyRise = 8,  ///< An element would undo the gain of the step.
-  kDeadEnd = 16,    ///< The surface ends or turns away.
+  kEnergyRise = 8,   ///< An element would undo the gain of the step.
+  kDeadEnd = 16,     ///< The surface ends or turns away.
+  kCrossing = 32,    ///< Elements would pass through each other.
+  kSmallAngle = 64,  ///< The mesh would have more very small angles than it began with.
 };
 
 /// A barrier's hold on one element. Its depth goes from 0 where it starts to 1 at the limit.

@@ -1,4 +1,4 @@
-#include "engine/flow/ElementGuard.h"
+#include "engine/guard/ElementGuard.h"
 
 #include "engine/Threads.h"
 
@@ -11,6 +11,8 @@ constexpr float kUnfolded = 0.05F;
 constexpr float kSharpening = 0.45F;
 /// The factor by which an alignment may grow in one step.
 constexpr float kWorsen = 1.6F;
+/// A smaller rise of an element's energy is harmless.
+constexpr double kLeastRise = 0.25;
 
 /// Where the barriers start: a cosine, and a part of the worst alignment.
 constexpr float kWrinkled = 0.6F;
@@ -36,15 +38,41 @@ bool keepsShape(const Measure& was, const Measure& is, Purpose purpose) {
 
 }  // namespace
 
-ElementGuard::ElementGuard(const Problem& problem, const Quality& input)
-    : mesh_(problem.mesh),
-      features_(problem.features),
-      unit_(problem.unit),
-      isUniform_(problem.metric.form() == Metric::Form::Uniform),
-      worstAlignment_(static_cast<float>(std::max(isUniform_ ? 2.0 : 1000.0, input.qali))) {}
+void ElementGuard::restart(const Problem& problem, const State& /*state*/) {
+  mesh_ = &problem.mesh;
+  features_ = &problem.features;
+  unit_ = problem.unit;
+  isUniform_ = problem.metric.form() == Metric::Form::Uniform;
+  worstAlignment_ = static_cast<float>(std::max(isUniform_ ? 2.0 : 1000.0, problem.initial.qali));
+}
 
-Limit ElementGuard::objection(const State& before, const State& after, Index element,
-                              Purpose purpose) const {
+std::vector<Objection> ElementGuard::check(const Trial& trial) {
+  return collect<Objection>(trial.changedCount(), [&](auto& found, Index i) {
+    const Index element = trial.changed(i);
+    const bool isStill = trial.drift[element] == 0;
+    if (element >= trial.state.elementCount() || (isStill && trial.isFirst())) return;
+    const Limit limit = objection(trial, element);
+    if (limit == kNoLimit) return;
+    for (const Index vertex : mesh_->elements[element]) found.push_back({vertex, 0.5F, limit});
+    if (mesh_->dimension == 1 || isStill) blameNeighbours(element, limit, found);
+  });
+}
+
+void ElementGuard::blameNeighbours(Index element, Limit limit,
+                                   std::vector<Objection>& objections) const {
+  for (const Index vertex : mesh_->elements[element]) {
+    for (const Index corner : mesh_->fan(vertex)) {
+      for (const Index other : mesh_->elements[corner / 3])
+        objections.push_back({other, 0.5F, limit});
+    }
+  }
+}
+
+Limit ElementGuard::objection(const Trial& trial, Index element) const {
+  const State &before = trial.accepted, &after = trial.state;
+  const Purpose purpose = trial.purpose;
+  const double rise = after.measures[element].energy - before.measures[element].energy;
+  if (rise > std::max(trial.mostRise, kLeastRise)) return kEnergyRise;
   if (!isSound(before, after, element, purpose)) return kDamage;
   const float was = before.measures[element].alignment, is = after.measures[element].alignment;
   const float cap = worstAlignment_ * (purpose == Purpose::Round ? 0.999999F : 0.9995F);
@@ -60,14 +88,14 @@ bool ElementGuard::isSound(const State& before, const State& after, Index elemen
     if (is.direction.isZero()) return true;
   }
   if (!was.isCollapsed() && !keepsShape(was, is, purpose)) return false;
-  if (mesh_.dimension == 1) {
-    const auto& v = mesh_.elements[element];
+  if (mesh_->dimension == 1) {
+    const auto& v = mesh_->elements[element];
     return !doublesBack(after, v[0], purpose) && !doublesBack(after, v[1], purpose);
   }
   for (Index side = 3 * element; side < 3 * element + 3; ++side) {
-    const Index across = mesh_.opposite[side];
+    const Index across = mesh_->opposite[side];
     if (across < 0 || across / 3 >= after.elementCount()) continue;
-    if (cosineAt(mesh_, after, side) < kUnfolded && foldsAt(before, after, side, purpose))
+    if (cosineAt(*mesh_, after, side) < kUnfolded && foldsAt(before, after, side, purpose))
       return false;
   }
   return true;
@@ -75,42 +103,43 @@ bool ElementGuard::isSound(const State& before, const State& after, Index elemen
 
 double ElementGuard::inputCosineAt(Index side) const {
   const auto normal = [&](Index of) {
-    return areaNormal(mesh_.points, mesh_.elements[of / 3]).normalized();
+    return areaNormal(mesh_->points, mesh_->elements[of / 3]).normalized();
   };
-  return windingAt(mesh_, side) * normal(side).dot(normal(mesh_.opposite[side]));
+  return windingAt(*mesh_, side) * normal(side).dot(normal(mesh_->opposite[side]));
 }
 
 double ElementGuard::inputAlignment(Index element) const {
   double squaredSides = 0;
   for (Index side = 3 * element; side < 3 * element + 3; ++side) {
     squaredSides +=
-        (mesh_.points[mesh_.vertexAt(nextCorner(side))] - mesh_.points[mesh_.vertexAt(side)])
+        (mesh_->points[mesh_->vertexAt(nextCorner(side))] - mesh_->points[mesh_->vertexAt(side)])
             .squaredNorm();
   }
-  return squaredSides / (4 * std::sqrt(3.0) * inputSize(mesh_, element));
+  return squaredSides / (4 * std::sqrt(3.0) * inputSize(*mesh_, element));
 }
 
 bool ElementGuard::foldsAt(const State& before, const State& after, Index side,
                            Purpose purpose) const {
-  const Index across = mesh_.opposite[side];
+  const Index across = mesh_->opposite[side];
   if (after.measures[across / 3].direction.isZero()) return false;
-  const float was = cosineAt(mesh_, before, side),
-              is = cosineAt(mesh_, after, side) + marginFor(purpose);
+  const float was = cosineAt(*mesh_, before, side),
+              is = cosineAt(*mesh_, after, side) + marginFor(purpose);
   const bool opened = before.measures[side / 3].direction.isZero() ||
                       before.measures[across / 3].direction.isZero();
   if (is >= kUnfolded || (is >= was && !opened)) return false;
-  if (!features_.lineSides[side] && (opened || was >= kUnfolded)) return true;
+  if (!features_->lineSides[side] && (opened || was >= kUnfolded)) return true;
   return is < inputCosineAt(side) - kSharpening;
 }
 
-std::vector<Contact> ElementGuard::contacts(const State& state) const {
-  if (mesh_.dimension == 1) return {};
+std::vector<Contact> ElementGuard::contacts(const State& state, bool isFirstStep) {
+  // At first, no element is known to be getting worse.
+  if (isFirstStep || mesh_->dimension == 1) return {};
   return collect<Contact>(state.elementCount(), [&](std::vector<Contact>& found, Index element) {
     const Measure& measure = state.measures[element];
     if (measure.isCollapsed()) return;
     for (Index side = 3 * element; side < 3 * element + 3; ++side) {
-      if (mesh_.opposite[side] < side) continue;
-      if (cosineAt(mesh_, state, side) < kWrinkled) addFoldContacts(state, side, found);
+      if (mesh_->opposite[side] < side) continue;
+      if (cosineAt(*mesh_, state, side) < kWrinkled) addFoldContacts(state, side, found);
     }
     // An element that is getting better needs no barrier, however bad it is.
     if (isUniform_ && measure.alignment > kNearWorst * worstAlignment_ &&
@@ -123,15 +152,15 @@ std::vector<Contact> ElementGuard::contacts(const State& state) const {
 // Each of the two triangles is kept from turning about the edge towards the other.
 void ElementGuard::addFoldContacts(const State& state, Index side,
                                    std::vector<Contact>& contacts) const {
-  const Index across = mesh_.opposite[side];
-  const double input = inputCosineAt(side), cosine = cosineAt(mesh_, state, side);
-  const bool isSharp = features_.lineSides[side] || cosine < kUnfolded;
+  const Index across = mesh_->opposite[side];
+  const double input = inputCosineAt(side), cosine = cosineAt(*mesh_, state, side);
+  const bool isSharp = features_->lineSides[side] || cosine < kUnfolded;
   const double limit = isSharp ? std::min<double>(kUnfolded, input - kSharpening) : kUnfolded;
   const double start = std::min<double>(kWrinkled, std::max(input - 0.2, limit + 0.2));
   const bool isMeasured = across / 3 < state.elementCount();
   if (cosine >= start || (isMeasured && state.measures[across / 3].isCollapsed())) return;
   const double perAngle = std::sqrt(std::max(0.0, 1 - cosine * cosine)) / (start - limit);
-  const auto point = [&](Index corner) { return state.points[mesh_.vertexAt(corner)]; };
+  const auto point = [&](Index corner) { return state.points[mesh_->vertexAt(corner)]; };
   for (const auto& [own, other] : {std::pair(side, across), std::pair(across, side)}) {
     if (own == across && !isMeasured) continue;
     const Vec3 edge = point(nextCorner(own)) - point(own),
@@ -153,7 +182,7 @@ void ElementGuard::addFoldContacts(const State& state, Index side,
 
 Contact ElementGuard::alignmentContact(const State& state, Index element) const {
   const Measure& measure = state.measures[element];
-  const auto point = [&](int k) { return state.points[mesh_.elements[element][k % 3]]; };
+  const auto point = [&](int k) { return state.points[mesh_->elements[element][k % 3]]; };
   const double width = (1 - kNearWorst) * worstAlignment_, area = measure.extent * unit_ * unit_;
   std::array<Vec3, 3> slopes;
   for (int k = 0; k < 3; ++k) {
@@ -168,17 +197,17 @@ Contact ElementGuard::alignmentContact(const State& state, Index element) const 
 
 // A coarse curve may rightly turn by more than a right angle where it bends most.
 bool ElementGuard::doublesBack(const State& after, Index vertex, Purpose purpose) const {
-  const IndexRange fan = mesh_.fan(vertex);
+  const IndexRange fan = mesh_->fan(vertex);
   if (fan.size() != 2) return false;
   const auto turnOf = [&](const std::vector<Vec3>& points) {
     const auto away = [&](Index corner) -> Vec3 {
-      return (points[mesh_.elements[corner / 3][1 - corner % 3]] - points[vertex]).normalized();
+      return (points[mesh_->elements[corner / 3][1 - corner % 3]] - points[vertex]).normalized();
     };
     return -away(fan.first[0]).dot(away(fan.first[1]));
   };
   const double is = turnOf(after.points) + marginFor(purpose);
   if (is >= kUnfolded) return false;
-  return is < std::min(-0.85, turnOf(mesh_.points) - 0.05);
+  return is < std::min(-0.85, turnOf(mesh_->points) - 0.05);
 }
 
 }  // namespace mmpde

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "engine/flow/Flow.h"
-#include "engine/flow/Problem.h"
+#include "engine/energy/Problem.h"
 
 namespace mmpde {
 
@@ -30,8 +29,8 @@ struct State {
   Index elementCount() const { return static_cast<Index>(measures.size()); }
 };
 
-/// The input as it is. Sets the members of `problem` that are not given. `directions(vertex)` is
-/// for Metric::weight().
+/// The moving mesh as it starts. Sets the members of `problem` that are not given.
+/// `directions(vertex)` is for Metric::weight().
 State inputState(Problem& problem, const std::function<Vec3(Index)>& directions);
 
 /// Evaluates the metric at an owned vertex's site. An unusable value becomes NaN.

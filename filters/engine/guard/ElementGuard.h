@@ -1,17 +1,9 @@
 #pragma once
 
-#include "engine/flow/Barrier.h"
+#include "engine/guard/Guard.h"
 #include "engine/mesh/Walk.h"
 
 namespace mmpde {
-
-/// Why vertices are being moved, which decides how much an element may change.
-enum class Purpose {
-  Flow,
-  OpenSlivers,  ///< A sliver has no side up, so it may turn over.
-  Attach,       ///< To a surface that the input is not quite on.
-  Round,        ///< To single precision, which may use up the margins that the others leave.
-};
 
 /// A triangle that is worse aligned than this may be upside down by accident.
 constexpr float kThinAlignment = 5;
@@ -29,16 +21,17 @@ inline float cosineAt(const Mesh& mesh, const State& state, Index side) {
 
 /// Keeps elements from folding and collapsing. The energy cannot: it has no sign in it.
 /// Each limit is the element's own, and an element that has not changed always passes.
-class ElementGuard {
+class ElementGuard final : public Guard {
  public:
-  ElementGuard(const Problem& problem, const Quality& input);
-
-  Limit objection(const State& before, const State& after, Index element, Purpose purpose) const;
-
+  const char* name() const override { return "element guard"; }
+  void restart(const Problem& problem, const State& state) override;
+  std::vector<Objection> check(const Trial& trial) override;
   /// The barriers against folds and against the worst alignment allowed.
-  std::vector<Contact> contacts(const State& state) const;
+  std::vector<Contact> contacts(const State& state, bool isFirstStep) override;
 
  private:
+  Limit objection(const Trial& trial, Index element) const;
+  void blameNeighbours(Index element, Limit limit, std::vector<Objection>& objections) const;
   double inputCosineAt(Index side) const;
   double inputAlignment(Index element) const;
   void addFoldContacts(const State& state, Index side, std::vector<Contact>& contacts) const;
@@ -47,11 +40,11 @@ class ElementGuard {
   bool foldsAt(const State& before, const State& after, Index side, Purpose purpose) const;
   bool doublesBack(const State& after, Index vertex, Purpose purpose) const;
 
-  const Mesh& mesh_;
-  const Features& features_;
-  double unit_;
-  bool isUniform_;
-  float worstAlignment_;
+  const Mesh* mesh_ = nullptr;
+  const Features* features_ = nullptr;
+  double unit_ = 1;
+  bool isUniform_ = true;
+  float worstAlignment_ = 1;
 };
 
 }  // namespace mmpde

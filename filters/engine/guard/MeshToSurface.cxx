@@ -3,27 +3,27 @@
 
 #include "engine/Memory.h"
 #include "engine/Threads.h"
-#include "engine/flow/Samples.h"
-#include "engine/flow/ShapeGuard.h"
+#include "engine/guard/Samples.h"
+#include "engine/guard/ShapeGuard.h"
 
 namespace mmpde {
 namespace {
 
 /// Vertices are on the surface, or as near to it as it allows, and need no test.
-class MeshToSurface final : public ShapeGuard {
+class MeshToSurface final : public OneWayBound {
  public:
-  explicit MeshToSurface(const Problem& problem) : surface_(problem.surface), mesh_(problem.mesh) {}
+  explicit MeshToSurface(const Surface& surface) : surface_(surface) {}
 
-  void restart(const State& state) override {
+  void measureAll(const State& state) override {
     hints_ = largeVector<std::array<Index, kFirstCornerSlot>>(state.measures.size());
     bounds_ = largeVector<float>(state.measures.size());
     trialBounds_ = largeVector<float>(state.measures.size());
     forEach(state.elementCount(), [&](Index element) {
-      const auto& v = mesh_.elements[element];
-      const auto unmoved = [&](Index i) { return state.points[i] == mesh_.points[i]; };
+      const auto& v = mesh_->elements[element];
+      const auto unmoved = [&](Index i) { return state.points[i] == mesh_->points[i]; };
       bounds_[element] = 0;
       hints_[element].fill(element);
-      if (startsOnSurface(surface_) && std::all_of(v.begin(), v.end(), unmoved)) return;
+      if (startsOnSurface_ && std::all_of(v.begin(), v.end(), unmoved)) return;
       hintFromSites(state, element);
       forEachSample(element, [&](int slot) {
         bounds_[element] = std::max(bounds_[element], distanceAt(state, element, slot));
@@ -34,8 +34,8 @@ class MeshToSurface final : public ShapeGuard {
   std::vector<Objection> check(const Trial& trial) override {
     return collect<Objection>(trial.state.elementCount(), [&](auto& objections, Index element) {
       const float drift = trial.drift[element];
-      if (drift < 0 && !trial.isFirst) return;
-      trialBounds_[element] = bounds_[element] + std::max(drift, 0.0F);
+      if (!trial.hasChanged(element)) return;
+      trialBounds_[element] = bounds_[element] + drift;
       if (drift > 0 && trialBounds_[element] > watched_) measure(trial, element, objections);
     });
   }
@@ -48,7 +48,7 @@ class MeshToSurface final : public ShapeGuard {
       forEachSample(element, [&](int slot) {
         const Vec3 gap = acceptedGap(state, element, slot, watched_ * unit_);
         if (gap.norm() <= watched_ * unit_) return;
-        found.push_back(contact(state, element, sampleWeights(mesh_, slot), gap));
+        found.push_back(contact(state, element, sampleWeights(*mesh_, slot), gap));
       });
     });
   }
@@ -60,7 +60,7 @@ class MeshToSurface final : public ShapeGuard {
         most = std::max(most, acceptedGap(state, element, slot, most).norm());
       });
     };
-    return mesh_.partition.max(
+    return mesh_->partition.max(
         reduce(state.elementCount(), 0.0, add, [](double& a, double b) { a = std::max(a, b); }));
   }
 
@@ -68,22 +68,22 @@ class MeshToSurface final : public ShapeGuard {
 
  private:
   double largestBound() const override {
-    return mesh_.partition.max(maxOver(static_cast<Index>(bounds_.size()), 0,
-                                       [&](Index element) { return bounds_[element]; }));
+    return mesh_->partition.max(maxOver(static_cast<Index>(bounds_.size()), 0,
+                                        [&](Index element) { return bounds_[element]; }));
   }
 
   template <class Visit>
   void forEachSample(Index element, const Visit& visit) const {
     for (int slot = 0; slot < kFirstCornerSlot; ++slot) {
-      if (hasSample(mesh_, element, slot)) visit(slot);
+      if (hasSample(*mesh_, element, slot)) visit(slot);
     }
   }
 
   Index hintFromSite(const State& state, Index element, int slot) const {
-    const auto& v = mesh_.elements[element];
-    const bool isTracked = slot > 0 && v[slot - 1] < mesh_.trackedVertices;
+    const auto& v = mesh_->elements[element];
+    const bool isTracked = slot > 0 && v[slot - 1] < mesh_->trackedVertices;
     const Index vertex = isTracked ? v[slot - 1] : *std::min_element(v.begin(), v.end());
-    return carrierElement(surface_, state.sites[vertex]);
+    return surface_.carrierElement(state.sites[vertex]);
   }
 
   void hintFromSites(const State& state, Index element) {
@@ -94,8 +94,8 @@ class MeshToSurface final : public ShapeGuard {
   Vec3 gapAt(const State& state, Index element, int slot, double nearEnough, double tooFar) {
     Index& hint = hints_[element][slot];
     Vec3 gap =
-        surface_.gap(samplePoint(mesh_, state.points, element, slot), hint, nearEnough, tooFar);
-    if (isNearRim(surface_.carrierMesh(), hint)) reachedRim_ = true;
+        surface_.gap(samplePoint(*mesh_, state.points, element, slot), hint, nearEnough, tooFar);
+    if (surface_.carrierMesh().isNearRim(hint)) reachedRim_ = true;
     return gap;
   }
 
@@ -115,9 +115,9 @@ class MeshToSurface final : public ShapeGuard {
   }
 
   void measure(const Trial& trial, Index element, std::vector<Objection>& objections) {
-    const auto& v = mesh_.elements[element];
+    const auto& v = mesh_->elements[element];
     const float extent = trial.state.measures[element].extent, drift = trial.drift[element];
-    if (drift * (mesh_.dimension == 2 ? drift : 1) > extent) hintFromSites(trial.state, element);
+    if (drift * (mesh_->dimension == 2 ? drift : 1) > extent) hintFromSites(trial.state, element);
     float& bound = trialBounds_[element];
     bound = 0;
     forEachSample(element, [&](int slot) {
@@ -127,22 +127,21 @@ class MeshToSurface final : public ShapeGuard {
             std::exchange(hints_[element][slot], hintFromSite(trial.state, element, slot));
         const float fresh = distanceAt(trial.state, element, slot);
         if (fresh > distance) hints_[element][slot] = stale;
-        const Vec3 move = samplePoint(mesh_, trial.state.points, element, slot) -
-                          samplePoint(mesh_, trial.accepted.points, element, slot);
+        const Vec3 move = samplePoint(*mesh_, trial.state.points, element, slot) -
+                          samplePoint(*mesh_, trial.accepted.points, element, slot);
         distance =
             std::min({distance, fresh, bounds_[element] + static_cast<float>(move.norm() / unit_)});
       }
       bound = std::max(bound, distance);
       const float keep = partToKeep(trial, bounds_[element], distance);
       if (keep == 1) return;
-      for (int k = 0; k < mesh_.cornersPerElement(); ++k) {
-        if (sampleWeights(mesh_, slot)[k] > 0) objections.push_back({v[k], keep});
+      for (int k = 0; k < mesh_->cornersPerElement(); ++k) {
+        if (sampleWeights(*mesh_, slot)[k] > 0) objections.push_back({v[k], keep, kTolerance});
       }
     });
   }
 
   const Surface& surface_;
-  const Mesh& mesh_;
   std::vector<std::array<Index, kFirstCornerSlot>> hints_;
   std::vector<float> bounds_;
   std::vector<float> trialBounds_;
@@ -151,8 +150,8 @@ class MeshToSurface final : public ShapeGuard {
 
 }  // namespace
 
-std::unique_ptr<ShapeGuard> makeMeshToSurfaceGuard(const Problem& problem) {
-  return std::make_unique<MeshToSurface>(problem);
+std::unique_ptr<OneWayBound> makeMeshToSurfaceBound(const Surface& surface) {
+  return std::make_unique<MeshToSurface>(surface);
 }
 
 }  // namespace mmpde

@@ -1,6 +1,8 @@
-#include "engine/flow/State.h"
+#include "engine/energy/State.h"
 
 #include <limits>
+
+#include <cassert>
 
 #include "engine/Memory.h"
 #include "engine/Threads.h"
@@ -108,6 +110,9 @@ double meanSize(const Problem& problem, const State& state) {
 
 State inputState(Problem& problem, const std::function<Vec3(Index)>& directions) {
   const Mesh& mesh = problem.mesh;
+  assert(problem.startsAsSource()
+             ? mesh.elements == problem.surface.source().elements
+             : static_cast<Index>(problem.sites->size()) >= mesh.trackedVertices);
   Index elements = mesh.elementCount();
   while (elements > 0 && !mesh.touchesOwned(elements - 1)) --elements;
   problem.ring = ringOf(mesh, elements);
@@ -127,7 +132,8 @@ State inputState(Problem& problem, const std::function<Vec3(Index)>& directions)
     state.tensors = largeVector<Tensor>(mesh.points.size(), Tensor::Zero());
   }
   forEach(mesh.trackedVertices, [&](Index vertex) {
-    state.sites[vertex] = problem.surface.attach(vertex);
+    state.sites[vertex] =
+        problem.startsAsSource() ? problem.surface.attach(vertex) : (*problem.sites)[vertex];
     state.sites[vertex].position = mesh.points[vertex];
     if (vertex >= mesh.ownedVertices) return;
     sampleMetric(problem, state, vertex, state.weights.empty() ? Vec3::Zero() : directions(vertex));
@@ -147,6 +153,7 @@ State inputState(Problem& problem, const std::function<Vec3(Index)>& directions)
   }
   forEach(elements,
           [&](Index element) { state.measures[element] = measure(problem, state, element); });
+  problem.initial = qualityOf(problem, state);
   return state;
 }
 
@@ -163,8 +170,9 @@ void sampleMetric(const Problem& problem, State& state, Index vertex, const Vec3
 void shareVertices(const Problem& problem, State& state) {
   const Mesh& mesh = problem.mesh;
   mesh.partition.share(state.points);
-  if (!state.weights.empty()) problem.ring.share(state.weights);
-  if (!state.tensors.empty()) problem.ring.share(state.tensors);
+  // By the metric's form, which is the same on a process that has no vertices.
+  if (problem.metric.form() == Metric::Form::Scalar) problem.ring.share(state.weights);
+  if (problem.metric.form() == Metric::Form::Tensor) problem.ring.share(state.tensors);
   for (Index vertex = mesh.ownedVertices; vertex < mesh.trackedVertices; ++vertex) {
     state.sites[vertex].position = state.points[vertex];
   }
