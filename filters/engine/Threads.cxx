@@ -1,16 +1,17 @@
 #include "engine/Threads.h"
 
-#include <tbb/info.h>
-#include <tbb/parallel_for.h>
-#include <tbb/task_arena.h>
-
 #include <chrono>
+#include <thread>
 #include <utility>
+
+#include "engine/ThreadTeam.h"
+
+#ifdef __linux__
+#include <sched.h>
+#endif
 
 namespace mmpde {
 namespace {
-
-struct Interruption {};
 
 /// While it lives, the thread that made it asks whether to go on.
 class Watch {
@@ -24,7 +25,7 @@ class Watch {
   static void poll() {
     if (!current_ || Timer::now() < current_->due_) return;
     current_->due_ = Timer::now() + kInterval;
-    if (!current_->mayGoOn_()) throw Interruption();
+    if (!current_->mayGoOn_()) throw ThreadTeam::Cancellation();
   }
 
  private:
@@ -39,31 +40,41 @@ class Watch {
 
 }  // namespace
 
+int availableThreads() {
+#ifdef __linux__
+  cpu_set_t allowed;
+  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
+#endif
+  return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
+}
+
 void withThreads(int threads, const std::function<void()>& work) {
-  const int available = tbb::info::default_concurrency();
-  tbb::task_arena arena(threads > 0 ? std::min(threads, available) : available);
-  arena.execute(work);
+  const int available = availableThreads();
+  ThreadTeam team(threads > 0 ? std::min(threads, available) : available);
+  work();
 }
 
 bool runInterruptibly(const std::function<bool()>& mayGoOn, const std::function<void()>& work) {
   const Watch scope(mayGoOn);
   try {
     work();
-  } catch (const Interruption&) {
+  } catch (const ThreadTeam::Cancellation&) {
     return false;
   }
   return true;
 }
 
 void forEachTask(Index count, const std::function<void(Index)>& task) {
-  if (count == 1) {
-    task(0);
-    return;
+  if (count <= 1) {
+    if (count == 1) task(0);
+  } else if (ThreadTeam* team = ThreadTeam::current()) {
+    team->run(count, [&](Index i) {
+      if (i % 8 == 0) Watch::poll();
+      task(i);
+    });
+  } else {
+    withThreads(0, [&] { forEachTask(count, task); });
   }
-  tbb::parallel_for(Index{0}, count, [&](Index i) {
-    if (i % 8 == 0) Watch::poll();
-    task(i);
-  });
 }
 
 }  // namespace mmpde

@@ -14,7 +14,11 @@ constexpr Index kChunkSize = 1024;
 
 inline Index chunkCount(Index count) { return (count + kChunkSize - 1) / kChunkSize; }
 
-/// Runs `work` with at most `threads` threads; 0 allows all that the process may use.
+/// The number of cores that this thread may run on.
+int availableThreads();
+
+/// Runs `work` with at most `threads` threads; 0 allows all that are available. They are started
+/// once for all loops within `work`; a loop outside any such call starts its own.
 void withThreads(int threads, const std::function<void()>& work);
 
 /// Runs `work`, and asks `mayGoOn` on this thread, from within its parallel loops, a few times a
@@ -22,6 +26,7 @@ void withThreads(int threads, const std::function<void()>& work);
 bool runInterruptibly(const std::function<bool()>& mayGoOn, const std::function<void()>& work);
 
 /// Calls task(i) for each i below `count`, in parallel. For tasks of a few microseconds or more.
+/// Loops may be nested. If tasks throw, the exception of the lowest is passed on.
 void forEachTask(Index count, const std::function<void(Index)>& task);
 
 /// Calls body(begin, end) for each chunk of [0, count).
