@@ -23,3 +23,13 @@ function(mmpde_add_pvpython_test name script)
   set_tests_properties("${name}" PROPERTIES ENVIRONMENT "${MMPDE_TEST_ENVIRONMENT}"
                                             LABELS "${label}" TIMEOUT 300)
 endfunction()
+
+# mmpde_add_python_test(<name> <script> [<argument>...])
+# Runs the script in ParaView's Python, with no ParaView session. It can import surface_mmpde.
+function(mmpde_add_python_test name script)
+  get_filename_component(script "${script}" ABSOLUTE)
+  add_test(NAME "${name}" COMMAND "${Python3_EXECUTABLE}" "${script}" ${ARGN})
+  string(REGEX REPLACE "\\..*" "" label "${name}")
+  set_tests_properties("${name}" PROPERTIES ENVIRONMENT "${MMPDE_TEST_ENVIRONMENT}"
+                                            LABELS "${label}" TIMEOUT 300)
+endfunction()
