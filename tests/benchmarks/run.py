@@ -16,6 +16,7 @@ UNFINISHED = 3
 SECTIONS = {
     "machine": ("speed", "machine", "the hardware"),
     "speed": ("speed", "against_cgal", "time and energy beside CGAL's smoothers"),
+    "beside": ("speed", "beside", "time and energy beside the build that --beside names"),
     "energy": ("speed", "to_peers_energy", "the time to reach CGAL's energy"),
     "scaling": ("speed", "scaling", "time and memory against size"),
     "threads": ("speed", "threads", "two threads against one"),
@@ -28,6 +29,7 @@ SECTIONS = {
     "parallel": ("parallel", "section", "MPI ranks against one process"),
     "ten-million": ("speed", "ten_million", "ten million triangles; runs only when named"),
 }
+ON_REQUEST = ["beside", "ten-million"]
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -42,6 +44,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--only", nargs="+", default=[], metavar="MESH", help="just these meshes")
     parser.add_argument("--files", nargs="+", default=[], type=Path, metavar="FILE",
                         help="surfaces of your own for the sweep")
+    parser.add_argument("--beside", type=Path, metavar="PLUGIN",
+                        help="another build's SurfaceMMPDE.so; adds the section beside")
     parser.add_argument("--resume", action="store_true",
                         help="keep the peers' earlier results, and those of this very plugin")
     parser.add_argument("--stop-after", type=float, default=float("inf"), metavar="SECONDS",
@@ -50,13 +54,17 @@ def parse_arguments() -> argparse.Namespace:
     arguments = parser.parse_args()
     for name in set(arguments.sections) - set(SECTIONS):
         parser.error(f"there is no section '{name}'; choose from {', '.join(SECTIONS)}")
-    for path in arguments.files:
+    for path in filter(None, [*arguments.files, arguments.beside]):
         if not path.is_file():
             parser.error(f"there is no file {path}")
     if arguments.write_docs and (arguments.only or arguments.files):
         parser.error("the docs hold the standard meshes: leave out --only and --files")
     if "SURFACE_MMPDE_PLUGIN" not in os.environ:
         parser.error("SURFACE_MMPDE_PLUGIN must name the built plugin; ./run bench sets it")
+    if "beside" in arguments.sections and not arguments.beside:
+        parser.error("the section beside needs --beside PLUGIN")
+    chosen = arguments.sections or [name for name in SECTIONS if name not in ON_REQUEST]
+    arguments.sections = list(dict.fromkeys(chosen + (["beside"] if arguments.beside else [])))
     return arguments
 
 
@@ -68,9 +76,9 @@ def main() -> int:
 
     bench = Bench(Path(os.environ["SURFACE_MMPDE_PLUGIN"]).resolve(), ROOT / "build" / "benchmarks",
                   arguments.resume, time.monotonic() + arguments.stop_after, arguments.only,
-                  arguments.files)
+                  arguments.files, arguments.beside and arguments.beside.resolve())
     missed = False
-    for name in arguments.sections or [name for name in SECTIONS if name != "ten-million"]:
+    for name in arguments.sections:
         module, function, about = SECTIONS[name]
         print(f"## {name}: {about}\n", flush=True)
         try:

@@ -13,12 +13,13 @@ import numpy as np
 import harness
 import measures
 from report import number, table, target, verdict
-from timing import THREADS, cgal, ours, time_filter
+from timing import THREADS, cgal, of_build, ours, time_filter
 from workbench import Bench
 
 SCANS = ["armadillo", "bunny00", "refined_elephant"]
 TORI = ["torus10k", "torus100k", "torus1m"]
 MOST_BYTES = 800
+MOST_OVER_OTHER_BUILD = 1.3
 FINAL_TIMES = [float(f"{digit}e{power}") for power in range(-10, 0) for digit in (1, 2, 5)] + [1.0]
 
 
@@ -67,6 +68,24 @@ def against_cgal(bench: Bench) -> list[str]:
         _least("the further goal, speed over `tangential_relaxation`", over_relaxation, 1),
         verdict(not behind, "lower energy than both on every mesh"
                 + (f"; not on {', '.join(behind)}" if behind else ""))]
+
+
+def beside(bench: Bench) -> list[str]:
+    """The two builds take turns, so that a slow spell of the machine meets both."""
+    assert bench.beside
+    rows, ratios = [], {}
+    for name in bench.chosen(SCANS + TORI):
+        turns = [[of_build(bench, plugin, name, str(turn))
+                  for plugin in (bench.beside, bench.plugin)] for turn in range(2)]
+        other, own = (min(runs, key=lambda run: run["seconds"]) for runs in zip(*turns))
+        ratios[name] = own["seconds"] / other["seconds"]
+        rows.append([name, other["seconds"], own["seconds"], ratios[name],
+                     f"{other['energy']:.5f}", f"{own['energy']:.5f}",
+                     f"{own['energy'] / other['energy'] - 1:+.3%}",
+                     "yes" if own["digest"] == other["digest"] else "no"])
+    return [*table(["Mesh", "Other (s)", "Ours (s)", "Ratio", "Other's energy", "Ours",
+                    "Difference", "Same bits"], rows),
+            _most("time over the other build's", ratios, MOST_OVER_OTHER_BUILD)]
 
 
 def _first_to_reach(bench: Bench, name: str, goal: float, history: list) -> dict:

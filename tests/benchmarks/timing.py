@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import hashlib
+import os
 import re
 import subprocess
 import tempfile
@@ -68,6 +69,15 @@ def ours(bench: Bench, name: str, threads: int = THREADS) -> dict:
     """Default settings, from the input polydata to the output polydata."""
     return bench.once(f"ours-{name}-{threads}",
                       lambda: time_filter(bench.surface(name), NumberOfThreads=threads))
+
+
+def of_build(bench: Bench, plugin: Path, name: str, key: str) -> dict:
+    """As ours(), for any build of the plugin: the measuring process has not loaded one yet."""
+    def measure() -> dict:
+        os.environ["SURFACE_MMPDE_PLUGIN"] = str(plugin)
+        return time_filter(bench.surface(name), NumberOfThreads=THREADS)
+
+    return bench.once(f"build-{hashlib.sha1(bytes(plugin)).hexdigest()}-{name}-{key}", measure)
 
 
 def judge(before: np.ndarray, after: np.ndarray, cells: np.ndarray) -> dict:

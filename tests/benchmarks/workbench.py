@@ -70,6 +70,7 @@ class Bench:
     deadline: float = float("inf")
     only: list[str] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)
+    beside: Path | None = None
     measured: set[Path] = field(default_factory=set)
 
     @cached_property
