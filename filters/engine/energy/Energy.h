@@ -5,7 +5,7 @@
 
 namespace mmpde {
 
-/// The paper's meshing energy. With size a and alignment q in the metric, an element has
+/// The paper's meshing energy, [Ih-1]. With size a and alignment q in the metric, an element has
 ///
 ///     m^(pm/2) a^(1-p) (theta q^(pm/2) + 1 - 2 theta),
 ///

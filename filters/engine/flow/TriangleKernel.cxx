@@ -5,15 +5,13 @@
 // part and v = sum z_j w^j its distortion: the size is a = |u|^2 - |v|^2, and size times alignment
 // is s = |u|^2 + |v|^2. The energy therefore feels three strains only: the changes of |u| and |v|,
 // and the turn of v. Its Hessian in those is 3 by 3, and is made positive in closed form.
+//
+// Names in brackets are the labels of the paper's equations, which PaperForm.h has as written.
+// There, r is 1 / a^2 and tr(J) is 2 s / a^2.
 
 // No vector crosses a call, since all that takes one is inlined.
 #pragma GCC diagnostic ignored "-Wpsabi"
 #define MMPDE_INLINE [[gnu::always_inline]] inline
-#if defined(__x86_64__) && !defined(__clang__)
-#define MMPDE_FOR_EACH_PROCESSOR [[gnu::target_clones("avx512f", "avx2", "default")]]
-#else
-#define MMPDE_FOR_EACH_PROCESSOR
-#endif
 
 namespace mmpde {
 namespace {
@@ -113,7 +111,8 @@ MMPDE_INLINE Flattened flatten(const TriangleBatch& batch) {
   return flat;
 }
 
-/// The strains from the change of the mean metric, which are the same whichever corner moves.
+/// The strains from the change of the mean metric, which are the same whichever corner moves:
+/// the last term of [vel2] and [vel1]. `slopes` is [der-5], and the sums over k stand for [der-4].
 template <Metric::Form kForm>
 MMPDE_INLINE Strains metricStrains(const TriangleBatch& batch, const Flattened& flat) {
   Strains sum{};
@@ -159,6 +158,7 @@ MMPDE_INLINE Response respond(const TriangleBatch& batch, const Energy& energy, 
   const auto p = static_cast<float>(energy.p), theta = static_cast<float>(energy.theta);
   const Pack q = load(batch.alignment), sizeTerm = load(batch.sizeTerm);
   const Pack even = (1 - 2 * theta) * sizeTerm, shaped = load(batch.energy) - even;
+  // [der], by s and a in place of J and r.
   const Pack byS = p * shaped, byA = ((1 - 2 * p) * shaped + (1 - p) * even) * q;
   const Pack bySS = (p - 1) * byS, bySA = (1 - 2 * p) * byS * q;
   const Pack byAA = p * (2 * (2 * p - 1) * shaped + (p - 1) * even) * q * q;
@@ -194,6 +194,7 @@ MMPDE_INLINE void differentiateAs(TriangleBatch& batch, const Energy& energy) {
       strain = strain + Triple{inner(shared.grow, axis), inner(shared.stretch, axis),
                                inner(shared.turn, axis)};
     }
+    // [vel2] and [vel1] along a tangent, which is the projection in [v-0].
     store(batch.gradient[unknown], r.grow * strain.x + r.stretch * strain.y);
     factors[unknown] = {r.ofGrow * strain.x, r.mixed * strain.x + r.ofStretch * strain.y,
                         r.ofTurn * strain.z};
@@ -209,16 +210,18 @@ MMPDE_INLINE void differentiateAs(TriangleBatch& batch, const Energy& energy) {
 
 }  // namespace
 
-MMPDE_FOR_EACH_PROCESSOR void differentiate(TriangleBatch& batch, const Energy& energy,
-                                            Metric::Form form) {
-  switch (form) {
-    case Metric::Form::Uniform:
-      return differentiateAs<Metric::Form::Uniform>(batch, energy);
-    case Metric::Form::Scalar:
-      return differentiateAs<Metric::Form::Scalar>(batch, energy);
-    case Metric::Form::Tensor:
-      return differentiateAs<Metric::Form::Tensor>(batch, energy);
-  }
+void differentiate(TriangleBatch& batch, const Energy& energy, Metric::Form form, VectorCode code) {
+  runWith(
+      code, [&]() __attribute__((always_inline)) {
+        switch (form) {
+          case Metric::Form::Uniform:
+            return differentiateAs<Metric::Form::Uniform>(batch, energy);
+          case Metric::Form::Scalar:
+            return differentiateAs<Metric::Form::Scalar>(batch, energy);
+          case Metric::Form::Tensor:
+            return differentiateAs<Metric::Form::Tensor>(batch, energy);
+        }
+      });
 }
 
 }  // namespace mmpde

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "engine/Processor.h"
 #include "engine/energy/Energy.h"
 #include "engine/metric/Metric.h"
 
@@ -27,7 +28,9 @@ struct TriangleBatch {
   std::array<std::array<Lanes, 6>, 6> hessian;
 };
 
-/// Fills the gradients and Hessians, with the widest instructions that the processor has.
-void differentiate(TriangleBatch& batch, const Energy& energy, Metric::Form form);
+/// Fills the gradients and Hessians, by default with the widest instructions that the processor
+/// has.
+void differentiate(TriangleBatch& batch, const Energy& energy, Metric::Form form,
+                   VectorCode code = vectorCode());
 
 }  // namespace mmpde
