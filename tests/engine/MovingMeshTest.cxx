@@ -72,6 +72,18 @@ TEST(MovingMesh, AFewLongStepsGetMostOfTheGain) {
             0.25 * (rest.initial.energy - rest.final.energy));
 }
 
+TEST(MovingMesh, RefinementTravelsWithItsVertices) {
+  const Setting setting(square(20));
+  std::vector<double> refinement;
+  for (const Vec3& point : setting.mesh.points) refinement.push_back(1 + 3 * point.x());
+  const FlowResult result =
+      flow({setting.mesh, setting.features, nullptr, &refinement}, *setting.surface,
+           UniformMetric(), makeGuards(*setting.surface, {}), {});
+  const Index middle = setting.mesh.vertexOfPoint[10 * 21 + 10];
+  EXPECT_GT(result.sites[middle].position.x(), 0.53);
+  EXPECT_NEAR(result.metric[middle], 2.5, 1e-12);
+}
+
 TEST(Guards, AnAddedGuardHoldsItsVertexAndNoOther) {
   const Setting setting(icosphere(3, 0.2));
   Guards guards = makeGuards(*setting.surface, {});

@@ -4,6 +4,7 @@
 #include <random>
 
 #include "Promises.h"
+#include "engine/Threads.h"
 #include "engine/metric/Metrics.h"
 #include "engine/surface/Sources.h"
 
@@ -22,25 +23,26 @@ class Dice {
   std::mt19937 engine_;
 };
 
-InputMesh randomMesh(Dice& dice) {
+/// A large one has over 4,000 vertices, so that its linear solves are loose.
+InputMesh randomMesh(Dice& dice, bool isLarge) {
   const double shake = dice.between(0, 0.24), grading = dice.between(1, 3),
                bump = dice.between(0, 0.5);
   const unsigned seed = dice.below(1000);
-  const int cells = 5 + dice.below(10);
+  const int cells = 5 + dice.below(10) + (isLarge ? 60 : 0), rows = isLarge ? 8 : 1;
   const auto hills = [&](double u, double v) {
     return Vec3(std::pow(u, grading), v, bump * std::sin(5 * u) * std::cos(4 * v));
   };
   switch (dice.below(6)) {
     case 0:
-      return icosphere(1 + cells % 2, shake, seed);
+      return icosphere(isLarge ? 5 : 1 + cells % 2, shake, seed);
     case 1:
-      return torus(2 * cells, 8, shake, seed);
+      return torus(2 * cells, isLarge ? 40 : 8, shake, seed);
     case 2:
       return box(cells / 2, shake, seed);
     case 3:
-      return moebiusStrip(4 * cells, 3);
+      return moebiusStrip(4 * cells, 3 * rows);
     default:
-      return grid(cells, 12, hills, {false, false, shake, seed});
+      return grid(cells, 12 * rows, hills, {false, false, shake, seed});
   }
 }
 
@@ -78,10 +80,19 @@ void damage(InputMesh& mesh, Dice& dice) {
   }
 }
 
-void expectPromisesKept(unsigned seed, int faults) {
+/// A brief run must lower the energy, and the whole run must not fall far short of that.
+void expectProgress(const Setting& setting, FlowOptions options, const FlowResult& result) {
+  options.finalTime = std::min(options.finalTime, 0.1 * options.tau / setting.mesh.elementCount());
+  const FlowResult brief = setting.run(options);
+  const double briefGain = brief.initial.energy - brief.final.energy;
+  EXPECT_GT(briefGain, 0);
+  EXPECT_GE(result.initial.energy - result.final.energy, 0.5 * briefGain);
+}
+
+void expectPromisesKept(unsigned seed, int faults, bool isLarge = false) {
   SCOPED_TRACE(testing::Message() << "seed " << seed);
   Dice dice(seed);
-  InputMesh input = randomMesh(dice);
+  InputMesh input = randomMesh(dice, isLarge);
   for (int i = 0; i < faults; ++i) damage(input, dice);
   FeatureOptions lines;
   lines.features = static_cast<LineRule>(dice.below(3));
@@ -117,6 +128,7 @@ void expectPromisesKept(unsigned seed, int faults) {
   }
   if (!hadCollapsed) {
     EXPECT_LE(result.final.qali, std::max(2.0, result.initial.qali));
+    expectProgress(setting, options, result);
   }
 }
 
@@ -131,6 +143,14 @@ TEST(Properties, EnergyFallsAndNothingFolds) {
 
 TEST(Properties, DamagedMeshesGetNoWorse) {
   for (unsigned seed = 0; seed < seedCount(); ++seed) expectPromisesKept(seed, 1 + seed % 25);
+}
+
+TEST(Properties, LargeMeshesKeepThemOnTwoThreads) {
+  withThreads(2, [] {
+    for (unsigned seed = 0; seed < seedCount() / 5; ++seed) {
+      expectPromisesKept(seed, seed % 2 == 0 ? 0 : 40, true);
+    }
+  });
 }
 
 }  // namespace

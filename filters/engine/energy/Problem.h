@@ -18,6 +18,7 @@ struct Problem {
   Energy energy;
   /// Where the vertices start. Null if the moving mesh is the source itself, not yet attached.
   const std::vector<Site>* sites = nullptr;
+  const std::vector<double>* refinement = nullptr;  ///< As MovingMesh has it.
 
   /// Links the vertices that this process tracks or that are next to one it owns.
   Partition ring{};
@@ -30,6 +31,11 @@ struct Problem {
 
   /// Whether vertices and elements are the source's, with the same numbers and positions.
   bool startsAsSource() const { return sites == nullptr; }
+  /// Of the metric times the refinement.
+  Metric::Form form() const {
+    return refinement && metric.form() == Metric::Form::Uniform ? Metric::Form::Scalar
+                                                                : metric.form();
+  }
 };
 
 }  // namespace mmpde

@@ -127,8 +127,8 @@ State inputState(Problem& problem, const std::function<Vec3(Index)>& directions)
   state.points = largeCopy(mesh.points);
   state.sites = largeVector<Site>(mesh.trackedVertices);
   state.measures = largeVector<Measure>(elements);
-  if (problem.metric.form() == Metric::Form::Scalar) state.weights.resize(mesh.points.size());
-  if (problem.metric.form() == Metric::Form::Tensor) {
+  if (problem.form() == Metric::Form::Scalar) state.weights.resize(mesh.points.size());
+  if (problem.form() == Metric::Form::Tensor) {
     state.tensors = largeVector<Tensor>(mesh.points.size(), Tensor::Zero());
   }
   forEach(mesh.trackedVertices, [&](Index vertex) {
@@ -158,12 +158,13 @@ State inputState(Problem& problem, const std::function<Vec3(Index)>& directions)
 }
 
 void sampleMetric(const Problem& problem, State& state, Index vertex, const Vec3& direction) {
+  const double scale =
+      problem.metricScale * (problem.refinement ? (*problem.refinement)[vertex] : 1);
   if (!state.weights.empty()) {
-    const double weight =
-        problem.metricScale * problem.metric.weight(state.sites[vertex], direction);
+    const double weight = scale * problem.metric.weight(state.sites[vertex], direction);
     state.weights[vertex] = weight > 0 && std::isfinite(weight) ? weight : kNaN;
   } else if (!state.tensors.empty()) {
-    state.tensors[vertex] = problem.metricScale * problem.metric.tensor(state.sites[vertex]);
+    state.tensors[vertex] = scale * problem.metric.tensor(state.sites[vertex]);
   }
 }
 
@@ -171,8 +172,8 @@ void shareVertices(const Problem& problem, State& state) {
   const Mesh& mesh = problem.mesh;
   mesh.partition.share(state.points);
   // By the metric's form, which is the same on a process that has no vertices.
-  if (problem.metric.form() == Metric::Form::Scalar) problem.ring.share(state.weights);
-  if (problem.metric.form() == Metric::Form::Tensor) problem.ring.share(state.tensors);
+  if (problem.form() == Metric::Form::Scalar) problem.ring.share(state.weights);
+  if (problem.form() == Metric::Form::Tensor) problem.ring.share(state.tensors);
   for (Index vertex = mesh.ownedVertices; vertex < mesh.trackedVertices; ++vertex) {
     state.sites[vertex].position = state.points[vertex];
   }

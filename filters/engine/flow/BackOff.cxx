@@ -41,6 +41,8 @@ void backOff(const Problem& problem, const Draft& draft, const std::vector<Objec
       }
     }
     slowed = mesh.partition.takeLeast(parts);
+    for (const Index partner : problem.features.partners.takeLeast(parts))
+      slowed.push_back(partner);
   } while (mesh.partition.any(!slowed.empty()));
 }
 

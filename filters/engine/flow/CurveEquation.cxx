@@ -5,6 +5,14 @@
 namespace mmpde {
 namespace {
 
+/// For the iteration that joins the parts of processes, and periodic partners.
+constexpr int kMostCurveIterations = 200;
+constexpr double kSquaredCurveResidual = 1e-8;
+/// Keeps the matrix of a closed curve, which may turn freely, positive after rounding.
+constexpr double kLeastCurveDamping = 1e-14;
+/// The part of a segment over which the curvature at a vertex is measured.
+constexpr double kBendProbe = 0.05;
+
 /// A curve's equations are too ill conditioned for single precision, and nearly tridiagonal. Each
 /// process factorises its own part, which solves them at once in serial.
 class CurveEquation final : public StepEquation {
@@ -26,7 +34,7 @@ class CurveEquation final : public StepEquation {
     for (Index row = 0; row < rows_; ++row) {
       gradient_[row] = Vec2(static_cast<float>(-rightSide_[row]), 0);
       rightSide_[row] += terms.push[row][0];
-      const double damping = (terms.damping[row] + 1e-14) * diagonal[row];
+      const double damping = (terms.damping[row] + kLeastCurveDamping) * diagonal[row];
       entries_.emplace_back(row, row, terms.masses[row] + damping + cornering(terms, row));
     }
     for (const Contact& contact : terms.contacts) {
@@ -45,17 +53,20 @@ class CurveEquation final : public StepEquation {
     matrix.setFromTriplets(entries_.begin(), entries_.end());
     const Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> own(matrix.leftCols(rows_));
     const Partition& partition = problem_.ring;
+    moves.assign(mesh_.points.size(), Vec2::Zero());
+    if (partition.any(own.info() != Eigen::Success)) return 0;
     std::vector<double> shared(mesh_.points.size());
     Eigen::Map<Eigen::VectorXd> direction(shared.data(), mesh_.vertexCount());
     Eigen::VectorXd x = Eigen::VectorXd::Zero(mesh_.vertexCount());
 
-    constexpr int kMostIterations = 200;
     int iterations = 0;
-    for (double firstFit = 0, previousFit = 1; iterations < kMostIterations; ++iterations) {
-      const Eigen::VectorXd guess = own.solve(rightSide_);
+    for (double firstFit = 0, previousFit = 1; iterations < kMostCurveIterations; ++iterations) {
+      averageOverPartners(rightSide_);
+      Eigen::VectorXd guess = own.solve(rightSide_);
+      averageOverPartners(guess);
       const double fit = partition.sum(guess.dot(rightSide_));
       if (iterations == 0) firstFit = fit;
-      if (!(fit > 1e-8 * firstFit)) break;
+      if (!(fit > kSquaredCurveResidual * firstFit)) break;
       direction.head(rows_) = guess + fit / previousFit * direction.head(rows_);
       previousFit = fit;
       partition.share(shared);
@@ -64,7 +75,6 @@ class CurveEquation final : public StepEquation {
       x += length * direction;
       rightSide_ -= length * image;
     }
-    moves.resize(mesh_.points.size());
     for (Index row = 0; row < rows_; ++row) moves[row] = Vec2(static_cast<float>(x[row]), 0);
     partition.share(moves);
     return iterations;
@@ -72,6 +82,12 @@ class CurveEquation final : public StepEquation {
 
  private:
   using Entry = Eigen::Triplet<double>;
+
+  void averageOverPartners(Eigen::VectorXd& values) const {
+    problem_.features.partners.average(
+        [&](Index row) { return Eigen::Matrix<double, 1, 1>(values[row]); },
+        [&](Index row, const auto& mean) { values[row] = mean[0]; });
+  }
 
   /// Adds a term that depends on one number, whose derivatives by the ends' moves are `slopes`.
   void add(Index element, const std::array<double, 2>& slopes, double first, double second) {
@@ -92,6 +108,7 @@ class CurveEquation final : public StepEquation {
       return (state.weights.empty() ? 1 : state.weights[vertex]) * edge;
     };
     // The derivatives of the logarithm of the size: by the edge, and through the linear metric.
+    // They are the first two terms of the paper's [vel2], and the third; see PaperForm.h.
     const Vec3 mean = (image(v[0]) + image(v[1])) / 2;
     const double scale = problem_.unit / mean.dot(edge);
     const Vec3 drift = (image(v[1]) - image(v[0])).dot(edge) / (4 * edge.squaredNorm()) * edge;
@@ -111,7 +128,8 @@ class CurveEquation final : public StepEquation {
     const State& state = terms.state;
     const Site& site = state.sites[vertex];
     const Vec3 tangent = terms.frames[vertex].u.cast<double>();
-    const double reach = 0.05 * problem_.unit * state.measures[*mesh_.fan(vertex).first / 3].extent;
+    const double reach =
+        kBendProbe * problem_.unit * state.measures[*mesh_.fan(vertex).first / 3].extent;
     const auto offset = [&](double way) -> Vec3 {
       return problem_.surface.slide(site, way * reach * tangent).position - site.position;
     };

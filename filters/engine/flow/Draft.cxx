@@ -18,9 +18,11 @@ Draft::Draft(const Problem& problem, const Tangents& tangents, const State& acce
       revisedIn_(largeVector<Index>(mesh_.elements.size())),
       drift_(largeVector<float>(mesh_.elements.size())) {}
 
-void Draft::begin(Placer placer, const std::vector<float>& parts) {
+void Draft::begin(Placer placer, const std::vector<float>& parts, bool tiesPartners) {
+  tiesPartners_ = tiesPartners;
   placer_ = std::move(placer);
   forEach(mesh_.vertexCount(), [&](Index vertex) { place(vertex, parts[vertex]); });
+  tiePartners(false);
   shareVertices(problem_, state_);
   for (Index vertex = mesh_.ownedVertices; vertex < mesh_.vertexCount(); ++vertex) {
     updateDistance(vertex);
@@ -37,6 +39,7 @@ bool Draft::revise(const std::vector<float>& parts) {
     found.push_back(vertex);
   });
   if (!mesh_.partition.any(!vertices.empty())) return false;
+  tiePartners(true);
   shareVertices(problem_, state_);
   auto elements = collect<Index>(static_cast<Index>(vertices.size()), [&](auto& found, Index i) {
     const Index vertex = vertices[i];
@@ -71,11 +74,23 @@ void Draft::place(Index vertex, float part) {
   } else {
     state_.sites[vertex] = placer_(vertex, part);
     state_.points[vertex] = state_.sites[vertex].position;
-    if (vertex < mesh_.ownedVertices && problem_.metric.form() != Metric::Form::Uniform) {
+    if (vertex < mesh_.ownedVertices && problem_.form() != Metric::Form::Uniform) {
       sampleMetric(problem_, state_, vertex, tangents_.direction(accepted_.points, vertex));
     }
   }
   updateDistance(vertex);
+}
+
+// They have the same frames and steps, but the surface under them may differ a little.
+void Draft::tiePartners(bool revisedOnly) {
+  if (!tiesPartners_) return;
+  problem_.features.partners.average(
+      [&](Index vertex) -> Vec3 { return state_.points[vertex] - accepted_.points[vertex]; },
+      [&](Index vertex, const Vec3& move) {
+        if (revisedOnly && !isRevised_[vertex]) return;
+        state_.sites[vertex].position = state_.points[vertex] = accepted_.points[vertex] + move;
+        updateDistance(vertex);
+      });
 }
 
 void Draft::updateDistance(Index vertex) {

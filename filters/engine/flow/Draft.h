@@ -13,8 +13,9 @@ class Draft {
   /// Keeps a reference to `accepted`.
   Draft(const Problem& problem, const Tangents& tangents, const State& accepted);
 
-  /// Places every vertex.
-  void begin(Placer placer, const std::vector<float>& parts);
+  /// Places every vertex. With `tiesPartners`, periodic partners make the mean of their moves, and
+  /// must have equal parts.
+  void begin(Placer placer, const std::vector<float>& parts, bool tiesPartners);
   /// Places the vertices whose part has changed. False if none has, on any process.
   bool revise(const std::vector<float>& parts);
 
@@ -35,6 +36,7 @@ class Draft {
 
  private:
   void place(Index vertex, float part);
+  void tiePartners(bool revisedOnly);
   void updateDistance(Index vertex);
   void updateElement(Index element);
 
@@ -44,6 +46,7 @@ class Draft {
   const State& accepted_;
   State state_;
   Placer placer_;
+  bool tiesPartners_ = false;
   std::vector<float> parts_;
   std::vector<float> distances_;               ///< For each vertex, from its accepted position.
   Flags isRevised_;                            ///< For each vertex; set only within revise().

@@ -11,6 +11,9 @@
 namespace mmpde {
 namespace {
 
+/// Over tau. A shorter run moves nothing, and only measures.
+constexpr double kShortestRun = 1e-100;
+
 void require(bool holds, const char* name, double value, const char* range) {
   if (holds && std::isfinite(value)) return;
   std::ostringstream message;
@@ -23,7 +26,7 @@ void prepare(const Problem& problem, const FlowOptions& options, Tangents& tange
              FlowResult& result) {
   result.unattachedVertices = attachToSurface(problem, tangents, mover);
   if (options.resume) mover.resume(options.resume->sites);
-  if (result.nextStep == 0) {
+  if (result.nextStep == 0 && options.mostSteps > 0) {
     const bool hasTime = options.finalTime / options.tau >= Integrator::localTime(problem);
     openSlivers(problem, tangents, mover, hasTime ? kSliverAlignment : kCollapsedAlignment);
   }
@@ -38,9 +41,13 @@ void evolve(const Problem& problem, const Guards& guards, const FlowOptions& opt
   const auto work = [&] {
     mover.emplace(problem, tangents, state, guards, result.profile);
     prepare(problem, options, tangents, *mover, result);
-    integrator.emplace(problem, tangents, *mover, options, result.profile);
-    result.profile.book(Profile::SetUp);
-    result.status = mover->outgrewHalo() ? Status::OutgrewHalo : integrator->run(result);
+    if (mover->outgrewHalo()) {
+      result.status = Status::OutgrewHalo;
+    } else if (options.mostSteps > 0) {
+      integrator.emplace(problem, tangents, *mover, options, result.profile);
+      result.profile.book(Profile::SetUp);
+      result.status = integrator->run(result);
+    }
   };
   // Processes can only stop together, which the integrator arranges between its phases.
   const auto mayGoOn = [&] {
@@ -87,7 +94,7 @@ FlowResult flow(const MovingMesh& moving, const Surface& surface, const Metric& 
   const Mesh& mesh = moving.mesh;
   FlowResult result;
   const Energy energy{options.theta, options.p, mesh.dimension};
-  Problem problem{mesh, moving.features, surface, metric, energy, moving.sites};
+  Problem problem{mesh, moving.features, surface, metric, energy, moving.sites, moving.refinement};
   Tangents tangents(mesh, moving.features);
   State state =
       inputState(problem, [&](Index vertex) { return tangents.estimate(mesh.points, vertex); });
@@ -99,7 +106,7 @@ FlowResult flow(const MovingMesh& moving, const Surface& surface, const Metric& 
     result.nextStep = options.resume->nextStep;
   }
 
-  if (options.finalTime / options.tau > 1e-100 && problem.elementCount > 0) {
+  if (options.finalTime / options.tau > kShortestRun && problem.elementCount > 0) {
     evolve(problem, guards, options, tangents, state, result);
   }
   result.kinds = tangents.kinds();

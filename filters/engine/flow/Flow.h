@@ -21,6 +21,7 @@ struct FlowOptions {
   double tau = 0.01;              ///< Above 0.
   double finalTime = 1;           ///< 0 only measures.
   double shapeTolerance = 0.002;  ///< Only for the form of flow() that makes its own guards.
+  /// With 0, the vertices are only attached, rounded and measured.
   int mostSteps = 400;
   /// Heads for rest at once with Newton-like steps, in place of following the flow in time.
   bool startsWithLongSteps = false;
@@ -65,7 +66,7 @@ struct FlowResult : Checkpoint {
   bool singlePrecision = false;
   std::vector<VertexKind> kinds;
   int metricComponents = 1;    ///< 1, or 6 for a tensor: XX, YY, ZZ, XY, YZ, XZ.
-  std::vector<double> metric;  ///< For each vertex, as the Metric gave it.
+  std::vector<double> metric;  ///< For each vertex, the Metric times its refinement.
 
   std::vector<double> equidistribution;  ///< For each element.
   std::vector<double> alignment;
@@ -95,6 +96,8 @@ struct MovingMesh {
   /// For each vertex, its place on the source: on a line side of it for a vertex that slides.
   /// Null if the mesh is the source itself, whose vertices are then attached to the surface.
   const std::vector<Site>* sites = nullptr;
+  /// Optional, for each vertex: a positive factor on the metric, which travels with the vertex.
+  const std::vector<double>* refinement = nullptr;
 };
 
 /// Moves the vertices on `surface` as far as `guards` allow, until the final time or until they are

@@ -1,18 +1,38 @@
 #include "engine/flow/Integrator.h"
 
+#include <cassert>
+
 namespace mmpde {
 namespace {
 
+/// Tries of one step: after it raised the energy, and after its error was too large.
 constexpr int kMostRetries = 4;
-/// Rest: no vertex moves this part of an edge, or a step gains less than this part of the energy.
-constexpr double kRestingMove = 1e-3;
-constexpr double kRestingGain = 3e-4;
-constexpr double kSettledOnFacets = 0.3;
-/// The flat triangles of a source surface make the energy uneven at about this level.
-constexpr double kUnevenness = 5e-3;
+constexpr int kMostShortenings = 8;
+
+/// The line search. A step must achieve this share of the gain that it promises (Armijo's rule).
+constexpr double kSufficientDecrease = 0.1;
+/// What is tried of a step that raises the energy.
+constexpr float kBacktrack = 0.3F;
 /// The share of a step's gain that one element may undo, and its fall with each failed step.
 constexpr double kRiseShare = 0.03;
 constexpr double kRiseDecay = 0.2;
+/// What is left of the barriers' force after a first failed step. After a second, nothing is.
+constexpr float kWeakenedBarriers = 0.2F;
+/// The flat triangles of a source surface make the energy uneven at about this level.
+constexpr double kUnevenness = 5e-3;
+
+/// Rest: no vertex moves this part of an edge, or a step gains less than this part of the energy.
+constexpr double kRestingMove = 1e-3;
+constexpr double kRestingGain = 3e-4;
+/// On facets, vertices go on hopping by this part of an edge for no gain.
+constexpr double kSettledOnFacets = 0.3;
+/// A Newton step on a quadratic gains half of what the gradient promises; this is most of that.
+constexpr double kSmoothGain = 0.3;
+/// Moves that shrink to this part of the last ones are settling.
+constexpr double kSettling = 0.3;
+/// Bounds on the energy that gains are compared with, in that of an even mesh.
+constexpr double kLeastEnergyScale = 0.01;
+constexpr double kMostEnergyScale = 2;
 /// A run that ends with more of its vertices than this kept from folding has stalled.
 constexpr double kMostBlocked = 0.08;
 
@@ -23,112 +43,126 @@ Integrator::Integrator(const Problem& problem, Tangents& tangents, Mover& mover,
     : problem_(problem),
       mover_(mover),
       options_(options),
-      mustDescend_(problem.metric.form() == Metric::Form::Uniform),
-      clock_(options.finalTime / options.tau, localTime(problem), options.startsWithLongSteps),
+      mustDescend_(problem.form() == Metric::Form::Uniform),
+      sizes_(options.finalTime / options.tau, localTime(problem), options.startsWithLongSteps),
       step_(problem, tangents, mover, profile),
       quality_(qualityOf(problem, mover.state())) {}
 
 double Integrator::localTime(const Problem& problem) {
+  // A chain's rate is N^2 p (p - 1) (1 - theta) 2 / pi^2, which is N^2 / 10 for the defaults.
+  constexpr double kOnCurves = 5;
   const double count = problem.elementCount;
-  return problem.mesh.dimension == 2 ? 1 / count : 5 / (count * count);
+  return problem.mesh.dimension == 2 ? 1 / count : kOnCurves / (count * count);
 }
 
 Status Integrator::run(Checkpoint& record) {
   if (record.nextStep > 0) {
-    clock_.resume(record.history.back().time / options_.tau, record.nextStep);
+    sizes_.resume(record.history.back().time / options_.tau, record.nextStep);
   }
-  while (!clock_.hasEnded()) {
-    if (static_cast<int>(record.history.size()) > options_.mostSteps)
-      return stalled(Stall::StepLimit);
-    record.nextStep = clock_.step();
-    if (const std::optional<Status> status = takeStep(record)) return *status;
+  while (!sizes_.hasEnded()) {
+    const int steps = static_cast<int>(record.history.size()) - 1;
+    if (steps >= options_.mostSteps) return stalled(Stall::StepLimit);
+    if (const Stop stop = takeStep(record)) return *stop;
   }
   return isBlocked() ? stalled(Stall::Folds) : Status::ReachedFinalTime;
 }
 
-std::optional<Status> Integrator::takeStep(Checkpoint& record) {
+Integrator::Stop Integrator::takeStep(Checkpoint& record) {
+  for (int shortenings = 0, retries = 0;;) {
+    record.nextStep = sizes_.step();
+    if (const Stop stop = solveForMoves()) return stop;
+    const StepResult result = searchLine();
+    if (mover_.outgrewHalo()) return Status::OutgrewHalo;
+    if (mover_.wasWithdrawn()) return stalled(Stall::Guards);
+    if (sizes_.isTooLarge(result.error)) {
+      if (++shortenings > kMostShortenings) return stalled(Stall::StepError);
+      sizes_.shorten();
+    } else if (isAcceptable(result) || !reject(result) || ++retries > kMostRetries) {
+      return conclude(result, record);
+    }
+  }
+}
+
+Integrator::Stop Integrator::solveForMoves() {
   if (!mayGoOn()) return Status::Aborted;
-  step_.assemble(clock_, barrierForce_);
+  step_.assemble(sizes_, barrierForce_);
   if (!mayGoOn()) return Status::Aborted;
   if (!step_.solve()) return stalled(Stall::Solver);
   if (!mayGoOn()) return Status::Aborted;
-  const StepResult outcome = attempt();
-  if (mover_.outgrewHalo()) return Status::OutgrewHalo;
-  if (mover_.wasWithdrawn()) return stalled(Stall::Guards);
-
-  const bool accepted = isAcceptable(outcome);
-  if (clock_.isTooLarge(outcome.error) && ++retries_ <= kMostRetries) {
-    clock_.shorten();
-    return std::nullopt;
-  }
-  if (!accepted) {
-    step_.reject();
-    riseShare_ *= kRiseDecay;
-    // The barriers may push back harder than the flow pulls. Without their force they only resist.
-    const bool mayYield = barrierForce_ > 0 && step_.isHindered();
-    if (mayYield) barrierForce_ = barrierForce_ == 1 ? 0.2F : 0;
-    const bool isWorthIt = std::abs(relative(outcome.gain)) > kUnevenness;
-    if ((mayYield || isWorthIt) && ++retries_ <= kMostRetries) return std::nullopt;
-  }
-
-  retries_ = 0;
-  const std::optional<Status> rest = restAfter(outcome);
-  if (accepted) {
-    step_.accept(clock_, outcome);
-    quality_ = outcome.quality;
-  }
-  clock_.advance(accepted ? outcome.error : 0, outcome.largestMove < 0.3 * lastLargestMove_);
-  lastLargestMove_ = outcome.largestMove;
-  record.history.push_back(
-      {clock_.hasEnded() ? options_.finalTime : clock_.time() * options_.tau, quality_});
-  return rest;
+  return std::nullopt;
 }
 
 // Where the linear model fails, a few elements undo the gain of all others. Once that has been
 // seen, such elements are backed off like folds.
-StepResult Integrator::attempt() {
-  StepResult outcome = step_.attempt(clock_, 1, riseShare_);
-  const double fall = quality_.energy - outcome.quality.energy;
-  const bool disappoints = fall < (mustDescend_ ? 0.1 : -1) * outcome.gain;
-  if (riseShare_ == 0 && disappoints && relative(outcome.gain) > kUnevenness) {
+StepResult Integrator::searchLine() {
+  StepResult result = step_.attempt(sizes_, 1, riseShare_);
+  const double fall = quality_.energy - result.quality.energy;
+  const bool disappoints = fall < (mustDescend_ ? kSufficientDecrease : -1) * result.gain;
+  if (riseShare_ == 0 && disappoints && relative(result.gain) > kUnevenness) {
     riseShare_ = kRiseShare;
-    outcome = step_.attempt(clock_, 1, riseShare_);
+    result = step_.attempt(sizes_, 1, riseShare_);
   }
-  return isAcceptable(outcome) ? outcome : step_.attempt(clock_, 0.3F, riseShare_);
+  return isAcceptable(result) ? result : step_.attempt(sizes_, kBacktrack, riseShare_);
 }
 
-bool Integrator::isAcceptable(const StepResult& outcome) const {
-  return !mustDescend_ || outcome.quality.energy <= quality_.energy;
+bool Integrator::reject(const StepResult& result) {
+  step_.reject();
+  riseShare_ *= kRiseDecay;
+  // The barriers may push back harder than the flow pulls. Without their force they only resist.
+  const bool mayYield = barrierForce_ > 0 && step_.hasContacts();
+  if (mayYield) barrierForce_ = barrierForce_ == 1 ? kWeakenedBarriers : 0;
+  return mayYield || std::abs(relative(result.gain)) > kUnevenness;
 }
 
-std::optional<Status> Integrator::restAfter(const StepResult& outcome) {
-  if (!clock_.outlastsRelaxation()) return std::nullopt;
-  const double fall = mustDescend_ ? quality_.energy - outcome.quality.energy : outcome.gain / 2;
+// Time passes even if the step is not taken.
+Integrator::Stop Integrator::conclude(const StepResult& result, Checkpoint& record) {
+  const Stop rest = testForRest(result);
+  const bool accepted = isAcceptable(result);
+  if (accepted) {
+    assert(!std::isnan(result.quality.energy));
+    step_.accept(sizes_, result);
+    quality_ = result.quality;
+  }
+  sizes_.advance(accepted ? result.error : 0, result.largestMove < kSettling * lastLargestMove_);
+  lastLargestMove_ = result.largestMove;
+  const double time = sizes_.hasEnded() ? options_.finalTime : sizes_.time() * options_.tau;
+  assert(time >= record.history.back().time);
+  record.history.push_back({time, quality_});
+  return rest;
+}
+
+Integrator::Stop Integrator::testForRest(const StepResult& result) {
+  if (!sizes_.outlastsRelaxation()) return std::nullopt;
+  const double fall = mustDescend_ ? quality_.energy - result.quality.energy : result.gain / 2;
   // Near a smooth minimum the steps gain what they promise and shrink fast: they are worth taking.
-  const bool isSmooth = fall > 0.3 * outcome.gain && !step_.isHindered();
+  const bool isSmooth = fall > kSmoothGain * result.gain && !step_.hasContacts();
   const bool isFaceted = problem_.mesh.dimension == 2 && problem_.surface.isCarrier();
-  const bool hasSettled = outcome.largestMove < (isFaceted ? kSettledOnFacets : kRestingMove);
+  const bool hasSettled = result.largestMove < (isFaceted ? kSettledOnFacets : kRestingMove);
   const bool gainsLittle = relative(fall) < kRestingGain && (hasSettled || !isSmooth);
-  if (outcome.largestMove >= kRestingMove && !gainsLittle) return std::nullopt;
-  const bool isStuck = !isAcceptable(outcome) && relative(outcome.gain) > kUnevenness;
+  if (result.largestMove >= kRestingMove && !gainsLittle) return std::nullopt;
   if (isBlocked()) return stalled(Stall::Folds);
+  const bool isStuck = !isAcceptable(result) && relative(result.gain) > kUnevenness;
   return isStuck ? stalled(Stall::NoDescent) : Status::Converged;
+}
+
+bool Integrator::isAcceptable(const StepResult& result) const {
+  return !mustDescend_ || result.quality.energy <= quality_.energy;
+}
+
+double Integrator::relative(double change) const {
+  const double even = problem_.energy.factor();
+  return change / std::clamp(quality_.energy, kLeastEnergyScale * even, kMostEnergyScale * even);
+}
+
+bool Integrator::isBlocked() const { return step_.fractionHeld(kDamage) > kMostBlocked; }
+
+bool Integrator::mayGoOn() const {
+  return !problem_.mesh.partition.any(options_.progress && !options_.progress(fractionDone()));
 }
 
 Status Integrator::stalled(Stall cause) {
   stall_ = cause;
   return Status::Stalled;
-}
-
-bool Integrator::isBlocked() const { return step_.fractionHeld(kDamage) > kMostBlocked; }
-
-double Integrator::relative(double change) const {
-  const double even = problem_.energy.factor();
-  return change / std::clamp(quality_.energy, 0.01 * even, 2 * even);
-}
-
-bool Integrator::mayGoOn() const {
-  return !problem_.mesh.partition.any(options_.progress && !options_.progress(fractionDone()));
 }
 
 }  // namespace mmpde

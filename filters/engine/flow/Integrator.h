@@ -20,20 +20,28 @@ class Integrator {
   Status run(Checkpoint& record);
 
   Stall stall() const { return stall_; }
-  double fractionDone() const { return clock_.fractionDone(); }
+  double fractionDone() const { return sizes_.fractionDone(); }
   /// The fraction of all vertices that the shape tolerance held in the last step.
   double heldByTolerance() const { return step_.fractionHeld(kTolerance); }
 
  private:
-  std::optional<Status> takeStep(Checkpoint& record);
-  StepResult attempt();
-  bool isAcceptable(const StepResult& outcome) const;
-  std::optional<Status> restAfter(const StepResult& outcome);
+  /// The status with which the run ends, or none if it goes on.
+  using Stop = std::optional<Status>;
+
+  Stop takeStep(Checkpoint& record);
+  Stop solveForMoves();
+  StepResult searchLine();
+  /// Learns from a step that raised the energy, and tells whether another try is worth while.
+  bool reject(const StepResult& result);
+  Stop conclude(const StepResult& result, Checkpoint& record);
+  Stop testForRest(const StepResult& result);
+
+  bool isAcceptable(const StepResult& result) const;
   /// A change of the energy, over the energy without the few elements that may dominate it.
   double relative(double change) const;
   bool isBlocked() const;
-  Status stalled(Stall cause);
   bool mayGoOn() const;
+  Status stalled(Stall cause);
 
   const Problem& problem_;
   Mover& mover_;
@@ -41,11 +49,10 @@ class Integrator {
   /// With a varying metric, the velocity is not the gradient of the energy that it gives
   /// afterwards.
   bool mustDescend_;
-  Clock clock_;
+  StepSizes sizes_;
   Step step_;
   Quality quality_;
   Stall stall_ = Stall::None;
-  int retries_ = 0;
   float barrierForce_ = 1;
   double riseShare_ = 0;
   double lastLargestMove_ = 0;

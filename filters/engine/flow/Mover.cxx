@@ -40,6 +40,7 @@ void Mover::tryMoves(const BlockVector& moves, std::vector<float>& parts, Purpos
     return problem_.surface.cross(state_.sites[vertex], step,
                                   frame.u.cross(frame.v).cast<double>());
   };
+  problem_.features.partners.takeMost(parts);
   mesh_.partition.share(parts);
   begin(walk, parts, purpose, mostRise);
   backOffUntilAllowed(moves, parts, kPatientRounds);
@@ -63,7 +64,7 @@ void Mover::begin(Draft::Placer placer, const std::vector<float>& parts, Purpose
   wasWithdrawn_ = false;
   seen_.assign(guards_.size(), 0);
   std::fill(objections_.begin(), objections_.end(), 0);
-  draft_.begin(std::move(placer), parts);
+  draft_.begin(std::move(placer), parts, purpose != Purpose::Round);
   profile_.book(Profile::Walk);
 }
 
@@ -119,7 +120,7 @@ void Mover::restartFromTrial() {
 
 void Mover::resume(const std::vector<Site>& sites) {
   draft_.begin([&](Index vertex, float) { return sites[vertex]; },
-               std::vector<float>(mesh_.points.size(), 1));
+               std::vector<float>(mesh_.points.size(), 1), false);
   restartFromTrial();
 }
 

@@ -7,13 +7,17 @@ namespace mmpde {
 namespace {
 
 constexpr int kPasses = 3;
+/// The part of the way to their neighbours' centre that vertices go. Both ends of an edge may go.
+constexpr float kPull = 0.5F;
+/// A triangle lies upside down if it has this cosine, or less, with two neighbours.
+constexpr float kOpposed = -0.5F;
 
 bool isUpsideDown(const Problem& problem, const State& state, Index element) {
   int against = 0;
   for (Index side = 3 * element; side < 3 * element + 3; ++side) {
     if (problem.features.lineSides[side] || problem.mesh.opposite[side] / 3 >= state.elementCount())
       continue;
-    against += cosineAt(problem.mesh, state, side) < -0.5F;
+    against += cosineAt(problem.mesh, state, side) < kOpposed;
   }
   return against >= 2;
 }
@@ -61,9 +65,10 @@ void openSlivers(const Problem& problem, Tangents& tangents, Mover& mover, float
         if (parts[vertex] > 0) continue;
         const Vec3 move = towardsNeighbours(mesh, tangents, mover.state(), vertex) / problem.unit;
         moves[vertex] = frame.fromSpace(move.cast<float>());
-        parts[vertex] = 0.5F;
+        parts[vertex] = kPull;
       }
     }
+    problem.features.partners.average(moves);
     problem.ring.share(moves);
     mover.tryMoves(moves, parts, Purpose::OpenSlivers);
     // A collapsed element's energy is left out of the total, though it is infinite.

@@ -21,6 +21,16 @@ constexpr double kSecondOrder = 0.75;
 constexpr double kMostStableRatio = 2.3;
 /// A move below this part of the typical one is left out, and with it all work on that region.
 constexpr double kStill = 1e-3;
+/// What single precision leaves of a gradient that is zero, and how far that moves a vertex in a
+/// step of kNoisyStep or more, in edges.
+constexpr float kGradientNoise = 1e-5F;
+constexpr double kMoveNoise = 1e-7;
+constexpr double kNoisyStep = 1e-3;
+/// A vertex that undoes this part of its last move oscillates.
+constexpr float kSwingBack = 0.5F;
+/// Masses outside this range would leave that of single precision in the solver.
+constexpr double kLeastMass = 1e-20;
+constexpr double kMostMass = 1e25;
 
 /// det(M on the tangent space)^(1/m), which is 1 / (pi^2 P).
 double densityAt(const Problem& problem, const Tangents& tangents, const State& state,
@@ -53,26 +63,26 @@ Step::Step(const Problem& problem, Tangents& tangents, Mover& mover, Profile& pr
       parts_(mesh_.points.size()),
       lastMoves_(largeVector<Eigen::Vector3f>(mesh_.ownedVertices, Eigen::Vector3f::Zero())) {}
 
-void Step::assemble(const Clock& clock, float barrierForce) {
+void Step::assemble(const StepSizes& sizes, float barrierForce) {
   const State& state = mover_.state();
   tangents_.update(problem_, state);
-  const double ratio = clock.ratio();
-  const double blend = ratio <= kMostStableRatio && !clock.outlastsRelaxation() ? kSecondOrder : 0;
+  const double ratio = sizes.ratio();
+  const double blend = ratio <= kMostStableRatio && !sizes.outlastsRelaxation() ? kSecondOrder : 0;
   const double lead = blend * ratio / (1 + ratio);
   // The engine's metric is N^(2/m) times the paper's, and its energy lacks the constant factor.
   const double perDensity = kPi * kPi * problem_.unit * problem_.unit /
                             (std::pow(problem_.elementCount, 2.0 / mesh_.dimension) *
-                             problem_.energy.factor() * clock.step());
+                             problem_.energy.factor() * sizes.step());
   forEach(mesh_.ownedVertices, [&](Index vertex) {
-    const double mass =
-        std::clamp(perDensity * densityAt(problem_, tangents_, state, vertex), 1e-20, 1e25);
+    const double mass = std::clamp(perDensity * densityAt(problem_, tangents_, state, vertex),
+                                   kLeastMass, kMostMass);
     masses_[vertex] = static_cast<float>((1 + lead) * mass);
     push_[vertex] = static_cast<float>(lead * ratio * mass) *
                     tangents_.frames()[vertex].fromSpace(lastMoves_[vertex]);
   });
   profile_.book(Profile::Frames);
 
-  contacts_ = mover_.contacts(clock.time() == 0);
+  contacts_ = mover_.contacts(sizes.time() == 0);
   for (Contact& contact : contacts_) contact.force *= barrierForce;
 
   equation_->assemble({state, followsAccepted_ ? mover_.trial() : state, tangents_.frames(),
@@ -88,8 +98,11 @@ bool Step::solve() {
   profile_.solverIterations += iterations;
   ++profile_.solves;
   profile_.book(Profile::Solve);
-  const auto isPushed = [&](Index vertex) { return !equation_->gradient()[vertex].isZero(1e-5F); };
-  return iterations > 0 || !mesh_.partition.any(maxOver(mesh_.ownedVertices, 0, isPushed) > 0);
+  if (iterations > 0) return true;
+  BlockVector gradient = equation_->gradient();
+  problem_.features.partners.average(gradient);
+  const auto isPushed = [&](Index vertex) { return !gradient[vertex].isZero(kGradientNoise); };
+  return !mesh_.partition.any(maxOver(mesh_.ownedVertices, 0, isPushed) > 0);
 }
 
 double Step::squaredRelativeMove(Index vertex) const {
@@ -99,7 +112,7 @@ double Step::squaredRelativeMove(Index vertex) const {
   return std::isfinite(squared) ? squared : 0;
 }
 
-StepResult Step::attempt(const Clock& clock, float part, double riseShare) {
+StepResult Step::attempt(const StepSizes& sizes, float part, double riseShare) {
   const auto sum = [&](const auto& term) {
     return mesh_.partition.sum(sumOver(mesh_.ownedVertices, term));
   };
@@ -108,8 +121,7 @@ StepResult Step::attempt(const Clock& clock, float part, double riseShare) {
                            return parts_[vertex];
                          }) /
                          vertexCount_;
-  // What the gradient's rounding alone can move a vertex by, in edges.
-  const double noise = 1e-7 * std::min(1.0, 1e3 * clock.step());
+  const double noise = kMoveNoise * std::min(1.0, sizes.step() / kNoisyStep);
   const double still = std::max(kStill * kStill * std::min(typical, 1.0), noise * noise);
   const double promised = sum([&](Index vertex) {
     parts_[vertex] = parts_[vertex] > still ? part : 0;
@@ -117,10 +129,10 @@ StepResult Step::attempt(const Clock& clock, float part, double riseShare) {
   });
   profile_.book(Profile::Control);
   mover_.tryMoves(moves_, parts_, Purpose::Flow, riseShare > 0 ? riseShare * promised : kAnyRise);
-  return judge(clock);
+  return judge(sizes);
 }
 
-StepResult Step::judge(const Clock& clock) const {
+StepResult Step::judge(const StepSizes& sizes) const {
   enum { kMove, kSurprise, kDistance, kGain, kLargest };
   using Totals = std::array<double, kLargest + 1>;
   const auto join = [](Totals& totals, const Totals& part) {
@@ -128,7 +140,7 @@ StepResult Step::judge(const Clock& clock) const {
     totals[kLargest] = std::max(totals[kLargest], part[kLargest]);
   };
   const State &before = mover_.state(), &after = mover_.trial();
-  const double ratio = clock.ratio(), perUnit = 1 / problem_.unit;
+  const double ratio = sizes.ratio(), perUnit = 1 / problem_.unit;
   const auto add = [&](Totals& totals, Index vertex) {
     const Vec3 move = (after.points[vertex] - before.points[vertex]) * perUnit;
     const Vec3 distance = (after.points[vertex] - mesh_.points[vertex]) * perUnit;
@@ -141,16 +153,16 @@ StepResult Step::judge(const Clock& clock) const {
   Totals totals = reduce(mesh_.ownedVertices, Totals{}, add, join);
   mesh_.partition.sum(totals.data(), kLargest);
 
-  StepResult outcome;
-  outcome.quality = qualityOf(problem_, after);
+  StepResult result;
+  result.quality = qualityOf(problem_, after);
   // Backward Euler's error is half the step's change of velocity, and at most half its move.
   const double error =
       std::min(ratio / (1 + ratio) * std::sqrt(totals[kSurprise]), std::sqrt(totals[kMove]) / 2);
-  outcome.error = totals[kDistance] > 0 ? error / std::sqrt(totals[kDistance]) : 0;
-  outcome.gain = totals[kGain] * problem_.energy.factor() / problem_.elementCount;
-  outcome.squaredMove = totals[kMove] / vertexCount_;
-  outcome.largestMove = std::sqrt(mesh_.partition.max(totals[kLargest]));
-  return outcome;
+  result.error = totals[kDistance] > 0 ? error / std::sqrt(totals[kDistance]) : 0;
+  result.gain = totals[kGain] * problem_.energy.factor() / problem_.elementCount;
+  result.squaredMove = totals[kMove] / vertexCount_;
+  result.largestMove = std::sqrt(mesh_.partition.max(totals[kLargest]));
+  return result;
 }
 
 std::uint8_t Step::limitsMetBy(Index vertex) const {
@@ -160,15 +172,15 @@ std::uint8_t Step::limitsMetBy(Index vertex) const {
   return mover_.objections()[vertex] | (fellShort ? kDeadEnd : kNoLimit);
 }
 
-void Step::accept(const Clock& clock, const StepResult& outcome) {
+void Step::accept(const StepSizes& sizes, const StepResult& result) {
   const State &before = mover_.state(), &after = mover_.trial();
-  const bool isNewton = clock.outlastsRelaxation();
+  const bool isNewton = sizes.outlastsRelaxation();
   forEach(mesh_.ownedVertices, [&](Index vertex) {
     const Eigen::Vector3f move =
         ((after.points[vertex] - before.points[vertex]) * (1 / problem_.unit)).cast<float>();
     const Eigen::Vector3f& last = lastMoves_[vertex];
-    const bool swung = isNewton && move.dot(last) < -0.5F * last.squaredNorm() &&
-                       move.squaredNorm() > outcome.squaredMove;
+    const bool swung = isNewton && move.dot(last) < -kSwingBack * last.squaredNorm() &&
+                       move.squaredNorm() > result.squaredMove;
     damping_.update(vertex, limitsMetBy(vertex), swung);
     lastMoves_[vertex] = move;
   });

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "engine/flow/Clock.h"
 #include "engine/flow/Damping.h"
 #include "engine/flow/Mover.h"
 #include "engine/flow/StepEquation.h"
+#include "engine/flow/StepSizes.h"
 
 namespace mmpde {
 
@@ -22,26 +22,26 @@ class Step {
   Step(const Problem& problem, Tangents& tangents, Mover& mover, Profile& profile);
 
   /// Sets up the equations. `barrierForce` scales the barriers' push, but not their resistance.
-  void assemble(const Clock& clock, float barrierForce);
+  void assemble(const StepSizes& sizes, float barrierForce);
   /// False if the solver broke down.
   bool solve();
   /// Has the mover try `part` of the moves. With a `riseShare`, no element may undo more than that
   /// share of the gain that the whole step promises.
-  StepResult attempt(const Clock& clock, float part, double riseShare);
+  StepResult attempt(const StepSizes& sizes, float part, double riseShare);
 
   /// Both learn from the last attempt for the next step.
-  void accept(const Clock& clock, const StepResult& outcome);
+  void accept(const StepSizes& sizes, const StepResult& result);
   void reject();
 
   /// Whether any barrier was at work, on any process.
-  bool isHindered() const { return mesh_.partition.any(!contacts_.empty()); }
+  bool hasContacts() const { return mesh_.partition.any(!contacts_.empty()); }
   /// The fraction of all vertices that a limit stopped.
   double fractionHeld(Limit limit) const;
 
  private:
   double squaredRelativeMove(Index vertex) const;
   std::uint8_t limitsMetBy(Index vertex) const;
-  StepResult judge(const Clock& clock) const;
+  StepResult judge(const StepSizes& sizes) const;
 
   const Problem& problem_;
   const Mesh& mesh_;

@@ -29,16 +29,18 @@ class StepEquation {
   virtual void assemble(const StepTerms& terms) = 0;
   /// Of the elements' energies alone, for the owned vertices.
   virtual const BlockVector& gradient() const = 0;
-  /// Gives a move to each vertex, to a relative `tolerance`, and returns the iterations.
+  /// Gives a move to each vertex, to a relative `tolerance`, and returns the iterations: none if
+  /// there is nothing to solve, or if the matrix is not positive.
   virtual int solve(double tolerance, BlockVector& moves) = 0;
 };
 
 /// An element that is springing open softens as it goes, so that its own Hessian would make the
 /// step fall short. This is its mean stiffness over a step like the last, relative to the present.
 inline float softening(const StepTerms& terms, Index element) {
+  constexpr double kSoftest = 0.4;
   const double now = terms.state.measures[element].energy;
   const double before = terms.previous.measures[element].energy;
-  return now < before ? static_cast<float>(std::max(now / before, 0.4)) : 1;
+  return now < before ? static_cast<float>(std::max(now / before, kSoftest)) : 1;
 }
 
 std::unique_ptr<StepEquation> makeSurfaceEquation(const Problem& problem, const State& state);

@@ -11,7 +11,10 @@ namespace {
 class SurfaceEquation final : public StepEquation {
  public:
   SurfaceEquation(const Problem& problem, const State& state)
-      : problem_(problem), mesh_(problem.mesh), multigrid_(matrix_), solver_(matrix_, multigrid_) {
+      : problem_(problem),
+        mesh_(problem.mesh),
+        multigrid_(matrix_),
+        solver_(matrix_, multigrid_, &problem.features.partners) {
     const Index rows = mesh_.ownedVertices;
     matrix_.columnCount = mesh_.vertexCount();
     matrix_.partition = problem.ring;
@@ -81,7 +84,7 @@ class SurfaceEquation final : public StepEquation {
     std::array<Index, TriangleBatch::kLanes> batched{};
     int lanes = 0;
     const auto flush = [&] {
-      differentiate(batch, problem_.energy, problem_.metric.form());
+      differentiate(batch, problem_.energy, problem_.form());
       for (int lane = 0; lane < lanes; ++lane) {
         scatter<0>(batch, lane, batched[lane], begin, end);
         scatter<1>(batch, lane, batched[lane], begin, end);

@@ -37,7 +37,8 @@ bool touchesSliver(const Mesh& mesh, const State& state, Index vertex) {
 
 /// Whether a move opens or closes a sliver depends on the line's very direction, not on its mean.
 Vec3 trueTangent(const Problem& problem, const Site& site, const Vec3& estimate) {
-  const Vec3 nudge = 1e-3 * problem.unit * estimate;
+  constexpr double kNudge = 1e-3;  // Of an edge: short enough to stay on one of the source's.
+  const Vec3 nudge = kNudge * problem.unit * estimate;
   const Vec3 chord =
       problem.surface.slide(site, nudge).position - problem.surface.slide(site, -nudge).position;
   return chord.dot(estimate) > 0 ? chord.normalized() : estimate;
@@ -69,7 +70,23 @@ void Tangents::update(const Problem& problem, const State& state) {
     if (!(axis.squaredNorm() > 0.5)) return;
     frames_[vertex] = onLine ? Frame{axis.cast<float>()} : frameAcross(axis);
   });
+  giveOneFrameToPartners();
   problem.ring.share(frames_);
+}
+
+void Tangents::giveOneFrameToPartners() {
+  const Partners& partners = features_.partners;
+  if (partners.empty()) return;
+  Flags isHeld(mesh_.ownedVertices);
+  for (const auto& member : partners.members())
+    isHeld[member.vertex] = frames_[member.vertex].isHeld();
+  partners.takeMost(isHeld);
+  for (const auto axis : {&Frame::u, &Frame::v}) {
+    partners.copyFirst([&](Index vertex) { return frames_[vertex].*axis; },
+                       [&](Index vertex, const Vec3& first) {
+                         frames_[vertex].*axis = first.cast<float>() * (isHeld[vertex] ? 0 : 1);
+                       });
+  }
 }
 
 Vec3 Tangents::estimate(const std::vector<Vec3>& points, Index vertex) const {

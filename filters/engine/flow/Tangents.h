@@ -37,6 +37,7 @@ class Tangents {
   }
 
  private:
+  void giveOneFrameToPartners();
   Vec3 lineTangent(const std::vector<Vec3>& points, Index vertex) const;
 
   const Mesh& mesh_;

@@ -2,6 +2,7 @@
 
 #include "engine/Threads.h"
 #include "engine/mesh/Creases.h"
+#include "engine/mesh/Periodic.h"
 #include "engine/mesh/Walk.h"
 
 namespace mmpde {
@@ -105,6 +106,14 @@ Features findFeatures(const Mesh& mesh, const FeatureOptions& options) {
   features.junctions = static_cast<std::int64_t>(mesh.partition.sum(junctions));
   mesh.partition.share(features.kinds);
   mesh.partition.share(features.corners);
+  if (options.boundary != LineRule::Periodic) return features;
+  matchPartners(mesh, features);
+  if (features.partners.empty() && mesh.diagonal > 0) {
+    throw InputError(
+        "Boundary is Periodic, but no vertices match across opposite faces of the bounding box. "
+        "Give a cell whose sides are square to the axes and meshed alike, or set Boundary to "
+        "Slide.");
+  }
   return features;
 }
 

@@ -4,14 +4,15 @@
 #include <vector>
 
 #include "engine/mesh/Mesh.h"
+#include "engine/mesh/Partners.h"
 
 namespace mmpde {
 
 enum class VertexKind : std::uint8_t { Free = 0, Sliding = 1, Held = 2 };
-enum class LineRule { Slide, Fixed, Ignore };
+enum class LineRule { Slide, Fixed, Ignore, Periodic };
 
 struct FeatureOptions {
-  LineRule boundary = LineRule::Slide;  ///< Slide or Fixed.
+  LineRule boundary = LineRule::Slide;  ///< Slide, Fixed or Periodic.
   LineRule features = LineRule::Slide;  ///< For creases, their corners and the corners of curves.
   double featureAngle = 45;             ///< Degrees of turn.
   Flags pinned;                         ///< Optional, for each vertex.
@@ -31,8 +32,10 @@ struct Features {
   Flags corners;
   /// Vertices, over all processes, that are held since the mesh is not a manifold around them.
   std::int64_t junctions = 0;
+  Partners partners;  ///< Empty unless the boundary is periodic.
 };
 
+/// Throws InputError if the boundary is to be periodic and no vertex has a partner.
 Features findFeatures(const Mesh& mesh, const FeatureOptions& options);
 
 }  // namespace mmpde

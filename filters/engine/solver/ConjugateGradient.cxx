@@ -26,6 +26,13 @@ Pair sumPairs(const BlockMatrix& matrix, const Terms& terms) {
 
 }  // namespace
 
+// Averaging is the projection on the vectors that are equal for partners.
+void ConjugateGradient::precondition(BlockVector& b, BlockVector& guess) {
+  if (partners_) partners_->average(b);
+  preconditioner_.apply(b, guess);
+  if (partners_) partners_->average(guess);
+}
+
 int ConjugateGradient::solve(BlockVector& b, BlockVector& x, double tolerance, int mostIterations) {
   const Index rows = matrix_.rowCount();
   const Partition& partition = matrix_.partition;
@@ -39,7 +46,7 @@ int ConjugateGradient::solve(BlockVector& b, BlockVector& x, double tolerance, i
   int iterations = 0;
   while (iterations < mostIterations) {
     const bool isFirst = iterations == 0;
-    preconditioner_.apply(b, isFirst ? direction_ : guess_);
+    precondition(b, isFirst ? direction_ : guess_);
     if (!isFirst) {
       const double overlap = partition.sum(
           sumOver(rows, [&](Index row) { return wideDot(guess_[row], image_[row]); }));

@@ -3,11 +3,11 @@
 namespace mmpde {
 
 /// Chooses the steps. Times are in units of tau, so that only t / tau matters.
-class Clock {
+class StepSizes {
  public:
   /// `localTime` is the time in which a vertex settles between its neighbours. With `startsLong`,
   /// the first step already outlasts the relaxation.
-  Clock(double finalTime, double localTime, bool startsLong);
+  StepSizes(double finalTime, double localTime, bool startsLong);
 
   void resume(double time, double step);
 
@@ -21,7 +21,7 @@ class Clock {
   double fractionDone() const { return fractionDone_; }
 
   /// `error` is the step's, over the distance that the vertices have moved.
-  bool isTooLarge(double error) const { return error > 4 * allowedError(); }
+  bool isTooLarge(double error) const;
   void shorten();
   /// `isSettling`: the moves were much shorter than those of the step before.
   void advance(double error, bool isSettling);
