@@ -8,7 +8,7 @@
 #include <thread>
 
 #include "engine/Threads.h"
-#include "engine/parallel/CellTree.h"
+#include "engine/parallel/CellBounds.h"
 #include "engine/parallel/Shipping.h"
 
 namespace mmpde::test {

@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "engine/Threads.h"
-#include "engine/parallel/CellTree.h"
+#include "engine/parallel/CellBounds.h"
 #include "engine/parallel/Messages.h"
 
 namespace mmpde {
@@ -16,6 +16,7 @@ constexpr double kLeastCellsToMove = 10'000;
 constexpr double kMostImbalance = 1.3;  ///< The largest piece over the mean.
 constexpr double kMostMixing = 0.25;    ///< The fraction of neighbouring samples from two ranks.
 constexpr double kSamplesPerRank = 2048;
+constexpr Index kSamplesPerLeaf = 8;
 
 struct CellSample {
   Vec3 place;
@@ -99,44 +100,30 @@ class Bisection {
   std::vector<Cut> cuts_;
 };
 
-/// A k-d tree, whose root is the middle sample of each range.
+/// Gives a place the rank of the nearest sample.
 class NearestSamples {
  public:
   explicit NearestSamples(std::vector<CellSample> samples)
-      : samples_(std::move(samples)), axes_(samples_.size()) {
-    build(0, static_cast<Index>(samples_.size()));
+      : samples_(std::move(samples)),
+        tree_(indicesBelow(static_cast<Index>(samples_.size())), kSamplesPerLeaf,
+              [&](Index sample) { return samples_[sample].place; }) {
+    tree_.fitItems([&](Index sample) { return Box(samples_[sample].place); });
   }
 
   int rankAt(const Vec3& place) const {
     std::pair<double, int> best{std::numeric_limits<double>::infinity(), 0};
-    search(0, static_cast<Index>(samples_.size()), place, best);
+    const auto gapTo = [&](Index node) { return tree_[node].box.squaredExteriorDistance(place); };
+    tree_.searchNearest(gapTo, best.first, [&](Index leaf) {
+      for (const Index i : tree_.items(leaf)) {
+        best = std::min(best, {(place - samples_[i].place).squaredNorm(), samples_[i].rank});
+      }
+    });
     return best.second;
   }
 
  private:
-  void build(Index first, Index last) {
-    if (first == last) return;
-    const Index middle = (first + last) / 2;
-    const auto begin = samples_.begin();
-    axes_[middle] = bisectSamples(begin + first, begin + middle, begin + last);
-    build(first, middle);
-    build(middle + 1, last);
-  }
-
-  void search(Index first, Index last, const Vec3& place, std::pair<double, int>& best) const {
-    if (first == last) return;
-    const Index middle = (first + last) / 2;
-    const Vec3 offset = place - samples_[middle].place;
-    best = std::min(best, {offset.squaredNorm(), samples_[middle].rank});
-    const double beyond = offset[axes_[middle]];
-    for (const bool lower : {beyond < 0, beyond >= 0}) {
-      search(lower ? first : middle + 1, lower ? middle : last, place, best);
-      if (beyond * beyond > best.first) return;
-    }
-  }
-
   std::vector<CellSample> samples_;
-  std::vector<int> axes_;
+  BoxTree tree_;
 };
 
 template <class Division>

@@ -3,19 +3,18 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/Threads.h"
+#include "engine/parallel/CellBounds.h"
 #include "engine/parallel/Messages.h"
 #include "engine/parallel/Ownership.h"
 
 namespace mmpde {
 namespace {
 
-using Region = Eigen::AlignedBox3d;
+using Region = Box;
 
 constexpr double kFirstRings = 12;
-
-Region inflated(const Region& region, double margin) {
-  return {Vec3(region.min().array() - margin), Vec3(region.max().array() + margin)};
-}
+constexpr Index kCellsPerLeaf = 32;
 
 double longestEdgeAt(const Mesh& mesh, Index vertex) {
   double longest = 0;
@@ -42,16 +41,44 @@ std::vector<Region> boundsOfEachRank(const InputMesh& input) {
   return bounds;
 }
 
+/// The mean of the cells' widths.
+double cellSizeOf(const InputMesh& input, IndexRange cells) {
+  double size = 0;
+  for (const Index cell : cells) size += cellBounds(input, cell).sizes().maxCoeff() / cells.size();
+  return size;
+}
+
+BoxTree treeOfOwnCells(const InputMesh& input) {
+  // A leaf of cells that lie far apart would ask for all that is between them.
+  const auto areNeighbours = [&](IndexRange cells) {
+    Region bounds;
+    for (const Index cell : cells) bounds.extend(cellBounds(input, cell));
+    return bounds.sizes().maxCoeff() <= 2 * cells.size() * cellSizeOf(input, cells);
+  };
+  BoxTree tree(
+      indicesBelow(input.ownCellCount()), kCellsPerLeaf,
+      [&](Index cell) -> Vec3 { return cellBounds(input, cell).center(); }, areNeighbours);
+  tree.fitItems([&](Index cell) { return cellBounds(input, cell); });
+  return tree;
+}
+
 }  // namespace
 
 Halo::Halo(const InputMesh& input)
     : input_(input),
       communicator_(*input.communicator),
-      tree_(buildCellTree(input)),
+      tree_(treeOfOwnCells(input)),
       rankBounds_(boundsOfEachRank(input)) {
-  for (const CellTree::Node& node : tree_.nodes) {
-    if (node.isLeaf()) wanted_.push_back(inflated(node.bounds, kFirstRings * node.cellSize));
+  for (const Cluster& own : clusters()) {
+    wanted_.push_back(inflated(own.bounds, kFirstRings * own.cellSize));
   }
+}
+
+std::vector<Halo::Cluster> Halo::clusters() const {
+  return collect<Cluster>(tree_.nodeCount(), [&](std::vector<Cluster>& found, Index node) {
+    if (!tree_[node].isLeaf() || tree_[node].count == 0) return;
+    found.push_back({tree_[node].box, cellSizeOf(input_, tree_.items(node))});
+  });
 }
 
 void Halo::cover(const Halo& moving) {
@@ -61,14 +88,14 @@ void Halo::cover(const Halo& moving) {
 
   // Each leaf's probe doubles until it touches the surface, which bounds the distance to it.
   struct Probe {
-    const CellTree::Node* leaf;
+    const Cluster* leaf;
     double margin;
   };
   std::vector<Probe> probes;
-  for (const CellTree::Node& node : moving.tree_.nodes) {
-    if (!node.isLeaf()) continue;
+  const std::vector<Cluster> leaves = moving.clusters();
+  for (const Cluster& leaf : leaves) {
     const double least = 1e-6 * everything.diagonal().norm();
-    probes.push_back({&node, std::max({node.cellSize, least, 1e-300})});
+    probes.push_back({&leaf, std::max({leaf.cellSize, least, 1e-300})});
   }
   while (firstRankWith(communicator_, !probes.empty()) < communicator_.size()) {
     Regions regions;
@@ -117,9 +144,9 @@ Partition::Links Halo::lend() {
   Partition::Links lent;
   for (const auto& [rank, regions] : requests) {
     Flags& taken = lentNodes_[rank];
-    taken.resize(tree_.nodes.size());
+    taken.resize(tree_.nodeCount());
     std::vector<Index> cells;
-    for (const Region& region : regions) take(0, region, taken, cells);
+    for (const Region& region : regions) take(BoxTree::kRoot, region, taken, cells);
     std::sort(cells.begin(), cells.end());
     if (!cells.empty()) lent[rank] = std::move(cells);
   }
@@ -152,7 +179,7 @@ Flags Halo::occupied(const Regions& regions) const {
   const Partition::Links routes = route(regions);
   std::map<int, Flags> answers;
   for (const auto& [rank, asked] : send(regions, routes)) {
-    for (const Region& region : asked) answers[rank].push_back(meets(0, region));
+    for (const Region& region : asked) answers[rank].push_back(meets(region));
   }
   Flags found(regions.size());
   for (const auto& [rank, answer] : deliverLists(communicator_, answers)) {
@@ -162,27 +189,29 @@ Flags Halo::occupied(const Regions& regions) const {
   return found;
 }
 
-bool Halo::meets(Index node, const Region& region) const {
-  const CellTree::Node& here = tree_.nodes[node];
-  if (!here.bounds.intersects(region)) return false;
-  if (!here.isLeaf()) return meets(node + 1, region) || meets(here.second, region);
-  return std::any_of(tree_.cells.begin() + here.first, tree_.cells.begin() + here.last,
-                     [&](Index cell) {
-                       return !input_.isGhost(cell) && cellBounds(input_, cell).intersects(region);
-                     });
+bool Halo::meets(const Region& region) const {
+  bool isMet = false;
+  const auto enter = [&](Index node) { return !isMet && overlap(tree_[node].box, region); };
+  tree_.search(enter, [&](Index leaf) {
+    for (const Index cell : tree_.items(leaf)) {
+      isMet = isMet || (!input_.isGhost(cell) && overlap(cellBounds(input_, cell), region));
+    }
+  });
+  return isMet;
 }
 
 void Halo::take(Index node, const Region& region, Flags& taken, std::vector<Index>& cells) const {
-  const CellTree::Node& here = tree_.nodes[node];
-  if (taken[node] || !here.bounds.intersects(region)) return;
+  const BoxTree::Node& here = tree_[node];
+  if (taken[node] || !overlap(here.box, region)) return;
   if (here.isLeaf()) {
-    std::copy_if(tree_.cells.begin() + here.first, tree_.cells.begin() + here.last,
-                 std::back_inserter(cells), [&](Index cell) { return !input_.isGhost(cell); });
+    const IndexRange all = tree_.items(node);
+    std::copy_if(all.begin(), all.end(), std::back_inserter(cells),
+                 [&](Index cell) { return !input_.isGhost(cell); });
     taken[node] = 1;
   } else {
-    take(node + 1, region, taken, cells);
-    take(here.second, region, taken, cells);
-    taken[node] = taken[node + 1] && taken[here.second];
+    take(here.child, region, taken, cells);
+    take(here.child + 1, region, taken, cells);
+    taken[node] = taken[here.child] && taken[here.child + 1];
   }
 }
 

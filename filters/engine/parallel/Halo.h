@@ -3,7 +3,8 @@
 #include <map>
 #include <vector>
 
-#include "engine/parallel/CellTree.h"
+#include "engine/geometry/BoxTree.h"
+#include "engine/mesh/Weld.h"
 
 namespace mmpde {
 
@@ -27,20 +28,26 @@ class Halo {
   Partition::Links lend();
 
  private:
-  using Regions = std::vector<Eigen::AlignedBox3d>;
+  using Regions = std::vector<Box>;
+  /// A few dozen neighbouring cells.
+  struct Cluster {
+    Box bounds;
+    double cellSize;
+  };
 
+  std::vector<Cluster> clusters() const;
   /// For each rank, the indices of the regions that meet its bounds.
   Partition::Links route(const Regions& regions) const;
   std::map<int, Regions> send(const Regions& regions, const Partition::Links& routes) const;
   /// For each region, whether some rank has cells in it.
   Flags occupied(const Regions& regions) const;
-  bool meets(Index node, const Eigen::AlignedBox3d& region) const;
-  void take(Index node, const Eigen::AlignedBox3d& region, Flags& taken,
+  bool meets(const Box& region) const;
+  void take(Index node, const Box& region, Flags& taken,
             std::vector<Index>& cells) const;
 
   const InputMesh& input_;
   Communicator& communicator_;
-  CellTree tree_;
+  BoxTree tree_;  ///< Of the own cells.
   Regions rankBounds_;  ///< Of each rank's real cells.
   Regions wanted_;
   std::map<int, Flags> lentNodes_;

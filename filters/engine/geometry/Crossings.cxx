@@ -1,0 +1,88 @@
+#include "engine/geometry/Crossings.h"
+
+#include <algorithm>
+#include <atomic>
+#include <utility>
+
+#include "engine/Threads.h"
+#include "engine/parallel/Visitors.h"
+
+namespace mmpde {
+
+CrossingSearch::CrossingSearch(const Mesh& mesh, const std::vector<Vec3>& points)
+    : mesh_(mesh),
+      tree_(mesh.dimension, mesh.elements, points, ownedElements(mesh)),
+      sheets_(tree_, mesh),
+      movedLeaves_(tree_.boxes().leaves()) {}
+
+void CrossingSearch::moveAll(const std::vector<Vec3>& points) {
+  movedLeaves_ = tree_.boxes().leaves();
+  tree_.refit(points, movedLeaves_);
+}
+
+void CrossingSearch::move(const std::vector<Vec3>& points, const std::vector<Index>& elements) {
+  movedLeaves_.clear();
+  Flags isListed(tree_.boxes().nodeCount());
+  for (const Index element : elements) {
+    const Index leaf = tree_.leafOf(element);
+    if (leaf != kNone && !std::exchange(isListed[leaf], 1)) movedLeaves_.push_back(leaf);
+  }
+  tree_.refit(points, movedLeaves_);
+}
+
+std::vector<Encounter> CrossingSearch::find(
+    const std::function<bool(Index element)>& isChosen,
+    const std::function<bool(const Encounter&)>& isWanted) const {
+  const auto encounter = [&](Index element, Index other, Meeting meeting) {
+    return Encounter{element, other, meeting, tree_.simplex(other),
+                     simplexOf(mesh_.points, mesh_.elements[other])};
+  };
+  const auto leaves = collect<Index>(static_cast<Index>(movedLeaves_.size()), [&](auto& to, Index i) {
+    const IndexRange elements = tree_.boxes().items(movedLeaves_[i]);
+    if (std::any_of(elements.begin(), elements.end(), std::cref(isChosen))) {
+      to.push_back(movedLeaves_[i]);
+    }
+  });
+  const auto isWantedPair = [&](const MeetingPair& pair) {
+    const bool byFirst = isWanted(encounter(pair.first, pair.second, pair.meeting));
+    return isWanted(encounter(pair.second, pair.first, pair.meeting)) || byFirst;
+  };
+  const std::vector<Visitor> visitors = exchangeVisitors(mesh_, tree_, isChosen);
+  auto all = collect<Encounter>(static_cast<Index>(visitors.size()), [&](auto& found, Index i) {
+    Patch patch;
+    patch.add(visitors[i].now);
+    patch.findMeetings(tree_, {}, [&](int, Index element, Meeting meeting) {
+      const Encounter met{element, kNone, meeting, visitors[i].now, visitors[i].atStart};
+      if (isWanted(met)) found.push_back(met);
+    });
+  });
+  for (const MeetingPair& pair : findMeetings(tree_, &sheets_, leaves, isChosen, isWantedPair)) {
+    all.push_back(encounter(pair.first, pair.second, pair.meeting));
+    all.push_back(encounter(pair.second, pair.first, pair.meeting));
+  }
+  return all;
+}
+
+std::vector<Meeting> meetingsOf(const Mesh& mesh, const std::vector<Vec3>& points) {
+  // Marked on the way, since there may be many more pairs than elements.
+  std::vector<std::atomic<std::uint8_t>> kinds(mesh.elements.size());
+  const auto bitOf = [](Meeting meeting) { return static_cast<std::uint8_t>(meeting); };
+  const auto mark = [&](const Encounter& encounter) {
+    kinds[encounter.element] |= bitOf(encounter.meeting);
+    return false;
+  };
+  CrossingSearch(mesh, points).find([](Index) { return true; }, mark);
+  std::vector<Meeting> meetings(kinds.size());
+  forEach(mesh.elementCount(), [&](Index element) {
+    meetings[element] = static_cast<Meeting>(std::min(kinds[element].load(), bitOf(Meeting::Cross)));
+  });
+  return meetings;
+}
+
+std::int64_t countCrossings(const Mesh& mesh, const std::vector<Vec3>& points) {
+  const std::vector<Meeting> meetings = meetingsOf(mesh, points);
+  const auto own = std::count(meetings.begin(), meetings.end(), Meeting::Cross);
+  return static_cast<std::int64_t>(mesh.partition.sum(static_cast<double>(own)));
+}
+
+}  // namespace mmpde

@@ -1,0 +1,178 @@
+#include "engine/geometry/ElementTree.h"
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+
+#include "engine/Threads.h"
+
+namespace mmpde {
+namespace {
+
+/// A vertex with this many triangles is the hub of a fan.
+constexpr std::uint8_t kHubValence = 32;
+/// A leaf holds slivers if its squared diagonal is this many times its area. Even ones have about 4.
+constexpr double kSlenderLeaf = 32;
+constexpr Facing kAllWays = 63;
+
+}  // namespace
+
+ElementTree::ElementTree(int dimension, const Elements& elements, const std::vector<Vec3>& points,
+                         const std::vector<Index>& members)
+    : dimension_(dimension), elements_(elements), points_(&points) {
+  build(members);
+}
+
+ElementTree::ElementTree(const Mesh& mesh)
+    : ElementTree(mesh.dimension, mesh.elements, mesh.points, indicesBelow(mesh.elementCount())) {
+  mesh_ = &mesh;
+}
+
+void ElementTree::build(const std::vector<Index>& members) {
+  valences_.assign(points_->size(), 0);
+  const auto countValences = [&] {
+    for (const Index element : members) {
+      for (const Index v : elements_[element]) valences_[v] += valences_[v] < kHubValence ? 1 : 0;
+    }
+    leafOf_.assign(elements_.size(), kNone);
+  };
+  const auto sort = [&] {
+    boxes_ = BoxTree(members, kLeafSize, [&](Index element) { return centreOf(element); });
+  };
+  forEachTask(2, [&](Index task) { task == 0 ? sort() : countValences(); });
+  facings_.assign(boxes_.nodeCount(), 0);
+  slivers_.clear();
+  slivers_.resize(boxes_.nodeCount());
+  const std::vector<Index> leaves = boxes_.leaves();
+  forEach(static_cast<Index>(leaves.size()), [&](Index i) {
+    for (const Index element : boxes_.items(leaves[i])) leafOf_[element] = leaves[i];
+  });
+  refit(*points_, leaves);
+  replacementsLeft_ = static_cast<Index>(members.size()) / 4 + kLeafSize;
+}
+
+Vec3 ElementTree::centreOf(Index element) const {
+  const auto& v = elements_[element];
+  return (point(v[0]) + point(v[1]) + point(v[2])) * (1.0 / 3);
+}
+
+Box ElementTree::fitLeaf(Index leaf) {
+  Box box, normals;
+  double area = 0;
+  Index hub = kNone;
+  for (const Index element : boxes_.items(leaf)) {
+    const Simplex corners = simplex(element);
+    box.extend(boxOf(corners));
+    const Vec3 normal = normalOf(corners);
+    normals.extend(normal);
+    area += normal.cwiseAbs().sum() / 2;
+    for (const Index v : elements_[element]) {
+      if (valences_[v] == kHubValence) hub = std::max(hub, v);
+    }
+  }
+  if (dimension_ == 1) return box;
+  const bool isEmpty = boxes_[leaf].count == 0;
+  const double squaredDiagonal = isEmpty ? 0 : box.sizes().squaredNorm();
+  const double rounding = 1e-15 * squaredDiagonal;
+  Facing facing = 0;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (normals.min()[axis] > rounding) facing |= facingAlong(axis, true);
+    if (normals.max()[axis] < -rounding) facing |= facingAlong(axis, false);
+  }
+  facings_[leaf] = isEmpty ? kAllWays : facing;
+  if (hub != kNone || squaredDiagonal > kSlenderLeaf * area) {
+    fitSlivers(leaf, hub);
+  } else {
+    slivers_[leaf].reset();
+  }
+  return box;
+}
+
+void ElementTree::fitSlivers(Index leaf, Index hub) {
+  std::array<Simplex, kLeafSize> triangles;
+  int count = 0;
+  for (const Index element : boxes_.items(leaf)) triangles[count++] = simplex(element);
+  if (!slivers_[leaf]) slivers_[leaf] = std::make_unique<SliverBounds>();
+  *slivers_[leaf] = SliverBounds(triangles.data(), count, hub, point(std::max(hub, 0)));
+}
+
+bool ElementTree::joinChildren(Index node) {
+  const Index child = boxes_[node].child;
+  const Facing before = facings_[node];
+  facings_[node] = facings_[child] & facings_[child + 1];
+  const SliverBounds *first = slivers(child), *second = slivers(child + 1);
+  if (boxes_[child].box.isEmpty()) first = second;
+  if (boxes_[child + 1].box.isEmpty()) second = first;
+  if (!first || !second) return std::exchange(slivers_[node], nullptr) || before != facings_[node];
+  if (!slivers_[node]) slivers_[node] = std::make_unique<SliverBounds>();
+  *slivers_[node] = SliverBounds(*first, *second);
+  return true;
+}
+
+void ElementTree::refit(const std::vector<Vec3>& points, const std::vector<Index>& leaves) {
+  points_ = &points;
+  for (const Index node : boxes_.fit(leaves, [&](Index leaf) { return fitLeaf(leaf); })) {
+    joinChildren(node);
+  }
+}
+
+void ElementTree::fitUpwards(Index node) {
+  // A leaf that was full has become a small tree.
+  const std::function<void(Index)> fitBelow = [&](Index top) {
+    if (boxes_[top].isLeaf()) {
+      boxes_.setBox(top, fitLeaf(top));
+      return;
+    }
+    fitBelow(boxes_[top].child);
+    fitBelow(boxes_[top].child + 1);
+    boxes_.setBox(top, boxes_.boxOfChildren(top));
+    joinChildren(top);
+  };
+  fitBelow(node);
+  for (node = boxes_[node].parent; node != kNone; node = boxes_[node].parent) {
+    const bool hasMoved = boxes_.setBox(node, boxes_.boxOfChildren(node));
+    if (!joinChildren(node) && !hasMoved) return;
+  }
+}
+
+void ElementTree::replace(const std::vector<Index>& removed, const std::vector<Index>& added) {
+  leafOf_.resize(elements_.size(), kNone);
+  valences_.resize(points_->size());
+  std::vector<Index> homes;
+  homes.reserve(removed.size());
+  for (const Index element : removed) {
+    homes.push_back(std::exchange(leafOf_[element], kNone));
+    boxes_.erase(homes.back(), element);
+  }
+  const BoxTree::CentreOf centre = [&](Index element) { return centreOf(element); };
+  for (std::size_t i = 0; i < added.size(); ++i) {
+    Index leaf = homes[i % homes.size()];
+    while (!boxes_[leaf].isLeaf()) leaf = boxes_[leaf].child;
+    boxes_.insert(leaf, added[i], centre);
+    const auto label = [&](Index below) {
+      for (const Index element : boxes_.items(below)) leafOf_[element] = below;
+    };
+    boxes_.search([](Index) { return true; }, label, leaf);
+  }
+  if (added.size() != removed.size() && --replacementsLeft_ < 0) {
+    return build(collect<Index>(static_cast<Index>(leafOf_.size()), [&](auto& members, Index e) {
+      if (leafOf_[e] != kNone) members.push_back(e);
+    }));
+  }
+  facings_.resize(boxes_.nodeCount());
+  slivers_.resize(boxes_.nodeCount());
+  std::sort(homes.begin(), homes.end());
+  homes.erase(std::unique(homes.begin(), homes.end()), homes.end());
+  for (const Index home : homes) fitUpwards(home);
+}
+
+Location ElementTree::nearest(const Vec3& target) const {
+  Location best{kNone, Vec3::Zero(), std::numeric_limits<double>::infinity()};
+  forEachNear(target, best.squaredDistance, [&](Index element) {
+    const Location candidate = nearestOn(*mesh_, *points_, element, target);
+    if (candidate.squaredDistance < best.squaredDistance) best = candidate;
+  });
+  return best;
+}
+
+}  // namespace mmpde

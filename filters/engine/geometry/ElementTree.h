@@ -1,0 +1,110 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "engine/geometry/SliverBounds.h"
+#include "engine/mesh/Nearest.h"
+
+namespace mmpde {
+
+/// A set of the six directions of the axes.
+using Facing = std::uint8_t;
+constexpr Facing facingAlong(int axis, bool isPositive) {
+  return static_cast<Facing>(1U << (2 * axis + (isPositive ? 0 : 1)));
+}
+
+/// The spatial index over triangles or segments. It refers to the vectors that it is made from.
+/// After they change, it must be told where. Searches may run on several threads at once.
+class ElementTree {
+ public:
+  using Elements = std::vector<std::array<Index, 3>>;
+  static constexpr int kLeafSize = 8;
+
+  /// Over the elements in `members`.
+  ElementTree(int dimension, const Elements& elements, const std::vector<Vec3>& points,
+              const std::vector<Index>& members);
+  explicit ElementTree(const Mesh& mesh);
+
+  /// The mesh's nearest point to `target`. Only for a tree that was made from a Mesh.
+  Location nearest(const Vec3& target) const;
+
+  /// Calls visit(element), nearer leaves first, for the elements that may be nearer to `target` than
+  /// the root of `squaredReach`, which visit() may lower.
+  template <class Visit>
+  void forEachNear(const Vec3& target, const double& squaredReach, const Visit& visit) const {
+    const auto distanceTo = [&](Index node) {
+      const double gap = boxes_[node].box.squaredExteriorDistance(target);
+      return slivers_[node] ? std::max(gap, slivers_[node]->squaredDistance(target)) : gap;
+    };
+    boxes_.searchNearest(distanceTo, squaredReach, eachIn(visit));
+  }
+
+  /// The same for the elements that a ray may hit within a finite `reach`. Triangles whose normals have a
+  /// part along `ignored` may be left out.
+  template <class Visit>
+  void forEachOnRay(const Vec3& origin, const Vec3& direction, const double& reach, Facing ignored,
+                    const Visit& visit) const {
+    const Vec3 inverse = inverseOf(direction);
+    // A ray may run in the very plane of a curve.
+    const double slack = 1e-6 * reach;
+    const auto distanceTo = [&](Index node) {
+      if ((facings_[node] & ignored) != 0) return reach;
+      const double entry = entryInto(boxes_[node].box, origin, inverse, slack);
+      return entry < reach && slivers_[node] ? slivers_[node]->entry(origin, direction, slack) : entry;
+    };
+    boxes_.searchNearest(distanceTo, reach, eachIn(visit));
+  }
+
+  /// Calls visit(element) for the elements of the leaves whose boxes meet `box`.
+  template <class Visit>
+  void forEachIn(const Box& box, const Visit& visit) const {
+    boxes_.search([&](Index node) { return overlap(boxes_[node].box, box); }, eachIn(visit));
+  }
+
+  /// Refers to `points` from now on, which differ from the last only in these leaves.
+  void refit(const std::vector<Vec3>& points, const std::vector<Index>& leaves);
+  /// After `removed` gave way to `added` in the same place. A number may be in both.
+  void replace(const std::vector<Index>& removed, const std::vector<Index>& added);
+
+  int dimension() const { return dimension_; }
+  const BoxTree& boxes() const { return boxes_; }
+  const std::array<Index, 3>& vertices(Index element) const { return elements_[element]; }
+  const Vec3& point(Index vertex) const { return (*points_)[vertex]; }
+  Simplex simplex(Index element) const { return simplexOf(*points_, elements_[element]); }
+  /// kNone for an element that is no member.
+  Index leafOf(Index element) const { return leafOf_[element]; }
+  /// The directions along which the normals of all triangles below a node surely have a part.
+  Facing facing(Index node) const { return facings_[node]; }
+  /// Null unless all leaves below the node hold slivers.
+  const SliverBounds* slivers(Index node) const { return slivers_[node].get(); }
+
+ private:
+  template <class Visit>
+  auto eachIn(const Visit& visit) const {
+    return [this, &visit](Index leaf) {
+      for (const Index element : boxes_.items(leaf)) visit(element);
+    };
+  }
+
+  void build(const std::vector<Index>& members);
+  Vec3 centreOf(Index element) const;
+  Box fitLeaf(Index leaf);
+  void fitSlivers(Index leaf, Index hub);
+  /// Returns whether anything may have changed.
+  bool joinChildren(Index node);
+  void fitUpwards(Index node);
+
+  int dimension_;
+  const Elements& elements_;
+  const std::vector<Vec3>* points_;
+  const Mesh* mesh_ = nullptr;
+  BoxTree boxes_;
+  std::vector<Index> leafOf_;
+  std::vector<Facing> facings_;
+  std::vector<std::unique_ptr<SliverBounds>> slivers_;
+  std::vector<std::uint8_t> valences_;  ///< When the tree was built, and no more than a hub's.
+  Index replacementsLeft_ = 0;          ///< Until it is built anew.
+};
+
+}  // namespace mmpde

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <cstdint>
+
+#include "engine/geometry/Simplex.h"
+
+namespace mmpde {
+
+/// What two elements have in common beyond the corners, and the edge, that they share.
+enum class Meeting : std::uint8_t {
+  Apart,
+  Touch,  ///< Some points, as when they overlap in one plane; or they cross only by rounding.
+  Cross,  ///< They pass through each other.
+};
+
+/// For triangles, Apart is exact. Segments are seen along the axis nearest to their common normal,
+/// and are apart as well if they pass each other by more than a hundredth of their length: a plane
+/// curve is not exactly in its plane. Corners are shared if they are equal. The order of `a` and
+/// `b` does not matter.
+Meeting meetingOf(int dimension, const Simplex& a, const Simplex& b);
+
+}  // namespace mmpde
