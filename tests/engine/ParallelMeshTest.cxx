@@ -8,6 +8,7 @@
 #include "Shapes.h"
 #include "engine/mesh/Culprit.h"
 #include "engine/parallel/Balance.h"
+#include "engine/parallel/CellBounds.h"
 #include "engine/parallel/Cores.h"
 #include "engine/parallel/Ownership.h"
 #include "engine/parallel/Piece.h"

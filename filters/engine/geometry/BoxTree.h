@@ -28,7 +28,7 @@ class BoxTree {
     Index parent = kNone;
     Index child = kNone;  ///< The first of two, which come after their parent.
     Index first = 0;      ///< Where a leaf's items are stored.
-    Index count = 0;      ///< The items of a leaf, or those that were below a node when it was made.
+    Index count = 0;  ///< The items of a leaf, or those that were below a node when it was made.
 
     bool isLeaf() const { return child == kNone; }
   };
@@ -37,7 +37,8 @@ class BoxTree {
   static constexpr Index kRoot = 0;
 
   BoxTree() = default;
-  /// A leaf holds at most `leafSize` items, and several only if `belongTogether` is absent or agrees.
+  /// A leaf holds at most `leafSize` items, and several only if `belongTogether` is absent or
+  /// agrees.
   BoxTree(const std::vector<Index>& items, Index leafSize, const CentreOf& centreOf,
           const std::function<bool(IndexRange)>& belongTogether = {});
 
@@ -73,7 +74,8 @@ class BoxTree {
     }
   }
 
-  /// Visits leaves, nearer ones first, while distanceTo(node) is below `best`, which visit() lowers.
+  /// Visits leaves, nearer ones first, while distanceTo(node) is below `best`, which visit()
+  /// lowers.
   template <class DistanceTo, class Visit>
   void searchNearest(const DistanceTo& distanceTo, const double& best, const Visit& visit,
                      Index node = kRoot) const {

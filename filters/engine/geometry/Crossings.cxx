@@ -37,12 +37,13 @@ std::vector<Encounter> CrossingSearch::find(
     return Encounter{element, other, meeting, tree_.simplex(other),
                      simplexOf(mesh_.points, mesh_.elements[other])};
   };
-  const auto leaves = collect<Index>(static_cast<Index>(movedLeaves_.size()), [&](auto& to, Index i) {
-    const IndexRange elements = tree_.boxes().items(movedLeaves_[i]);
-    if (std::any_of(elements.begin(), elements.end(), std::cref(isChosen))) {
-      to.push_back(movedLeaves_[i]);
-    }
-  });
+  const auto leaves =
+      collect<Index>(static_cast<Index>(movedLeaves_.size()), [&](auto& to, Index i) {
+        const IndexRange elements = tree_.boxes().items(movedLeaves_[i]);
+        if (std::any_of(elements.begin(), elements.end(), std::cref(isChosen))) {
+          to.push_back(movedLeaves_[i]);
+        }
+      });
   const auto isWantedPair = [&](const MeetingPair& pair) {
     const bool byFirst = isWanted(encounter(pair.first, pair.second, pair.meeting));
     return isWanted(encounter(pair.second, pair.first, pair.meeting)) || byFirst;
@@ -74,7 +75,8 @@ std::vector<Meeting> meetingsOf(const Mesh& mesh, const std::vector<Vec3>& point
   CrossingSearch(mesh, points).find([](Index) { return true; }, mark);
   std::vector<Meeting> meetings(kinds.size());
   forEach(mesh.elementCount(), [&](Index element) {
-    meetings[element] = static_cast<Meeting>(std::min(kinds[element].load(), bitOf(Meeting::Cross)));
+    meetings[element] =
+        static_cast<Meeting>(std::min(kinds[element].load(), bitOf(Meeting::Cross)));
   });
   return meetings;
 }

@@ -11,7 +11,8 @@ namespace {
 
 /// A vertex with this many triangles is the hub of a fan.
 constexpr std::uint8_t kHubValence = 32;
-/// A leaf holds slivers if its squared diagonal is this many times its area. Even ones have about 4.
+/// A leaf holds slivers if its squared diagonal is this many times its area. Even ones have
+/// about 4.
 constexpr double kSlenderLeaf = 32;
 constexpr Facing kAllWays = 63;
 

@@ -29,8 +29,8 @@ class ElementTree {
   /// The mesh's nearest point to `target`. Only for a tree that was made from a Mesh.
   Location nearest(const Vec3& target) const;
 
-  /// Calls visit(element), nearer leaves first, for the elements that may be nearer to `target` than
-  /// the root of `squaredReach`, which visit() may lower.
+  /// Calls visit(element), nearer leaves first, for the elements that may be nearer to `target`
+  /// than the root of `squaredReach`, which visit() may lower.
   template <class Visit>
   void forEachNear(const Vec3& target, const double& squaredReach, const Visit& visit) const {
     const auto distanceTo = [&](Index node) {
@@ -40,8 +40,8 @@ class ElementTree {
     boxes_.searchNearest(distanceTo, squaredReach, eachIn(visit));
   }
 
-  /// The same for the elements that a ray may hit within a finite `reach`. Triangles whose normals have a
-  /// part along `ignored` may be left out.
+  /// The same for the elements that a ray may hit within a finite `reach`. Triangles whose normals
+  /// have a part along `ignored` may be left out.
   template <class Visit>
   void forEachOnRay(const Vec3& origin, const Vec3& direction, const double& reach, Facing ignored,
                     const Visit& visit) const {
@@ -51,7 +51,8 @@ class ElementTree {
     const auto distanceTo = [&](Index node) {
       if ((facings_[node] & ignored) != 0) return reach;
       const double entry = entryInto(boxes_[node].box, origin, inverse, slack);
-      return entry < reach && slivers_[node] ? slivers_[node]->entry(origin, direction, slack) : entry;
+      return entry < reach && slivers_[node] ? slivers_[node]->entry(origin, direction, slack)
+                                             : entry;
     };
     boxes_.searchNearest(distanceTo, reach, eachIn(visit));
   }

@@ -172,7 +172,8 @@ Meeting meetingOfSegments(const Simplex& a, const Simplex& b) {
       !segmentsMeet(a[0], a[1], b[0], b[1], axis)) {
     return Meeting::Apart;
   }
-  const bool isDeep = passesPlane(a, b[0], normal.cross(v)) && passesPlane(b, a[0], normal.cross(u));
+  const bool isDeep =
+      passesPlane(a, b[0], normal.cross(v)) && passesPlane(b, a[0], normal.cross(u));
   return isDeep ? Meeting::Cross : Meeting::Touch;
 }
 

@@ -17,7 +17,8 @@ enum NodeState : std::uint8_t {
   kClear,    ///< Meets nothing.
 };
 
-Flags nodeStates(const BoxTree& boxes, const SingleSheet* sheets, const std::vector<Index>& leaves) {
+Flags nodeStates(const BoxTree& boxes, const SingleSheet* sheets,
+                 const std::vector<Index>& leaves) {
   Flags states(boxes.nodeCount(), kResting);
   for (const Index leaf : leaves) {
     for (Index node = leaf; node != kNone && states[node] != kOpen; node = boxes[node].parent) {
@@ -36,7 +37,8 @@ Flags nodeStates(const BoxTree& boxes, const SingleSheet* sheets, const std::vec
       if (states[node] == kOpen && sheets->holdsAt(node)) states[node] = kClear;
       return states[node] == kOpen;
     };
-    boxes.search(staysOpen, [](Index) {}, tops[i]);
+    boxes.search(
+        staysOpen, [](Index) {}, tops[i]);
   });
   return states;
 }
@@ -120,7 +122,8 @@ std::vector<MeetingPair> findMeetings(const ElementTree& tree, const SingleSheet
     const std::size_t first = task * kLeavesPerTask;
     for (std::size_t i = first; i < std::min(open.size(), first + kLeavesPerTask); ++i) {
       LeafSearch(tree, open[i], isChosen).run(states, found);
-      std::copy_if(found.begin(), found.end(), std::back_inserter(parts[task]), std::cref(isWanted));
+      std::copy_if(found.begin(), found.end(), std::back_inserter(parts[task]),
+                   std::cref(isWanted));
       found.clear();
     }
   });
@@ -146,7 +149,8 @@ void Patch::findMeetings(const ElementTree& tree, IndexRange skipped, const Visi
         own.emplace_back(&members_[i], 1, hub, tree.point(std::max(hub, 0)));
       }
     }
-    return std::any_of(own.begin(), own.end(), [&](const auto& one) { return one.mayMeet(slivers); });
+    return std::any_of(own.begin(), own.end(),
+                       [&](const auto& one) { return one.mayMeet(slivers); });
   };
   const auto enter = [&](Index node) {
     if (!overlap(boxes[node].box, bounds_)) return false;

@@ -13,6 +13,9 @@ namespace {
 /// A curve whose variance across is below this part of the next larger one has no such dimension.
 constexpr double kFlatVariance = 1e-8;
 
+/// The highest bit of a label, which is still exact as a double.
+constexpr std::int64_t kYielding = std::int64_t{1} << 52U;
+
 /// Elements have no numbers in common between processes, so a vertex's owner describes one.
 struct Witness {
   std::int64_t label = 0;
@@ -34,7 +37,8 @@ Parts Parts::connected(const Mesh& mesh) {
     lower[a] = lower[b] = lower[c] = std::min({a, b, c});
   }
   Index count = 0;
-  for (Index v = 0; v < mesh.vertexCount(); ++v) lower[v] = lower[v] == v ? count++ : lower[lower[v]];
+  for (Index v = 0; v < mesh.vertexCount(); ++v)
+    lower[v] = lower[v] == v ? count++ : lower[lower[v]];
   Parts parts(mesh);
   parts.isFlipped_.resize(mesh.elements.size());
   forEach(mesh.elementCount(), [&](Index e) { parts.partOf_[e] = lower[mesh.elements[e][0]]; });
@@ -75,6 +79,10 @@ void Parts::joinOverProcesses(Index count) {
   const std::int64_t first = communicator ? std::int64_t{communicator->rank()} << 31U : 0;
   for (Index part = 0; part < count; ++part) labels_.push_back(first + part);
   if (!communicator) return;
+  // A part that holds no witness cannot pass its label on, so it must yield to any other.
+  for (std::int64_t& label : labels_) label |= kYielding;
+  for (Index v = 0; v < mesh_.ownedVertices; ++v)
+    labels_[of(*mesh_.fan(v).first / 3)] &= ~kYielding;
   Flags turned(count);
   while (mesh_.partition.any(adoptLabels(turned))) {
   }
@@ -91,7 +99,8 @@ void Parts::joinOverProcesses(Index count) {
     partOf_[element] = partWith(labels[partOf_[element]]);
   });
 
-  std::vector<double> foreign(labels_.begin(), std::lower_bound(labels_.begin(), labels_.end(), first));
+  std::vector<double> foreign(labels_.begin(),
+                              std::lower_bound(labels_.begin(), labels_.end(), first));
   foreign = gatherAll(*communicator, foreign);
   std::sort(foreign.begin(), foreign.end());
   foreign.erase(std::unique(foreign.begin(), foreign.end()), foreign.end());
@@ -116,8 +125,9 @@ bool Parts::adoptLabels(Flags& turned) {
       return (witnessOf(corner / 3).centroid - theirs.centroid).squaredNorm();
     };
     const IndexRange fan = mesh_.fan(vertex);
-    const Index element =
-        *std::min_element(fan.begin(), fan.end(), [&](Index a, Index b) { return gapTo(a) < gapTo(b); }) / 3;
+    const Index element = *std::min_element(fan.begin(), fan.end(), [&](Index a, Index b) {
+      return gapTo(a) < gapTo(b);
+    }) / 3;
     if (theirs.label >= labels_[of(element)]) continue;
     turned[of(element)] ^= witnessOf(element).winding.dot(theirs.winding) < 0 ? 1 : 0;
     labels_[of(element)] = theirs.label;
@@ -128,7 +138,8 @@ bool Parts::adoptLabels(Flags& turned) {
 
 void Parts::join(Table& rows, Communicator::Reduction how) const {
   if (shared_.empty()) return;
-  const double nothing = how == Communicator::Reduction::Sum ? 0 : std::numeric_limits<double>::lowest();
+  const double nothing =
+      how == Communicator::Reduction::Sum ? 0 : std::numeric_limits<double>::lowest();
   const auto count = static_cast<Index>(shared_.size());
   Table all = Table::Constant(count, rows.cols(), nothing);
   for (Index i = 0; i < count; ++i) {
@@ -176,7 +187,8 @@ std::vector<Vec3> Parts::planes() const {
     const Tensor spread = sums.topLeftCorner<3, 3>() - first * first.transpose() / sums(3, 3);
     const Eigen::SelfAdjointEigenSolver<Tensor> solver(spread);
     const Vec3& variances = solver.eigenvalues();
-    if (variances[0] < kFlatVariance * variances[2] && variances[1] > kFlatVariance * variances[2]) {
+    if (variances[0] < kFlatVariance * variances[2] &&
+        variances[1] > kFlatVariance * variances[2]) {
       normals[part] = solver.eigenvectors().col(0);
     }
   });

@@ -33,14 +33,16 @@ class Parts {
   Table sumOver(const Term& term) const {
     Table rows = Table::Zero(count(), Size);
     for (Index element = 0; element < mesh_.elementCount(); ++element) {
-      if (mesh_.owns(element)) rows.template block<1, Size>(of(element), 0) += term(element).transpose();
+      if (mesh_.owns(element))
+        rows.template block<1, Size>(of(element), 0) += term(element).transpose();
     }
     sum(rows);
     return rows;
   }
 
   std::vector<Box> bounds() const;
-  /// For each part of a curve, the unit normal of the plane that it spans, or zero if there is none.
+  /// For each part of a curve, the unit normal of the plane that it spans, or zero if there is
+  /// none.
   std::vector<Vec3> planes() const;
 
  private:

@@ -6,8 +6,9 @@ namespace mmpde {
 
 /// Proves for whole nodes of a tree that none of their triangles meets another, without looking at
 /// pairs. Take a column along an axis, around the node's box. If all triangles in it face the same
-/// way along that axis, and the surface ends neither in it nor at its top or bottom, then they cover
-/// each point of its cross-section equally often. One line through it tells whether that is once.
+/// way along that axis, and the surface ends neither in it nor at its top or bottom, then they
+/// cover each point of its cross-section equally often. One line through it tells whether that is
+/// once.
 class SingleSheet {
  public:
   /// `mesh` gives the adjacency of the tree's elements.
@@ -16,7 +17,8 @@ class SingleSheet {
   bool holdsAt(Index node) const;
 
  private:
-  /// Lengthens the column until it holds all that is in it. False if any of that faces away or ends.
+  /// Lengthens the column until it holds all that is in it. False if any of that faces away or
+  /// ends.
   bool closeColumn(Box& column, int axis, Facing facing) const;
   bool isCoveredOnce(const Box& column, int axis, Facing facing, const Vec3& through) const;
 

@@ -67,7 +67,8 @@ Box SliverBounds::boxIn(const Eigen::Matrix3d& axes) const {
 }
 
 void SliverBounds::allowForRounding() {
-  box_ = inflated(box_, kAxesRounding * box_.min().cwiseAbs().cwiseMax(box_.max().cwiseAbs()).sum());
+  box_ =
+      inflated(box_, kAxesRounding * box_.min().cwiseAbs().cwiseMax(box_.max().cwiseAbs()).sum());
 }
 
 bool SliverBounds::mayMeet(const SliverBounds& other) const {

@@ -46,8 +46,7 @@ inline double entryInto(const Box& box, const Vec3& origin, const Vec3& inverse,
   const Vec3 low = ((box.min() - origin).array() - slack) * inverse.array();
   const Vec3 high = ((box.max() - origin).array() + slack) * inverse.array();
   const double in = std::max(0.0, low.cwiseMin(high).maxCoeff());
-  return in <= low.cwiseMax(high).minCoeff() ? in
-                                                          : std::numeric_limits<double>::infinity();
+  return in <= low.cwiseMax(high).minCoeff() ? in : std::numeric_limits<double>::infinity();
 }
 
 /// Finite, so that a ray in the plane of a box's face gives no NaN.

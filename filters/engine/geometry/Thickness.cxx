@@ -86,7 +86,8 @@ class ThicknessGauge {
     tree_.forEachOnRay(ray.origin, ray.direction, reach, own, [&](Index element) {
       const Vec3 winding = windingAt(element);
       const double opposition = -winding.dot(ray.winding);
-      if (opposition <= 0 || opposition * opposition < kParallel * kParallel * winding.squaredNorm() ||
+      if (opposition <= 0 ||
+          opposition * opposition < kParallel * kParallel * winding.squaredNorm() ||
           parts_.label(parts_.of(element)) != ray.part) {
         return;
       }
@@ -117,9 +118,9 @@ class ThicknessGauge {
     }
     std::map<int, std::vector<double>> hits;
     for (const auto& asked : deliverLists(communicator, rays)) {
-      hits[asked.first] = collect<double>(static_cast<Index>(asked.second.size()), [&](auto& to, Index i) {
-        to.push_back(firstHit(asked.second[i]));
-      });
+      hits[asked.first] =
+          collect<double>(static_cast<Index>(asked.second.size()),
+                          [&](auto& to, Index i) { to.push_back(firstHit(asked.second[i])); });
     }
     for (const auto& [rank, answers] : deliverLists(communicator, hits)) {
       for (std::size_t i = 0; i < answers.size(); ++i) {

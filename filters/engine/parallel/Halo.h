@@ -42,12 +42,11 @@ class Halo {
   /// For each region, whether some rank has cells in it.
   Flags occupied(const Regions& regions) const;
   bool meets(const Box& region) const;
-  void take(Index node, const Box& region, Flags& taken,
-            std::vector<Index>& cells) const;
+  void take(Index node, const Box& region, Flags& taken, std::vector<Index>& cells) const;
 
   const InputMesh& input_;
   Communicator& communicator_;
-  BoxTree tree_;  ///< Of the own cells.
+  BoxTree tree_;        ///< Of the own cells.
   Regions rankBounds_;  ///< Of each rank's real cells.
   Regions wanted_;
   std::map<int, Flags> lentNodes_;
