@@ -116,8 +116,8 @@ std::vector<InputMesh> tangledShapes() {
     return Vec3(p[0], p[1], 0.02 - 0.03 * std::exp(-200 * (p - Vec3(0.4, 0.6, 0)).squaredNorm()));
   };
   InputMesh pierced = cadCylinder(300), foldedFan = cadCylinder(300);
-  append(pierced,
-         mapped(icosphere(1), [](const Vec3& p) -> Vec3 { return 0.1 * p + Vec3(0.3, 0.2, 0); }));
+  append(pierced, mapped(icosphere(1),
+                         [](const Vec3& p) -> Vec3 { return 0.1 * p + Vec3(0.3, 0.2, 0.01); }));
   foldedFan.points[100] = foldedFan.points[110] + Vec3(0.01, 0, 0.001);
   foldedFan.points[101][2] = -0.001;
   const auto knot = [](double t) { return tilted({std::sin(3 * t), std::sin(4 * t), 0}); };
@@ -133,7 +133,8 @@ TEST(Crossings, AreThoseOfTryingAllPairs) {
   for (const InputMesh& shape : tangledShapes()) {
     const Mesh mesh = weld(shape);
     const std::vector<Meeting> expected = meetingsOfAllPairs(mesh);
-    EXPECT_GT(std::count(expected.begin(), expected.end(), Meeting::Cross), 0);
+    EXPECT_GT(std::count(expected.begin(), expected.end(), Meeting::Cross), 0)
+        << mesh.elementCount();
     EXPECT_EQ(meetingsOf(mesh, mesh.points), expected) << mesh.elementCount();
   }
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <functional>
 #include <vector>
@@ -11,8 +12,11 @@ namespace mmpde {
 using Box = Eigen::AlignedBox3d;
 
 /// Eigen's own test branches on each coordinate, which a search cannot predict.
-inline bool overlap(const Box& a, const Box& b) {
-  return (a.min().cwiseMax(b.min()) - a.max().cwiseMin(b.max())).maxCoeff() <= 0;
+[[gnu::always_inline]] inline bool overlap(const Box& a, const Box& b) {
+  const auto gap = [&](int k) {
+    return std::max(a.min()[k], b.min()[k]) - std::min(a.max()[k], b.max()[k]);
+  };
+  return std::max(std::max(gap(0), gap(1)), gap(2)) <= 0;
 }
 
 inline Box inflated(const Box& box, double margin) {
@@ -49,7 +53,7 @@ class BoxTree {
     return {first, first + nodes_[leaf].count};
   }
   std::vector<Index> leaves() const;
-  Index sibling(Index node) const { return node % 2 == 1 ? node + 1 : node - 1; }
+  static Index sibling(Index node) { return node % 2 == 1 ? node + 1 : node - 1; }
 
   /// Fits some leaves, in parallel, and the nodes above them. Returns those nodes, children first.
   std::vector<Index> fit(const std::vector<Index>& leaves, const BoxOfLeaf& boxOf);

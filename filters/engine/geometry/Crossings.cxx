@@ -9,8 +9,10 @@
 
 namespace mmpde {
 
-CrossingSearch::CrossingSearch(const Mesh& mesh, const std::vector<Vec3>& points)
+CrossingSearch::CrossingSearch(const Mesh& mesh, const std::vector<Vec3>& points,
+                               const MeetingTest& test)
     : mesh_(mesh),
+      test_(test),
       tree_(mesh.dimension, mesh.elements, points, ownedElements(mesh)),
       sheets_(tree_, mesh),
       movedLeaves_(tree_.boxes().leaves()) {}
@@ -30,9 +32,8 @@ void CrossingSearch::move(const std::vector<Vec3>& points, const std::vector<Ind
   tree_.refit(points, movedLeaves_);
 }
 
-std::vector<Encounter> CrossingSearch::find(
-    const std::function<bool(Index element)>& isChosen,
-    const std::function<bool(const Encounter&)>& isWanted) const {
+std::vector<Encounter> CrossingSearch::find(const std::function<bool(Index element)>& isChosen,
+                                            const std::function<bool(const Encounter&)>& isWanted) {
   const auto encounter = [&](Index element, Index other, Meeting meeting) {
     return Encounter{element, other, meeting, tree_.simplex(other),
                      simplexOf(mesh_.points, mesh_.elements[other])};
@@ -50,14 +51,18 @@ std::vector<Encounter> CrossingSearch::find(
   };
   const std::vector<Visitor> visitors = exchangeVisitors(mesh_, tree_, isChosen);
   auto all = collect<Encounter>(static_cast<Index>(visitors.size()), [&](auto& found, Index i) {
-    Patch patch;
-    patch.add(visitors[i].now);
-    patch.findMeetings(tree_, {}, [&](int, Index element, Meeting meeting) {
+    const Patch patch(
+        test_, 1, [&](int) { return visitors[i].now; },
+        [](int) {
+          return Patch::Vertices{kNone, kNone, kNone};
+        });
+    findMeetings(tree_, patch, {}, [&](int, Index element, Meeting meeting) {
       const Encounter met{element, kNone, meeting, visitors[i].now, visitors[i].atStart};
       if (isWanted(met)) found.push_back(met);
     });
   });
-  for (const MeetingPair& pair : findMeetings(tree_, &sheets_, leaves, isChosen, isWantedPair)) {
+  for (const MeetingPair& pair :
+       findMeetings(tree_, test_, &sheets_, leaves, isChosen, isWantedPair)) {
     all.push_back(encounter(pair.first, pair.second, pair.meeting));
     all.push_back(encounter(pair.second, pair.first, pair.meeting));
   }
@@ -72,7 +77,7 @@ std::vector<Meeting> meetingsOf(const Mesh& mesh, const std::vector<Vec3>& point
     kinds[encounter.element] |= bitOf(encounter.meeting);
     return false;
   };
-  CrossingSearch(mesh, points).find([](Index) { return true; }, mark);
+  CrossingSearch(mesh, points, {mesh.dimension}).find([](Index) { return true; }, mark);
   std::vector<Meeting> meetings(kinds.size());
   forEach(mesh.elementCount(), [&](Index element) {
     meetings[element] =

@@ -19,7 +19,7 @@ struct Encounter {
 /// points that it was given. On a partitioned mesh, find() is collective.
 class CrossingSearch {
  public:
-  CrossingSearch(const Mesh& mesh, const std::vector<Vec3>& points);
+  CrossingSearch(const Mesh& mesh, const std::vector<Vec3>& points, const MeetingTest& test);
 
   void moveAll(const std::vector<Vec3>& points);
   /// Only `elements` differ from the last points.
@@ -28,12 +28,13 @@ class CrossingSearch {
   /// The encounters that `isWanted` keeps, of pairs with an element that was in the last move and
   /// is chosen. Each pair is seen from both of its elements. Both functions run on several threads.
   std::vector<Encounter> find(const std::function<bool(Index element)>& isChosen,
-                              const std::function<bool(const Encounter&)>& isWanted) const;
+                              const std::function<bool(const Encounter&)>& isWanted);
 
   const ElementTree& tree() const { return tree_; }
 
  private:
   const Mesh& mesh_;
+  MeetingTest test_;
   ElementTree tree_;
   SingleSheet sheets_;
   std::vector<Index> movedLeaves_;

@@ -14,7 +14,6 @@ constexpr std::uint8_t kHubValence = 32;
 /// A leaf holds slivers if its squared diagonal is this many times its area. Even ones have
 /// about 4.
 constexpr double kSlenderLeaf = 32;
-constexpr Facing kAllWays = 63;
 
 }  // namespace
 
@@ -58,41 +57,50 @@ Vec3 ElementTree::centreOf(Index element) const {
 }
 
 Box ElementTree::fitLeaf(Index leaf) {
-  Box box, normals;
+  Box box;
+  // In plain numbers, since this loop is most of the work on a smooth mesh.
+  constexpr double kHuge = std::numeric_limits<double>::max();
+  std::array<double, 3> least{kHuge, kHuge, kHuge}, most{-kHuge, -kHuge, -kHuge};
   double area = 0;
-  Index hub = kNone;
   for (const Index element : boxes_.items(leaf)) {
-    const Simplex corners = simplex(element);
-    box.extend(boxOf(corners));
-    const Vec3 normal = normalOf(corners);
-    normals.extend(normal);
-    area += normal.cwiseAbs().sum() / 2;
-    for (const Index v : elements_[element]) {
-      if (valences_[v] == kHubValence) hub = std::max(hub, v);
+    const auto& v = elements_[element];
+    const Vec3 &a = point(v[0]), &b = point(v[1]), &c = point(v[2]);
+    box.min() = box.min().cwiseMin(a.cwiseMin(b).cwiseMin(c));
+    box.max() = box.max().cwiseMax(a.cwiseMax(b).cwiseMax(c));
+    for (int k = 0; k < 3; ++k) {
+      const int i = (k + 1) % 3, j = (k + 2) % 3;
+      const double normal = (b[i] - a[i]) * (c[j] - a[j]) - (b[j] - a[j]) * (c[i] - a[i]);
+      least[k] = std::min(least[k], normal);
+      most[k] = std::max(most[k], normal);
+      area += std::abs(normal) / 2;
     }
   }
   if (dimension_ == 1) return box;
-  const bool isEmpty = boxes_[leaf].count == 0;
-  const double squaredDiagonal = isEmpty ? 0 : box.sizes().squaredNorm();
+  const double squaredDiagonal = boxes_[leaf].count == 0 ? 0 : box.sizes().squaredNorm();
   const double rounding = 1e-15 * squaredDiagonal;
   Facing facing = 0;
   for (int axis = 0; axis < 3; ++axis) {
-    if (normals.min()[axis] > rounding) facing |= facingAlong(axis, true);
-    if (normals.max()[axis] < -rounding) facing |= facingAlong(axis, false);
+    facing |= least[axis] > rounding ? facingAlong(axis, true) : 0;
+    facing |= most[axis] < -rounding ? facingAlong(axis, false) : 0;
   }
-  facings_[leaf] = isEmpty ? kAllWays : facing;
-  if (hub != kNone || squaredDiagonal > kSlenderLeaf * area) {
-    fitSlivers(leaf, hub);
+  facings_[leaf] = facing;
+  if (squaredDiagonal > kSlenderLeaf * area) {
+    fitSlivers(leaf);
   } else {
     slivers_[leaf].reset();
   }
   return box;
 }
 
-void ElementTree::fitSlivers(Index leaf, Index hub) {
+void ElementTree::fitSlivers(Index leaf) {
   std::array<Simplex, kLeafSize> triangles;
   int count = 0;
-  for (const Index element : boxes_.items(leaf)) triangles[count++] = simplex(element);
+  Index hub = kNone;
+  for (const Index element : boxes_.items(leaf)) {
+    triangles[count++] = simplex(element);
+    for (const Index v : elements_[element])
+      hub = valences_[v] == kHubValence ? std::max(hub, v) : hub;
+  }
   if (!slivers_[leaf]) slivers_[leaf] = std::make_unique<SliverBounds>();
   *slivers_[leaf] = SliverBounds(triangles.data(), count, hub, point(std::max(hub, 0)));
 }

@@ -91,7 +91,7 @@ class ElementTree {
   void build(const std::vector<Index>& members);
   Vec3 centreOf(Index element) const;
   Box fitLeaf(Index leaf);
-  void fitSlivers(Index leaf, Index hub);
+  void fitSlivers(Index leaf);
   /// Returns whether anything may have changed.
   bool joinChildren(Index node);
   void fitUpwards(Index node);

@@ -177,7 +177,24 @@ Meeting meetingOfSegments(const Simplex& a, const Simplex& b) {
   return isDeep ? Meeting::Cross : Meeting::Touch;
 }
 
+Simplex inSinglePrecision(Simplex simplex) {
+  for (Vec3& corner : simplex) {
+    for (double& coordinate : corner) {
+      // Kept from the optimiser, which in GCC 12 may drop a vectorised round trip through float.
+      const volatile auto single = static_cast<float>(coordinate);
+      coordinate = single;
+    }
+  }
+  return simplex;
+}
+
 }  // namespace
+
+Meeting MeetingTest::operator()(const Simplex& a, const Simplex& b) const {
+  const Meeting now = meetingOf(dimension, a, b);
+  if (!looksAhead || now == Meeting::Cross) return now;
+  return std::max(now, meetingOf(dimension, inSinglePrecision(a), inSinglePrecision(b)));
+}
 
 Meeting meetingOf(int dimension, const Simplex& a, const Simplex& b) {
   if (dimension == 1) return meetingOfSegments(a, b);

@@ -19,4 +19,12 @@ enum class Meeting : std::uint8_t {
 /// `b` does not matter.
 Meeting meetingOf(int dimension, const Simplex& a, const Simplex& b);
 
+struct MeetingTest {
+  int dimension;
+  /// Gives the worse of how they meet now and how they will, once rounded to single precision.
+  bool looksAhead = false;
+
+  Meeting operator()(const Simplex& a, const Simplex& b) const;
+};
+
 }  // namespace mmpde

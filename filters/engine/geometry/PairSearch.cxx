@@ -1,7 +1,6 @@
 #include "engine/geometry/PairSearch.h"
 
 #include <algorithm>
-#include <optional>
 
 #include "engine/Threads.h"
 
@@ -17,8 +16,7 @@ enum NodeState : std::uint8_t {
   kClear,    ///< Meets nothing.
 };
 
-Flags nodeStates(const BoxTree& boxes, const SingleSheet* sheets,
-                 const std::vector<Index>& leaves) {
+Flags nodeStates(const BoxTree& boxes, SingleSheet* sheets, const std::vector<Index>& leaves) {
   Flags states(boxes.nodeCount(), kResting);
   for (const Index leaf : leaves) {
     for (Index node = leaf; node != kNone && states[node] != kOpen; node = boxes[node].parent) {
@@ -43,70 +41,60 @@ Flags nodeStates(const BoxTree& boxes, const SingleSheet* sheets,
   return states;
 }
 
-/// The meetings of one leaf's elements.
-class LeafSearch {
- public:
-  LeafSearch(const ElementTree& tree, Index leaf, const std::function<bool(Index)>& isChosen)
-      : tree_(tree), leaf_(leaf), elements_(tree.boxes().items(leaf)), isChosen_(isChosen) {
-    for (int i = 0; i < elements_.size(); ++i) {
-      own_[i] = tree.simplex(elements_.first[i]);
-      boxes_[i] = boxOf(own_[i]);
-      isOwnChosen_[i] = isChosen(elements_.first[i]);
-    }
-  }
+bool isAmong(Index element, IndexRange sorted) {
+  if (sorted.size() > Patch::kCapacity)
+    return std::binary_search(sorted.begin(), sorted.end(), element);
+  return std::count(sorted.begin(), sorted.end(), element) > 0;
+}
 
-  /// Of two open leaves, the one with the lower number takes the pair.
-  void run(const Flags& states, std::vector<MeetingPair>& found) const {
-    const BoxTree& boxes = tree_.boxes();
-    const Box& bounds = boxes[leaf_].box;
-    const SliverBounds* slivers = tree_.slivers(leaf_);
-    const auto enter = [&](Index node) {
-      if (!overlap(boxes[node].box, bounds) || states[node] == kClear) return false;
-      return !slivers || !tree_.slivers(node) || slivers->mayMeet(*tree_.slivers(node));
-    };
-    const auto visit = [&](Index other) {
-      if (other < leaf_ && states[other] == kOpen) return;
-      for (const Index element : boxes.items(other)) meet(element, elements_.size(), found);
-    };
-    for (int i = 1; i < elements_.size(); ++i) meet(elements_.first[i], i, found);
-    for (Index node = leaf_; node != BoxTree::kRoot; node = boxes[node].parent) {
-      boxes.search(enter, visit, boxes.sibling(node));
-    }
+template <class Visit>
+void meetLeaf(const ElementTree& tree, Index leaf, const Patch& patch, IndexRange skipped,
+              const Visit& visit) {
+  // Sifted first and without branches, since the outcome is anyone's guess.
+  std::array<Index, ElementTree::kLeafSize> near;
+  int count = 0;
+  for (const Index element : tree.boxes().items(leaf)) {
+    near[count] = element;
+    count += overlap(boxOf(tree.simplex(element)), patch.bounds()) ? 1 : 0;
   }
-
- private:
-  /// With the first `count` own elements.
-  void meet(Index element, int count, std::vector<MeetingPair>& found) const {
-    const Simplex other = tree_.simplex(element);
-    const Box box = boxOf(other);
-    if (!overlap(box, tree_.boxes()[leaf_].box)) return;
-    std::array<int, ElementTree::kLeafSize> near;
-    int nearCount = 0;
-    for (int i = 0; i < count; ++i) {
-      near[nearCount] = i;
-      nearCount += overlap(box, boxes_[i]) ? 1 : 0;
-    }
-    for (int k = 0; k < nearCount; ++k) {
-      const int i = near[k];
-      if (!isOwnChosen_[i] && !isChosen_(element)) continue;
-      const Meeting meeting = meetingOf(tree_.dimension(), own_[i], other);
-      if (meeting != Meeting::Apart) found.push_back({elements_.first[i], element, meeting});
-    }
+  for (int i = 0; i < count; ++i) {
+    const Index element = near[i];
+    if (isAmong(element, skipped)) continue;
+    patch.meet(tree.simplex(element), tree.vertices(element), patch.size(),
+               [&](int member, Meeting how) { visit(member, element, how); });
   }
+}
 
-  const ElementTree& tree_;
-  Index leaf_;
-  IndexRange elements_;
-  const std::function<bool(Index)>& isChosen_;
-  std::array<Simplex, ElementTree::kLeafSize> own_;
-  std::array<Box, ElementTree::kLeafSize> boxes_;
-  std::array<bool, ElementTree::kLeafSize> isOwnChosen_{};
-};
+/// Of two open leaves, the one with the lower number takes the pair.
+void findMeetingsOfLeaf(const ElementTree& tree, const MeetingTest& test, Index leaf,
+                        const Flags& states, std::vector<MeetingPair>& found) {
+  const BoxTree& boxes = tree.boxes();
+  const Index* own = boxes.items(leaf).first;
+  const Patch patch(
+      test, boxes[leaf].count, [&](int i) { return tree.simplex(own[i]); },
+      [&](int i) { return tree.vertices(own[i]); });
+  patch.meetEachOther([&](int i, int j, Meeting how) { found.push_back({own[i], own[j], how}); });
+
+  const SliverBounds* slivers = tree.slivers(leaf);
+  const auto enter = [&](Index node) {
+    if (!overlap(boxes[node].box, patch.bounds()) || states[node] == kClear) return false;
+    if (node < leaf && boxes[node].isLeaf() && states[node] == kOpen) return false;
+    return !slivers || !tree.slivers(node) || slivers->mayMeet(*tree.slivers(node));
+  };
+  const auto visit = [&](Index other) {
+    meetLeaf(tree, other, patch, {}, [&](int i, Index element, Meeting how) {
+      found.push_back({own[i], element, how});
+    });
+  };
+  for (Index node = leaf; node != BoxTree::kRoot; node = boxes[node].parent) {
+    boxes.search(enter, visit, BoxTree::sibling(node));
+  }
+}
 
 }  // namespace
 
-std::vector<MeetingPair> findMeetings(const ElementTree& tree, const SingleSheet* sheets,
-                                      const std::vector<Index>& leaves,
+std::vector<MeetingPair> findMeetings(const ElementTree& tree, const MeetingTest& test,
+                                      SingleSheet* sheets, const std::vector<Index>& leaves,
                                       const std::function<bool(Index element)>& isChosen,
                                       const PairFilter& isWanted) {
   const BoxTree& boxes = tree.boxes();
@@ -121,9 +109,11 @@ std::vector<MeetingPair> findMeetings(const ElementTree& tree, const SingleSheet
     std::vector<MeetingPair> found;
     const std::size_t first = task * kLeavesPerTask;
     for (std::size_t i = first; i < std::min(open.size(), first + kLeavesPerTask); ++i) {
-      LeafSearch(tree, open[i], isChosen).run(states, found);
-      std::copy_if(found.begin(), found.end(), std::back_inserter(parts[task]),
-                   std::cref(isWanted));
+      findMeetingsOfLeaf(tree, test, open[i], states, found);
+      for (const MeetingPair& pair : found) {
+        if ((isChosen(pair.first) || isChosen(pair.second)) && isWanted(pair))
+          parts[task].push_back(pair);
+      }
       found.clear();
     }
   });
@@ -132,44 +122,26 @@ std::vector<MeetingPair> findMeetings(const ElementTree& tree, const SingleSheet
   return all;
 }
 
-void Patch::add(const Simplex& simplex) {
-  members_[size_] = simplex;
-  boxes_[size_] = boxOf(simplex);
-  bounds_.extend(boxes_[size_++]);
-}
-
-void Patch::findMeetings(const ElementTree& tree, IndexRange skipped, const Visit& visit) const {
+void findMeetings(const ElementTree& tree, const Patch& patch, IndexRange skipped,
+                  const std::function<void(int member, Index element, Meeting)>& visit) {
   const BoxTree& boxes = tree.boxes();
   std::vector<SliverBounds> own;
   const auto mayMeet = [&](const SliverBounds& slivers) {
     const Index hub = slivers.hub();
     if (own.empty() || (hub != kNone && hub != own[0].hub())) {
       own.clear();
-      for (int i = 0; i < size_; ++i) {
-        own.emplace_back(&members_[i], 1, hub, tree.point(std::max(hub, 0)));
+      for (int i = 0; i < patch.size(); ++i) {
+        own.emplace_back(&patch[i], 1, hub, tree.point(std::max(hub, 0)));
       }
     }
     return std::any_of(own.begin(), own.end(),
                        [&](const auto& one) { return one.mayMeet(slivers); });
   };
   const auto enter = [&](Index node) {
-    if (!overlap(boxes[node].box, bounds_)) return false;
+    if (!overlap(boxes[node].box, patch.bounds())) return false;
     return boxes[node].isLeaf() || !tree.slivers(node) || mayMeet(*tree.slivers(node));
   };
-  boxes.search(enter, [&](Index leaf) {
-    for (const Index element : boxes.items(leaf)) {
-      const Simplex other = tree.simplex(element);
-      const Box box = boxOf(other);
-      if (!overlap(box, bounds_) || std::binary_search(skipped.begin(), skipped.end(), element)) {
-        continue;
-      }
-      for (int i = 0; i < size_; ++i) {
-        if (!overlap(box, boxes_[i])) continue;
-        const Meeting meeting = meetingOf(tree.dimension(), members_[i], other);
-        if (meeting != Meeting::Apart) visit(i, element, meeting);
-      }
-    }
-  });
+  boxes.search(enter, [&](Index leaf) { meetLeaf(tree, leaf, patch, skipped, visit); });
 }
 
 }  // namespace mmpde

@@ -6,9 +6,15 @@
 #include "engine/geometry/Predicates.h"
 
 namespace mmpde {
+namespace {
+
+/// Fewer elements are tried against their neighbours in less time than a proof takes.
+constexpr Index kLeastToProve = 12;
+
+}  // namespace
 
 SingleSheet::SingleSheet(const ElementTree& tree, const Mesh& mesh)
-    : tree_(tree), ends_(tree.boxes().nodeCount()) {
+    : tree_(tree), ends_(tree.boxes().nodeCount()), pauses_(ends_.size()) {
   if (mesh.dimension == 1) return;
   const BoxTree& boxes = tree.boxes();
   forEach(boxes.nodeCount(), [&](Index node) {
@@ -28,9 +34,16 @@ SingleSheet::SingleSheet(const ElementTree& tree, const Mesh& mesh)
   }
 }
 
-bool SingleSheet::holdsAt(Index node) const {
+bool SingleSheet::holdsAt(Index node) {
+  constexpr std::uint8_t kPause = 7;
+  if (pauses_[node] == 0 && isProved(node)) return true;
+  pauses_[node] = pauses_[node] == 0 ? kPause : pauses_[node] - 1;
+  return false;
+}
+
+bool SingleSheet::isProved(Index node) const {
   const BoxTree& boxes = tree_.boxes();
-  if (tree_.facing(node) == 0 || ends_[node] || boxes[node].count == 0) return false;
+  if (tree_.facing(node) == 0 || ends_[node] || boxes[node].count < kLeastToProve) return false;
   Box column = boxes[node].box;
   const Vec3 sizes = column.sizes();
   int axis = kNone;

@@ -14,9 +14,11 @@ class SingleSheet {
   /// `mesh` gives the adjacency of the tree's elements.
   SingleSheet(const ElementTree& tree, const Mesh& mesh);
 
-  bool holdsAt(Index node) const;
+  /// False if in doubt. Threads may ask about different nodes at once.
+  bool holdsAt(Index node);
 
  private:
+  bool isProved(Index node) const;
   /// Lengthens the column until it holds all that is in it. False if any of that faces away or
   /// ends.
   bool closeColumn(Box& column, int axis, Facing facing) const;
@@ -25,6 +27,8 @@ class SingleSheet {
   const ElementTree& tree_;
   /// For each node: some triangle below has a side with no single neighbour of the same winding.
   Flags ends_;
+  /// For each node: how many more times it is not tried, since a proof that failed fails again.
+  std::vector<std::uint8_t> pauses_;
 };
 
 }  // namespace mmpde

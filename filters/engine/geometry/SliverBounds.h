@@ -42,11 +42,17 @@ class SliverBounds {
 
 /// How far a ray goes before it comes within `slack` of a box, or infinity. `inverse` is one over
 /// its direction.
-inline double entryInto(const Box& box, const Vec3& origin, const Vec3& inverse, double slack) {
-  const Vec3 low = ((box.min() - origin).array() - slack) * inverse.array();
-  const Vec3 high = ((box.max() - origin).array() + slack) * inverse.array();
-  const double in = std::max(0.0, low.cwiseMin(high).maxCoeff());
-  return in <= low.cwiseMax(high).minCoeff() ? in : std::numeric_limits<double>::infinity();
+[[gnu::always_inline]] inline double entryInto(const Box& box, const Vec3& origin,
+                                               const Vec3& inverse, double slack) {
+  constexpr double kNever = std::numeric_limits<double>::infinity();
+  double in = 0, out = kNever;
+  for (int k = 0; k < 3; ++k) {
+    const double low = (box.min()[k] - origin[k] - slack) * inverse[k];
+    const double high = (box.max()[k] - origin[k] + slack) * inverse[k];
+    in = std::max(in, std::min(low, high));
+    out = std::min(out, std::max(low, high));
+  }
+  return in <= out ? in : kNever;
 }
 
 /// Finite, so that a ray in the plane of a box's face gives no NaN.

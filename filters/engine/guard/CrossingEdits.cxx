@@ -38,7 +38,8 @@ void addMutualByTree(int dimension, std::vector<Element> elements, const PointOf
   const ElementTree tree(dimension, elements, points,
                          indicesBelow(static_cast<Index>(elements.size())));
   const auto all = [](const auto&) { return true; };
-  for (const MeetingPair& pair : findMeetings(tree, nullptr, tree.boxes().leaves(), all, all)) {
+  for (const MeetingPair& pair :
+       findMeetings(tree, {dimension}, nullptr, tree.boxes().leaves(), all, all)) {
     addMutual(pair, found);
   }
 }
@@ -49,19 +50,18 @@ EditMeetings meetingsOfEdit(const ElementTree& tree, const std::vector<Element>&
   EditMeetings found;
   const auto count = static_cast<Index>(elements.size());
   for (Index first = 0; first < count; first += Patch::kCapacity) {
-    Patch patch;
-    for (Index i = first; i < std::min(count, first + Patch::kCapacity); ++i) {
-      patch.add({pointOf(elements[i][0]), pointOf(elements[i][1]), pointOf(elements[i][2])});
-    }
-    patch.findMeetings(tree, removed, [&](int member, Index element, Meeting meeting) {
+    const auto verticesAt = [&](int i) { return elements[first + i]; };
+    const auto simplexAt = [&](int i) {
+      const Element& v = elements[first + i];
+      return Simplex{pointOf(v[0]), pointOf(v[1]), pointOf(v[2])};
+    };
+    const Patch patch({tree.dimension()}, std::min(count - first, Patch::kCapacity), simplexAt,
+                      verticesAt);
+    findMeetings(tree, patch, removed, [&](int member, Index element, Meeting meeting) {
       found.push_back({first + member, element, meeting});
     });
-    for (Index i = 0; i < count && count <= Patch::kCapacity; ++i) {
-      for (Index j = 0; j < i; ++j) {
-        const Meeting meeting = meetingOf(tree.dimension(), patch[i], patch[j]);
-        if (meeting != Meeting::Apart) addMutual({i, j, meeting}, found);
-      }
-    }
+    if (count > Patch::kCapacity) continue;
+    patch.meetEachOther([&](int i, int j, Meeting meeting) { addMutual({i, j, meeting}, found); });
   }
   if (count > Patch::kCapacity) addMutualByTree(tree.dimension(), elements, pointOf, found);
   return found;

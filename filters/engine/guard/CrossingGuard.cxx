@@ -11,6 +11,7 @@ void CrossingGuard::restart(const Problem& problem, const State& /*state*/) {
   endEdits();
   problem_ = &problem;
   search_.reset();
+  barrier_.clear();
   oldMeetingTree_.reset();
 }
 
@@ -21,8 +22,9 @@ void CrossingGuard::beginEdits(const EditedMesh& mesh) {
 
 std::vector<Objection> CrossingGuard::check(const Trial& trial) {
   const Mesh& mesh = problem_->mesh;
+  const MeetingTest meeting{mesh.dimension, problem_->surface.source().singlePrecision};
   if (!search_) {
-    search_.emplace(mesh, trial.state.points);
+    search_.emplace(mesh, trial.state.points, meeting);
   } else if (trial.isFirst()) {
     search_->moveAll(trial.state.points);
   } else {
@@ -34,7 +36,7 @@ std::vector<Objection> CrossingGuard::check(const Trial& trial) {
   };
   const auto isNew = [&](const Encounter& met) {
     const Simplex atStart = simplexOf(mesh.points, mesh.elements[met.element]);
-    if (meetingOf(mesh.dimension, atStart, met.otherAtStart) >= met.meeting) return false;
+    if (meeting(atStart, met.otherAtStart) >= met.meeting) return false;
     return !oldMeetingTree_ || !dependsOnPlace(met) || !isAtOldMeeting(met.otherNow) ||
            !isAtOldMeeting(search_->tree().simplex(met.element));
   };
@@ -47,6 +49,7 @@ std::vector<Objection> CrossingGuard::check(const Trial& trial) {
 
   std::vector<Objection> objections;
   for (const Encounter& fault : faults) {
+    barrier_.watch(fault);
     for (const Index v : mesh.elements[fault.element]) objections.push_back({v, 0.5F, kCrossing});
   }
   return objections;
@@ -82,7 +85,5 @@ void CrossingGuard::findOldMeetings() {
                           [&](Index i) -> Vec3 { return oldMeetings_[i].center(); });
   oldMeetingTree_->fitItems([&](Index i) { return oldMeetings_[i]; });
 }
-
-std::vector<Contact> CrossingGuard::contacts(const State&, bool) { return {}; }
 
 }  // namespace mmpde

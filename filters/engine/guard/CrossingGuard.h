@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/geometry/Crossings.h"
+#include "engine/guard/CrossingBarrier.h"
 #include "engine/guard/CrossingEdits.h"
 #include "engine/guard/Guard.h"
 
@@ -14,7 +15,9 @@ class CrossingGuard final : public Guard, public CrossingEdits {
   const char* name() const override { return "crossing guard"; }
   void restart(const Problem& problem, const State& state) override;
   std::vector<Objection> check(const Trial& trial) override;
-  std::vector<Contact> contacts(const State& state, bool isFirstStep) override;
+  std::vector<Contact> contacts(const State& state, bool /*isFirstStep*/) override {
+    return barrier_.contacts(*problem_, state);
+  }
 
   void beginEdits(const EditedMesh& mesh) override;
 
@@ -25,6 +28,7 @@ class CrossingGuard final : public Guard, public CrossingEdits {
 
   const Problem* problem_ = nullptr;
   std::optional<CrossingSearch> search_;
+  CrossingBarrier barrier_;
   /// Around the elements that met another at the start, on all processes. Few runs ever need them.
   std::vector<Box> oldMeetings_;
   std::optional<BoxTree> oldMeetingTree_;

@@ -1,0 +1,176 @@
+#include <gtest/gtest.h>
+
+#include <cmath>
+
+#include "AwkwardShapes.h"
+#include "Guarded.h"
+#include "Promises.h"
+#include "engine/Threads.h"
+#include "engine/guard/CrossingGuard.h"
+
+namespace mmpde::test {
+namespace {
+
+GuardedRun unguarded(GuardedRun run = {}) {
+  run.guardsCrossings = false;
+  return run;
+}
+
+double gainOf(const FlowResult& result) { return result.initial.energy - result.final.energy; }
+
+/// Two copies of an unevenly cut sphere, of which the inner has other vertices move.
+InputMesh nestedShells(double gap) {
+  const auto uneven = [](const Vec3& p) -> Vec3 { return (p + Vec3(0, 0, 0.3)).normalized(); };
+  const InputMesh outer = mapped(icosphere(3, 0.2), uneven);
+  InputMesh inner = mapped(outer, [&](const Vec3& p) -> Vec3 { return (1 - gap) * p; });
+  // Splitting some triangles leaves the shape as it is.
+  for (Index cell = 0; cell < outer.cellCount(); cell += 9) {
+    Index* corners = &inner.corners[std::size_t{3} * cell];
+    const Index a = corners[0], b = corners[1], c = corners[2];
+    const Index middle = corners[2] = static_cast<Index>(inner.points.size());
+    inner.points.push_back((inner.points[a] + inner.points[b] + inner.points[c]) / 3);
+    inner.corners.insert(inner.corners.end(), {b, c, middle, c, a, middle});
+  }
+  return joinedMeshes(outer, inner);
+}
+
+TEST(CrossingGuard, LetsCloseShellsSlideWithoutCrossing) {
+  InputMesh shape = nestedShells(0.003);
+  for (Vec3& point : shape.points) {
+    for (double& x : point) x = std::round(x * 0x1p22) / 0x1p22;
+  }
+  shape.singlePrecision = true;
+  const Mesh mesh = weld(shape);
+  ASSERT_EQ(countCrossings(mesh, mesh.points), 0);
+  const FlowResult free = unguarded().on(mesh), kept = GuardedRun().on(mesh);
+  EXPECT_GT(countCrossings(mesh, positionsOf(free)), 50);
+  EXPECT_EQ(countCrossings(mesh, positionsOf(kept)), 0);
+  EXPECT_TRUE(free.singlePrecision);
+  EXPECT_TRUE(kept.singlePrecision);
+  EXPECT_NE(kept.status, Status::Stalled);
+  EXPECT_GT(gainOf(kept), 0.9 * gainOf(free));
+
+  std::vector<Vec3> alone;
+  withThreads(1, [&] { alone = positionsOf(GuardedRun().on(mesh)); });
+  EXPECT_EQ(alone, positionsOf(kept));
+}
+
+TEST(CrossingGuard, HoldsBetweenRanks) {
+  const InputMesh shape = nestedShells(0.003);
+  const Mesh mesh = weld(shape);
+  const RankOfCell byShell = [](const Vec3& centre, Index cell) {
+    return cell < 1280 ? 0 : centre[0] < 0 ? 1 : 2;
+  };
+  const std::vector<Vec3> points = GuardedRun().onRanksOf(shape, mesh, 3, byShell);
+  EXPECT_EQ(countCrossings(mesh, points), 0);
+  EXPECT_GT(rmsDistance(points, mesh.points), 0.02);
+}
+
+TEST(CrossingGuard, KeepsOldCrossingsFromSpreading) {
+  const InputMesh ball = icosphere(3, 0.2);
+  const auto shifted = [](const Vec3& p) -> Vec3 { return tilted(p) + Vec3(1, 0, 0); };
+  const Mesh mesh = weld(joinedMeshes(ball, mapped(ball, shifted)));
+  const FlowResult result = GuardedRun().on(mesh);
+  const auto before = meetingsOf(mesh, mesh.points), after = meetingsOf(mesh, positionsOf(result));
+  EXPECT_GT(countCrossings(mesh, mesh.points), 100);
+  for (Index element = 0; element < mesh.elementCount(); ++element) {
+    ASSERT_LE(after[element], before[element]);
+  }
+  EXPECT_NE(result.status, Status::Stalled);
+  EXPECT_GT(gainOf(result), 0.8 * gainOf(unguarded().on(mesh)));
+}
+
+TEST(CrossingGuard, LetsFacesThatRestOnEachOtherSlide) {
+  const auto under = [](const Vec3& p) {
+    return Vec3(3 * p[0] * (0.5 + 0.5 * p[0]) - 1.01, 3 * p[1] - 1.01, 0);
+  };
+  const InputMesh shape = joinedMeshes(box(6, 0.2), mapped(square(15, 0.2), under));
+  for (const Mesh& mesh : {weld(shape), weld(mapped(shape, tilted))}) {
+    const FlowResult result = GuardedRun().on(mesh);
+    EXPECT_EQ(countCrossings(mesh, positionsOf(result)), 0);
+    EXPECT_GT(gainOf(result), 0.98 * gainOf(unguarded().on(mesh)));
+  }
+}
+
+TEST(CrossingGuard, KeepsPlaneCurvesApart) {
+  const auto circle = [](double radius) {
+    return [=](double t) { return tilted({radius * std::cos(t), radius * std::sin(t), 0}); };
+  };
+  InputMesh inner = unevenLoop(40, circle(0.999));
+  std::vector<Vec3> finer;
+  for (std::size_t i = 0; i < inner.points.size(); ++i) {
+    finer.push_back(inner.points[i]);
+    if (i % 4 == 1) finer.push_back((inner.points[i] + inner.points[i + 1]) / 2);
+  }
+  const Mesh mesh = weld(joinedMeshes(unevenLoop(40, circle(1)), polyline(finer, true)));
+  ASSERT_EQ(countCrossings(mesh, mesh.points), 0);
+  EXPECT_GT(countCrossings(mesh, positionsOf(unguarded().on(mesh))), 0);
+  const FlowResult result = GuardedRun().on(mesh);
+  EXPECT_EQ(countCrossings(mesh, positionsOf(result)), 0);
+  EXPECT_GT(gainOf(result), 0.5 * gainOf(unguarded().on(mesh)));
+}
+
+TEST(CrossingGuard, LetsVerticesPassWhereACurveCrossedItself) {
+  const Mesh mesh =
+      weld(unevenLoop(200, [](double t) { return Vec3(std::cos(t), std::sin(2 * t) / 2, 0); }));
+  const std::vector<Vec3> points = positionsOf(GuardedRun().on(mesh));
+  EXPECT_EQ(countCrossings(mesh, points), 2);
+  EXPECT_EQ(points, positionsOf(unguarded().on(mesh)));
+}
+
+/// A mesh under edits that only the crossing guard is asked about.
+struct Editor {
+  explicit Editor(const Mesh& mesh) : elements(mesh.elements) {
+    for (const Vec3& point : mesh.points) sites.push_back({point});
+    guard.beginEdits(edited);
+  }
+
+  Edit move(Index vertex, const Vec3& to) const {
+    Edit edit;
+    edit.vertex = vertex;
+    edit.site.position = to;
+    for (std::size_t e = 0; e < elements.size(); ++e) {
+      if (std::count(elements[e].begin(), elements[e].end(), vertex) == 0) continue;
+      edit.removed.push_back(static_cast<Index>(e));
+      edit.added.push_back(elements[e]);
+    }
+    return edit;
+  }
+
+  void make(const Edit& edit) {
+    sites[edit.vertex] = edit.site;
+    guard.commit(edited, edit, edit.removed);
+  }
+
+  std::vector<Element> elements;
+  std::vector<Site> sites;
+  EditedMesh edited{elements, sites};
+  CrossingGuard guard;
+};
+
+TEST(CrossingGuard, AllowsExactlyTheEditsThatCrossNothing) {
+  const auto thin = [](const Vec3& p) { return tilted({p[0], p[1], 0.002 * p[2]}); };
+  for (const InputMesh& shape : {nestedShells(0.01), mapped(cadCylinder(150), thin)}) {
+    const Mesh mesh = weld(shape);
+    Editor editor(mesh);
+    std::vector<Vec3> points = mesh.points;
+    int allowed = 0;
+    constexpr int kEdits = 100;
+    for (int i = 0; i < kEdits; ++i) {
+      const Index vertex = i < 2 ? mesh.vertexOfPoint[0] : i * 37 % 60;
+      const Vec3 from = points[vertex];
+      points[vertex] += 0.02 * Vec3(std::sin(i), std::sin(2 * i), std::cos(5 * i));
+      const Edit edit = editor.move(vertex, points[vertex]);
+      const bool isAllowed = editor.guard.allows(editor.edited, edit);
+      ASSERT_EQ(isAllowed, countCrossings(mesh, points) == 0) << i;
+      if (isAllowed) editor.make(edit);
+      if (!isAllowed) points[vertex] = from;
+      allowed += isAllowed ? 1 : 0;
+    }
+    EXPECT_GT(allowed, 5);
+    EXPECT_LT(allowed, kEdits - 5);
+  }
+}
+
+}  // namespace
+}  // namespace mmpde::test
