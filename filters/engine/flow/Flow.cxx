@@ -7,6 +7,7 @@
 #include "engine/flow/Placing.h"
 #include "engine/flow/Results.h"
 #include "engine/flow/Slivers.h"
+#include "engine/volume/KeepVolume.h"
 
 namespace mmpde {
 namespace {
@@ -63,6 +64,7 @@ void evolve(const Problem& problem, const Guards& guards, const FlowOptions& opt
   }
   integrator.reset();
   const bool inHaste = result.status == Status::Aborted;
+  if (options.keepsVolume && !inHaste) result.keptVolume = keepVolume(problem, tangents, *mover);
   result.singlePrecision = mesh.singlePrecision && !inHaste && roundToSingle(*mover);
   if (!options.measuresShapeError) return;
   for (const auto& guard : guards) {

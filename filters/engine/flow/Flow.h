@@ -25,6 +25,7 @@ struct FlowOptions {
   int mostSteps = 400;
   /// Heads for rest at once with Newton-like steps, in place of following the flow in time.
   bool startsWithLongSteps = false;
+  bool keepsVolume = false;  ///< Ends with keepVolume(), which takes vertices off the surface.
   bool measuresShapeError = true;  ///< It is left 0 otherwise.
   /// Told the fraction done, often, on the calling thread. Returning false aborts the run.
   std::function<bool(double)> progress;
@@ -78,6 +79,7 @@ struct FlowResult : Checkpoint {
   /// How much farther from the surface the output is than the input, over the diagonal.
   double shapeError = 0;
   double heldByTolerance = 0;  ///< The fraction of vertices that the tolerance stopped.
+  bool keptVolume = true;      ///< False if that was asked for and not achieved.
   /// Elements without area that could not be opened. Their vertices were held.
   std::int64_t collapsedElements = 0;
   /// Vertices held where they were, since putting them on the surface would fold the mesh.
