@@ -8,12 +8,13 @@
 #include <vtkStreamingDemandDrivenPipeline.h>
 #include <vtkTable.h>
 
-#include <chrono>
+#include <vtkLogger.h>
 #include <new>
 #include <set>
 
-#include "Adapt.h"
-#include "parallel/Ranks.h"
+#include "Ranks.h"
+#include "VtkInput.h"
+#include "VtkOutput.h"
 
 vtkStandardNewMacro(vtkAdaptSurfaceMesh);
 
@@ -35,17 +36,42 @@ void addTimes(vtkInformation* input, vtkInformation* output) {
   }
 }
 
-/// Progress events are slow in the GUI, but they are also the only moments at which it can abort.
-std::function<bool(double)> throttledProgress(vtkAlgorithm* filter) {
-  using Clock = std::chrono::steady_clock;
-  return [filter, shown = 0.0, last = Clock::now()](double fraction) mutable {
-    if (fraction >= shown + 0.005 || Clock::now() - last > std::chrono::milliseconds(100)) {
-      shown = std::max(shown, fraction);
-      filter->UpdateProgress(shown);
-      last = Clock::now();
-    }
-    return !filter->GetAbortExecute();
-  };
+/// Calls visit(name, value) for each property that is one of the engine's options.
+template <class Visit>
+void forEachProperty(vtkAdaptSurfaceMesh& filter, const Visit& visit) {
+  visit("Theta", filter.GetTheta());
+  visit("P", filter.GetP());
+  visit("Tau", filter.GetTau());
+  visit("FinalTime", filter.GetFinalTime());
+  visit("Surface", filter.GetSurface());
+  visit("SurfaceFormula", filter.GetSurfaceFormula());
+  visit("Metric", filter.GetMetric());
+  visit("MetricArray", filter.GetMetricArray());
+  visit("ArrayMeaning", filter.GetArrayMeaning());
+  visit("MetricFormula", filter.GetMetricFormula());
+  visit("Width", filter.GetWidth());
+  visit("Concentration", filter.GetConcentration());
+  visit("Anisotropic", filter.GetAnisotropic());
+  visit("CurvatureFloor", filter.GetCurvatureFloor());
+  visit("MetricSmoothing", filter.GetMetricSmoothing());
+  visit("Boundary", filter.GetBoundary());
+  visit("Features", filter.GetFeatures());
+  visit("FeatureAngle", filter.GetFeatureAngle());
+  visit("PinArray", filter.GetPinArray());
+  visit("RegionArray", filter.GetRegionArray());
+  visit("ShapeTolerance", filter.GetShapeTolerance());
+  visit("Attributes", filter.GetAttributes());
+  visit("NumberOfThreads", filter.GetNumberOfThreads());
+}
+
+mmpde::Options optionsOf(vtkAdaptSurfaceMesh& filter) {
+  mmpde::Options options;
+  forEachProperty(filter, [&](const char* name, auto value) { setOption(options, name, value); });
+  if (filter.GetMetricArrayAssociation() == vtkDataObject::FIELD_ASSOCIATION_CELLS) {
+    options.metricArrayAssociation = mmpde::Options::Association::Cells;
+  }
+  options.metricFunction = mmpde::describe(filter.GetMetricFunction());
+  return options;
 }
 
 }  // namespace
@@ -129,7 +155,7 @@ int vtkAdaptSurfaceMesh::RequestData(vtkInformation* /*request*/, vtkInformation
                                      vtkInformationVector* outputs) {
   vtkDataObject* output = vtkDataObject::GetData(outputs, 0);
   vtkTable* history = vtkTable::GetData(outputs, 1);
-  const mmpde::Ranks ranks(outputs->GetInformationObject(0));
+  mmpde::Ranks ranks(outputs->GetInformationObject(0));
   const auto fail = [&](const char* message) {
     output->Initialize();
     history->Initialize();
@@ -139,14 +165,26 @@ int vtkAdaptSurfaceMesh::RequestData(vtkInformation* /*request*/, vtkInformation
   // The flag is sticky. Left set, it would stop the next run, and the filters downstream.
   this->AbortExecute = 0;
   try {
-    std::vector<std::string> warnings;
-    ranks.run([&](mmpde::Communicator* communicator) {
-      mmpde::Settings settings = mmpde::readSettings(*this);
-      settings.flow.progress = throttledProgress(this);
-      warnings = mmpde::adapt(vtkDataObject::GetData(inputs[0]), vtkDataObject::GetData(inputs[1]),
-                              settings, communicator, output, history);
+    vtkDataObject* data = vtkDataObject::GetData(inputs[0]);
+    vtkDataObject* reference = vtkDataObject::GetData(inputs[1]);
+    mmpde::Input input;
+    ranks.runTogether([&] {
+      // On a parallel server, a block's partitions only say which rank holds what.
+      input.blocks = mmpde::blocksOf(data, ranks.communicator() != nullptr, "");
+      if (reference && this->Surface == SURFACE_REFERENCE) {
+        input.reference = mmpde::blocksOf(reference, false, " of ReferenceSurface");
+      }
     });
-    for (const std::string& warning : warnings) {
+    input.communicator = ranks.communicator();
+    input.progress = [this](double fraction) {
+      this->UpdateProgress(fraction);
+      return !this->GetAbortExecute();
+    };
+    const mmpde::Result result = mmpde::adapt(input, optionsOf(*this));
+    mmpde::fillOutputs(data, result, output, history);
+    for (const std::string& line : result.log) vtkLog(TRACE, "Adapt Surface Mesh " << line);
+    ranks.logTraffic();
+    for (const std::string& warning : result.warnings) {
       if (ranks.speaks()) vtkWarningMacro(<< warning);
     }
   } catch (const std::bad_alloc&) {
@@ -164,28 +202,6 @@ void vtkAdaptSurfaceMesh::PrintSelf(ostream& os, vtkIndent indent) {
   const auto print = [&](const char* name, const auto& value) {
     os << indent << name << ": " << value << "\n";
   };
-  print("Theta", this->Theta);
-  print("P", this->P);
-  print("Tau", this->Tau);
-  print("FinalTime", this->FinalTime);
-  print("Surface", this->Surface);
-  print("SurfaceFormula", this->SurfaceFormula);
-  print("Metric", this->Metric);
-  print("MetricArray", this->MetricArray);
-  print("ArrayMeaning", this->ArrayMeaning);
-  print("MetricFormula", this->MetricFormula);
+  forEachProperty(*this, print);
   print("MetricFunction", this->MetricFunction ? this->MetricFunction->GetClassName() : "(none)");
-  print("Width", this->Width);
-  print("Concentration", this->Concentration);
-  print("Anisotropic", this->Anisotropic);
-  print("CurvatureFloor", this->CurvatureFloor);
-  print("MetricSmoothing", this->MetricSmoothing);
-  print("Boundary", this->Boundary);
-  print("Features", this->Features);
-  print("FeatureAngle", this->FeatureAngle);
-  print("PinArray", this->PinArray);
-  print("RegionArray", this->RegionArray);
-  print("ShapeTolerance", this->ShapeTolerance);
-  print("Attributes", this->Attributes);
-  print("NumberOfThreads", this->NumberOfThreads);
 }

@@ -9,6 +9,10 @@
 // Meshes and their arrays, as they pass through the door in both directions.
 namespace mmpde {
 
+/// More cells or points than this in one process would overflow the 32-bit indices. They are
+/// refused before they are read.
+constexpr std::int64_t kMaxCells = 200'000'000;
+
 enum class ValueType {
   Int8,
   UInt8,
@@ -77,7 +81,8 @@ struct CellList {
   Array connectivity{};
   /// Where each cell starts in `connectivity`, and then where the last one ends.
   Array offsets{};
-  std::uint8_t type = kPolygonCell;     ///< Of all cells, unless there are `types`.
+  /// Of all cells, unless there are `types`. Rows of two are segments even if it is left as it is.
+  std::uint8_t type = kPolygonCell;
   const std::uint8_t* types = nullptr;  ///< Optional, for each cell.
   /// In a result: the place of the input block's list that this is, unchanged, or -1.
   int origin = -1;

@@ -86,6 +86,9 @@ struct OptionInfo {
 
 const std::vector<OptionInfo>& optionTable();
 
+/// The value of any option but a text. Throws InputError if there is no such option.
+double numberOfOption(const Options& options, const std::string& name);
+
 /// Sets a number, a switch, or a menu by its entry's number. Ranges are left to adapt().
 /// Throws InputError if there is no such option, or if it takes another kind of value.
 void setOption(Options& options, const std::string& name, double value);

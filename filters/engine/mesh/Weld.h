@@ -3,12 +3,10 @@
 #include <cstdint>
 #include <vector>
 
+#include "engine/Data.h"
 #include "engine/mesh/Mesh.h"
 
 namespace mmpde {
-
-/// More cells or points than this in one process would overflow the 32-bit indices.
-constexpr std::int64_t kMaxCells = 200'000'000;
 
 /// Where a cell of the halo comes from.
 struct CellOrigin {

@@ -1,0 +1,104 @@
+#include "engine/Adapt.h"
+
+#include <chrono>
+
+#include "engine/Text.h"
+#include "engine/Threads.h"
+#include "engine/output/Report.h"
+#include "engine/output/Scatter.h"
+#include "engine/parallel/Cores.h"
+#include "engine/parallel/Together.h"
+#include "engine/ranks/SolveInParallel.h"
+#include "engine/setup/Ranges.h"
+
+namespace mmpde {
+namespace {
+
+/// Progress events are slow in a GUI, but they are also the only moments at which it can abort.
+std::function<bool(double)> throttled(const std::function<bool(double)>& progress) {
+  using Timer = std::chrono::steady_clock;
+  struct Shown {
+    double fraction = 0;
+    Timer::time_point when = Timer::now();
+    bool mayGoOn = true;
+  };
+  return [&progress, shown = std::make_shared<Shown>()](double fraction) {
+    const bool isDue = fraction >= shown->fraction + 0.005 ||
+                       Timer::now() - shown->when > std::chrono::milliseconds(100);
+    if (progress && isDue && shown->mayGoOn) {
+      shown->fraction = std::max(shown->fraction, fraction);
+      shown->mayGoOn = progress(shown->fraction);
+      shown->when = Timer::now();
+    }
+    return shown->mayGoOn;
+  };
+}
+
+int threadsFor(const Options& options, Communicator* communicator) {
+  if (!communicator) return options.numberOfThreads;
+  const int cores = coresForRank(*communicator);
+  return options.numberOfThreads > 0 ? std::min(options.numberOfThreads, cores) : cores;
+}
+
+Flat flattenInput(const Partition& ranks, const std::vector<MeshBlock>& blocks) {
+  const auto dimension = static_cast<int>(ranks.max(dimensionOfInput(blocks)));
+  Flat flat = flatten(blocks, std::max(dimension, 1));
+  if (dimension == 0 && ranks.any(flat.pointCount() > 0)) {
+    refuse("The input has points, but no surface or line cells. Connect the points first, ",
+           "with Delaunay 2D for example.");
+  }
+  return flat;
+}
+
+std::optional<Flat> flattenReference(const Partition& ranks, const Input& input,
+                                     const Options& options, int inputDimension) {
+  if (options.surface != Options::Surface::Reference) return std::nullopt;
+  if (!input.reference) {
+    refuse("Surface is Reference, but ReferenceSurface is not set. Choose a finer mesh of the ",
+           "same surface for it.");
+  }
+  const std::string owner = " of ReferenceSurface";
+  if (ranks.max(dimensionOfInput(*input.reference, owner)) != inputDimension) {
+    refuse("ReferenceSurface must be a ", inputDimension == 2 ? "surface" : "curve",
+           ", as the input is, and not empty. Choose a finer mesh of the same shape.");
+  }
+  return flatten(*input.reference, inputDimension, owner);
+}
+
+Solution solveAlone(const Run& run, const Flat& flat, const Flat* reference) {
+  const Mesh mesh = weld(flat.mesh), referenceMesh = reference ? weld(reference->mesh) : Mesh();
+  return solve(run, flat, mesh, reference, &referenceMesh);
+}
+
+Result adaptOn(const Partition& ranks, const Input& input, const Options& options) {
+  Flat flat = flattenInput(ranks, input.blocks);
+  Solution solution;
+  if (ranks.any(flat.pointCount() > 0)) {
+    std::optional<Flat> second = flattenReference(ranks, input, options, flat.mesh.dimension);
+    Flat* reference = second ? &*second : nullptr;
+    const Run run{options, throttled(input.progress)};
+    solution = ranks.isSerial() ? solveAlone(run, flat, reference)
+                                : solveInParallel(*ranks.communicator(), run, flat, reference);
+  }
+  return {scatter(flat, solution.moved), std::move(solution.summary),
+          historyColumns(solution.history), std::move(solution.warnings), std::move(solution.log)};
+}
+
+}  // namespace
+
+Result adapt(const Input& input, const Options& options) {
+  Result result;
+  const auto work = [&](Communicator* communicator) {
+    checkRanges(options);
+    withThreads(threadsFor(options, communicator),
+                [&] { result = adaptOn(Partition(communicator, {}, {}), input, options); });
+  };
+  if (input.communicator) {
+    runTogether(*input.communicator, [&](Communicator& guarded) { work(&guarded); });
+  } else {
+    work(nullptr);
+  }
+  return result;
+}
+
+}  // namespace mmpde

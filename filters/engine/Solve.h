@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+
+#include "engine/output/Moved.h"
+#include "engine/setup/ArrayMetrics.h"
+
+namespace mmpde {
+
+struct Run {
+  const Options& options;
+  /// Told the fraction of the whole job that is done. Returning false aborts the run.
+  std::function<bool(double)> progress;
+  /// Optional: where an earlier run on a narrower halo stopped.
+  const Checkpoint* resume = nullptr;
+};
+
+struct Solution {
+  Moved moved;
+  std::vector<Array> summary;
+  std::vector<HistoryRow> history;
+  Warnings warnings;
+  std::vector<std::string> log;
+  /// Set instead of the rest if a partitioned mesh needs a wider halo to go on.
+  std::optional<Checkpoint> unfinished;
+};
+
+/// Runs the flow on `mesh`, which was welded from `flat`. The last two are null unless the surface
+/// is a reference.
+Solution solve(const Run& run, const Flat& flat, const Mesh& mesh, const Flat* flatReference,
+               const Mesh* referenceMesh);
+
+}  // namespace mmpde

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "engine/Data.h"
+#include "engine/Types.h"
+
+namespace mmpde {
+
+/// A block's cells as polydata holds them: vertices, then lines, then triangles.
+struct Cells {
+  std::vector<CellList> byDimension;
+  /// The input cell that each comes from. Empty if they are the input's, one for one.
+  std::vector<Index> origins;
+  /// The points of the cells that move: triangles, or else segments.
+  std::vector<Index> corners;
+};
+
+/// Cuts the cells of the given dimension, 1 or 2, into segments or triangles, and keeps the lower
+/// ones whole. Cells that need no cutting keep their ids. `where` names the block in messages.
+Cells cutCells(const MeshBlock& block, const Vec3* points, int dimension, const std::string& where);
+
+/// A cell's degree along its first side, or 0 if the block does not say.
+int firstDegreeOf(const MeshBlock& block, Index cell);
+
+}  // namespace mmpde

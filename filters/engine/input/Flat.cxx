@@ -1,0 +1,191 @@
+#include "engine/input/Flat.h"
+
+#include "engine/Text.h"
+#include "engine/Threads.h"
+#include "engine/input/CellWalk.h"
+#include "engine/input/Cells.h"
+#include "engine/input/Names.h"
+
+namespace mmpde {
+namespace {
+
+std::string whereIs(const MeshBlock& block, const std::string& owner) {
+  return (block.name.empty() ? "" : " of block " + block.name) + owner;
+}
+
+void checkCount(std::int64_t count, const char* what) {
+  if (count <= kMaxCells) return;
+  refuse("The mesh has ", count, " ", what, ", and one process takes at most ", kMaxCells,
+         ". Decimate it, or spread it over a parallel server.");
+}
+
+std::vector<Array> admittedArrays(const std::vector<Array>& arrays, std::int64_t needed,
+                                  const char* what, const std::string& where) {
+  std::vector<Array> own;
+  for (const Array& array : arrays) {
+    if (array.rows < needed || array.components < 1) {
+      refuse("The array ", inQuotes(array.name), where, " has only ",
+             array.components < 1 ? 0 : array.rows, " values for ", needed, " ", what,
+             ". Remove it with Pass Arrays.");
+    }
+    own.push_back(admitted(array, static_cast<int>(own.size())));
+  }
+  return own;
+}
+
+void readPoints(const Array& given, FlatBlock& block, Vec3* points) {
+  const Index count = block.points.count;
+  if (count == 0) return;
+  if (given.components != 3 || isText(given)) {
+    refuse("The points", block.where, " do not have three coordinates each. Give x, y and z.");
+  }
+  readDoubles(admitted(given, -1), count, points->data());
+  block.singlePrecision = given.type == ValueType::Float32;
+  for (Index i = 0; i < count; ++i) {
+    if (points[i].allFinite()) continue;
+    refuse("The coordinates of point ", i, block.where, " are not finite: (", points[i].x(), ", ",
+           points[i].y(), ", ", points[i].z(), "). Repair or remove that point.");
+  }
+}
+
+void readShape(const MeshBlock& given, FlatBlock& block, InputMesh& mesh) {
+  MeshBlock& shape = block.shape;
+  shape.name = given.name;
+  shape.pointData = admittedArrays(given.pointData, given.points.rows, "points", block.where);
+  shape.cellData = admittedArrays(given.cellData, cellCountOf(given), "cells", block.where);
+  Vec3* points = mesh.points.data() + block.points.first;
+  readPoints(given.points, block, points);
+  Cells cells = cutCells(given, points, mesh.dimension, block.where);
+  shape.cells = std::move(cells.byDimension);
+  if (!cells.origins.empty() || cellCountOf(shape) == 0) {
+    for (Array& array : shape.cellData) array = gatherRows(array, cells.origins);
+  }
+
+  block.cells.first = mesh.cellCount();
+  block.cells.count = static_cast<Index>(cells.corners.size() / (mesh.dimension + 1));
+  block.cells.offset = static_cast<Index>(cellCountOf(shape)) - block.cells.count;
+  checkCount(std::int64_t{block.cells.first} + block.cells.count, "triangles or segments");
+  if (block.points.first > 0) {
+    for (Index& point : cells.corners) point += block.points.first;
+  }
+  if (mesh.corners.empty()) {
+    mesh.corners = std::move(cells.corners);
+  } else {
+    mesh.corners.insert(mesh.corners.end(), cells.corners.begin(), cells.corners.end());
+  }
+}
+
+Column blockLabels(const Flat& flat) {
+  const auto [array, labels] = newArray<std::int32_t>("vtkBlockLabel", 1, flat.mesh.cellCount());
+  for (const FlatBlock& block : flat.blocks) {
+    std::fill_n(labels + block.cells.first, block.cells.count, block.shape.label);
+  }
+  return {Column::Kind::Block, array, {}};
+}
+
+std::vector<std::int64_t> globalIdsOf(const Flat& flat) {
+  for (const Column& column : flat.pointColumns) {
+    if (!(column.values.roles & kGlobalIds)) continue;
+    if (isText(column.values) || column.components() != 1) continue;
+    std::vector<double> values(flat.pointCount());
+    readDoubles(column.values, flat.pointCount(), values.data());
+    std::vector<std::int64_t> ids(values.size(), -1);
+    forEach(flat.pointCount(), [&](Index point) {
+      const bool isExact = column.has(point) && std::abs(values[point]) < 0x1p53;
+      if (isExact) ids[point] = static_cast<std::int64_t>(values[point]);
+    });
+    return ids;
+  }
+  return {};
+}
+
+void markGhostCells(Flat& flat) {
+  for (const Column& column : flat.cellColumns) {
+    if (column.name() != names::kGhostType || column.components() != 1 ||
+        column.values.type != ValueType::UInt8) {
+      continue;
+    }
+    const auto* types = valuesOf<std::uint8_t>(column.values);
+    flat.mesh.ghostCells.resize(flat.mesh.cellCount());
+    for (Index cell = 0; cell < flat.mesh.cellCount(); ++cell) {
+      flat.mesh.ghostCells[cell] = (types[cell] & kDuplicate) != 0;
+    }
+  }
+}
+
+std::string describeRow(const Flat& flat, const char* what, RowSpan FlatBlock::*rows, Index row,
+                        const Vec3& at) {
+  for (const FlatBlock& block : flat.blocks) {
+    const RowSpan& span = block.*rows;
+    if (row < span.first + span.count) {
+      return joined(what, " ", row - span.first + span.offset, block.where);
+    }
+  }
+  return joined("the ", what, " at (", at.x(), ", ", at.y(), ", ", at.z(), ")");
+}
+
+}  // namespace
+
+std::string Flat::describePoint(Index point) const {
+  return describeRow(*this, "point", &FlatBlock::points, point, mesh.points[point]);
+}
+
+std::string Flat::describeCell(Index cell) const {
+  return describeRow(*this, "cell", &FlatBlock::cells, cell, mesh.points[pointAt(cell, 0)]);
+}
+
+int dimensionOfInput(const std::vector<MeshBlock>& blocks, const std::string& owner) {
+  int highest = 0;
+  for (const MeshBlock& block : blocks) {
+    const std::string where = whereIs(block, owner);
+    highest = std::max(highest, dimensionOf(block, where));
+    if (highest == 3) {
+      refuse("The cells", where, " include volume cells, and only surfaces and curves can be ",
+             "adapted. Apply Extract Surface first",
+             block.name.empty() ? "." : ", or choose the surface blocks with Extract Block.");
+    }
+  }
+  return highest;
+}
+
+Flat flatten(const std::vector<MeshBlock>& blocks, int dimension, const std::string& owner) {
+  std::int64_t pointCount = 0;
+  for (const MeshBlock& block : blocks) {
+    pointCount += block.points.rows;
+    checkCount(pointCount, "points");
+    checkCount(cellCountOf(block), "cells");
+  }
+
+  Flat flat;
+  flat.mesh.dimension = dimension;
+  flat.mesh.points.resize(pointCount);
+  Index firstPoint = 0;
+  for (const MeshBlock& given : blocks) {
+    FlatBlock& block = flat.blocks.emplace_back();
+    block.where = whereIs(given, owner);
+    block.shape.label = given.label >= 0 ? given.label : static_cast<int>(flat.blocks.size()) - 1;
+    block.points.first = firstPoint;
+    block.points.count = static_cast<Index>(given.points.rows);
+    readShape(given, block, flat.mesh);
+    flat.mesh.singlePrecision |= block.singlePrecision;
+    firstPoint += block.points.count;
+  }
+
+  for (FlatBlock& block : flat.blocks) {
+    if (block.points.count > 0) {
+      addArrays(block.shape.pointData, block.points, flat.pointCount(), flat.pointColumns);
+    }
+    if (block.cells.count > 0) {
+      addArrays(block.shape.cellData, block.cells, flat.mesh.cellCount(), flat.cellColumns);
+    }
+  }
+  dropFullMasks(flat.pointColumns);
+  dropFullMasks(flat.cellColumns);
+  if (blocks.size() != 1 || flat.blocks[0].shape.label != 0)
+    flat.cellColumns.push_back(blockLabels(flat));
+  flat.mesh.globalIds = globalIdsOf(flat);
+  markGhostCells(flat);
+  return flat;
+}
+
+}  // namespace mmpde

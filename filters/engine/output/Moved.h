@@ -1,0 +1,34 @@
+#pragma once
+
+#include <vector>
+
+#include "engine/flow/Flow.h"
+#include "engine/setup/Welded.h"
+
+namespace mmpde {
+
+/// New values for all points or cells of a Flat.
+struct NewColumn {
+  Array values;
+  /// The input's column that it stands for. For kNone it is added, or replaces its namesake.
+  Index replaces = kNone;
+  /// For the cells that ride along, unless the input has values for them.
+  double filler = 0;
+  Flags present{};  ///< For each row, unless it has all. The others keep the input's values.
+};
+
+/// What the run changes, row by row.
+struct Moved {
+  std::vector<Vec3> points;
+  bool singlePrecision = false;  ///< Float points may stay float.
+  std::vector<NewColumn> pointColumns;
+  std::vector<NewColumn> cellColumns;
+};
+
+/// The vertex that each point moves with, or kNone where that is not known on this process.
+std::vector<Index> verticesOfPoints(const Welded& input);
+
+/// The new positions, and the arrays that describe the mesh.
+Moved movedMesh(const Welded& input, const std::vector<Index>& vertices, const FlowResult& result);
+
+}  // namespace mmpde

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "engine/output/Moved.h"
+
+namespace mmpde {
+
+/// The input's blocks, each with its rows of `moved`. Rows after the last block's are not read.
+std::vector<MeshBlock> scatter(const Flat& flat, const Moved& moved);
+
+}  // namespace mmpde

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "engine/setup/Welded.h"
+
+// The lines, or on a curve the vertices, at which the data change abruptly.
+namespace mmpde {
+
+/// Marks where neighbouring cells have different values in a cell column.
+void markBorders(const Welded& input, const Column& labels, FeatureOptions& options);
+
+/// Marks where coincident points have different values of a field, as texture coordinates have.
+/// Returns, for each point column, whether it was left out since it jumps across most edges.
+Flags markSeams(const Welded& input, const std::string& exceptName, FeatureOptions& options);
+
+}  // namespace mmpde

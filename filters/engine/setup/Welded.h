@@ -1,0 +1,36 @@
+#pragma once
+
+#include <vector>
+
+#include "engine/Options.h"
+#include "engine/input/Flat.h"
+#include "engine/mesh/Features.h"
+
+namespace mmpde {
+
+/// The input or the reference surface, as the engine takes it.
+struct Welded {
+  const Flat& flat;
+  const Mesh& mesh;
+  Features features;
+  /// For each point column: it jumps across most edges, so it is no field, and is carried.
+  Flags perCorner;
+  /// For each point of the input, or kNone. A point that no element uses goes with a vertex at its
+  /// very position, so that lines and markers on the surface stay attached.
+  std::vector<Index> vertices;
+
+  /// The input point at a corner of the mesh.
+  Index pointAt(Index corner) const {
+    return flat.pointAt(mesh.cellOfElement[corner / 3], corner % 3);
+  }
+};
+
+/// Pins, region borders, block borders and the seams of point fields become constraints.
+Welded weldInput(const Flat& flat, const Mesh& mesh, const Options& options);
+
+Welded weldReference(const Flat& flat, const Mesh& mesh, const Options& options);
+
+/// The columns that hold the chosen array. Throws InputError, naming `property`, if none does.
+const Columns& columnsWith(const Flat& flat, const ArrayChoice& array, const std::string& property);
+
+}  // namespace mmpde
