@@ -87,7 +87,7 @@ void CrossingEdits::beginEdits(const EditedMesh& mesh) {
                 indicesBelow(static_cast<Index>(mesh.elements.size())));
 }
 
-void CrossingEdits::endEdits() {
+void CrossingEdits::clear() {
   tree_.reset();
   points_ = std::vector<Vec3>();
 }

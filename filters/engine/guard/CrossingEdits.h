@@ -15,9 +15,8 @@ class CrossingEdits : public EditGuard {
   bool allows(const EditedMesh& mesh, const Edit& edit) const override;
   void commit(const EditedMesh& mesh, const Edit& edit, const std::vector<Index>& slots) override;
 
- protected:
   /// Frees the memory, until edits begin again.
-  void endEdits();
+  void clear();
 
  private:
   std::vector<Vec3> points_;

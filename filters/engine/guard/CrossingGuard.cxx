@@ -8,7 +8,7 @@
 namespace mmpde {
 
 void CrossingGuard::restart(const Problem& problem, const State& /*state*/) {
-  endEdits();
+  edits_.clear();
   problem_ = &problem;
   search_.reset();
   barrier_.clear();
@@ -17,7 +17,7 @@ void CrossingGuard::restart(const Problem& problem, const State& /*state*/) {
 
 void CrossingGuard::beginEdits(const EditedMesh& mesh) {
   search_.reset();
-  CrossingEdits::beginEdits(mesh);
+  edits_.beginEdits(mesh);
 }
 
 std::vector<Objection> CrossingGuard::check(const Trial& trial) {

@@ -10,7 +10,7 @@ namespace mmpde {
 /// Keeps elements from meeting where the moving mesh's own points did not. Two triangles may cross
 /// only if those two did. Touching may go on where there was some, so that faces that rest on each
 /// other can slide; and so may the crossing of curves, so that vertices can pass through it.
-class CrossingGuard final : public Guard, public CrossingEdits {
+class CrossingGuard final : public Guard {
  public:
   const char* name() const override { return "crossing guard"; }
   void restart(const Problem& problem, const State& state) override;
@@ -20,12 +20,19 @@ class CrossingGuard final : public Guard, public CrossingEdits {
   }
 
   void beginEdits(const EditedMesh& mesh) override;
+  bool allows(const EditedMesh& mesh, const Edit& edit) const override {
+    return edits_.allows(mesh, edit);
+  }
+  void commit(const EditedMesh& mesh, const Edit& edit, const std::vector<Index>& slots) override {
+    edits_.commit(mesh, edit, slots);
+  }
 
  private:
   bool dependsOnPlace(const Encounter& encounter) const;
   bool isAtOldMeeting(const Simplex& simplex) const;
   void findOldMeetings();
 
+  CrossingEdits edits_;
   const Problem* problem_ = nullptr;
   std::optional<CrossingSearch> search_;
   CrossingBarrier barrier_;

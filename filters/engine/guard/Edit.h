@@ -17,12 +17,21 @@ struct Edit {
   /// The one vertex that is moved or made, if any. All elements at it are among `added`.
   Index vertex = kNone;
   Site site;  ///< Where it goes.
+  /// For each added element, bit k is set if its side k is on a line. Empty if none is.
+  Flags lines{};
+
+  bool isOnLine(std::size_t added, int side) const {
+    return !lines.empty() && (lines[added] >> side & 1) != 0;
+  }
 };
+
+class EditableMesh;
 
 /// The moving mesh while it is edited. Both arrays grow and change between calls.
 struct EditedMesh {
   const std::vector<Element>& elements;  ///< A free slot starts with kNone.
   const std::vector<Site>& sites;
+  const EditableMesh* whole = nullptr;  ///< For the guards that need neighbours.
 
   const Site& siteAfter(const Edit& edit, Index vertex) const {
     return vertex == edit.vertex ? edit.site : sites[vertex];
@@ -37,10 +46,12 @@ class EditGuard {
   /// Takes the mesh as it is for allowed. It has no free slot yet.
   virtual void beginEdits(const EditedMesh& /*mesh*/) {}
   /// May be called from several threads at once.
-  virtual bool allows(const EditedMesh& mesh, const Edit& edit) const = 0;
+  virtual bool allows(const EditedMesh& /*mesh*/, const Edit& /*edit*/) const { return true; }
   /// The edit has been made, and `slots` holds the number of each added element.
   virtual void commit(const EditedMesh& /*mesh*/, const Edit& /*edit*/,
                       const std::vector<Index>& /*slots*/) {}
+  /// The next flow numbers the element in each slot as `numbers` says.
+  virtual void endEdits(const std::vector<Index>& /*numbers*/) {}
 };
 
 }  // namespace mmpde

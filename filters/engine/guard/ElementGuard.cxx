@@ -1,6 +1,8 @@
 #include "engine/guard/ElementGuard.h"
 
 #include "engine/Threads.h"
+#include "engine/guard/EditFolds.h"
+#include "engine/guard/EditableMesh.h"
 
 namespace mmpde {
 namespace {
@@ -56,6 +58,11 @@ std::vector<Objection> ElementGuard::check(const Trial& trial) {
     for (const Index vertex : mesh_->elements[element]) found.push_back({vertex, 0.5F, limit});
     if (mesh_->dimension == 1 || isStill) blameNeighbours(element, limit, found);
   });
+}
+
+// An edit keeps the order of a curve's vertices, so it cannot make the curve double back.
+bool ElementGuard::allows(const EditedMesh& mesh, const Edit& edit) const {
+  return mesh.whole->dimension() == 1 || !foldsTriangles(mesh, edit);
 }
 
 void ElementGuard::blameNeighbours(Index element, Limit limit,

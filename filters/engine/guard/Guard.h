@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "engine/guard/Barrier.h"
+#include "engine/guard/Edit.h"
 #include "engine/guard/Trial.h"
 
 namespace mmpde {
@@ -16,10 +17,11 @@ struct Objection {
 
 /// Keeps one promise about the moving mesh. On a partitioned mesh all processes make the same calls
 /// in the same order, so a guard may communicate in any of them.
-class Guard {
+///
+/// It answers for two kinds of change: the flow's trials, in which many vertices move at once, and
+/// single edits between flows.
+class Guard : public EditGuard {
  public:
-  virtual ~Guard() = default;
-
   /// For profiles.
   virtual const char* name() const = 0;
 

@@ -6,6 +6,8 @@ namespace mmpde {
 
 struct GuardOptions {
   double shapeTolerance = 0.002;  ///< Of the source's diagonal; 0 or more.
+  /// Optional, for each vertex of the surface's carrier: a length in place of that diagonal.
+  std::vector<double> toleranceLengths{};
 };
 
 /// All guards for meshes that move on `surface`, which must outlive them. One list serves any

@@ -1,157 +1,211 @@
-#include <atomic>
-#include <utility>
-
 #include "engine/Memory.h"
 #include "engine/Threads.h"
-#include "engine/guard/Samples.h"
+#include "engine/guard/EditableMesh.h"
 #include "engine/guard/ShapeGuard.h"
+#include "engine/surface/Chords.h"
 
 namespace mmpde {
 namespace {
 
-/// Vertices are on the surface, or as near to it as it allows, and need no test.
-class MeshToSurface final : public OneWayBound {
- public:
-  explicit MeshToSurface(const Surface& surface) : surface_(surface) {}
+bool hasEdge(const Element& element, Index a, Index b) {
+  return contains(element, a) && contains(element, b);
+}
 
-  void measureAll(const State& state) override {
-    hints_ = largeVector<std::array<Index, kFirstCornerSlot>>(state.measures.size());
-    bounds_ = largeVector<float>(state.measures.size());
-    trialBounds_ = largeVector<float>(state.measures.size());
-    forEach(state.elementCount(), [&](Index element) {
-      const auto& v = mesh_->elements[element];
-      const auto unmoved = [&](Index i) { return state.points[i] == mesh_->points[i]; };
-      bounds_[element] = 0;
-      hints_[element].fill(element);
-      if (startsOnSurface_ && std::all_of(v.begin(), v.end(), unmoved)) return;
-      hintFromSites(state, element);
-      forEachSample(element, [&](int slot) {
-        bounds_[element] = std::max(bounds_[element], distanceAt(state, element, slot));
-      });
-    });
-  }
+/// Each element answers for those of its edges that it is the first to have.
+class MeshToSurface final : public ShapeGuard {
+ public:
+  using ShapeGuard::ShapeGuard;
 
   std::vector<Objection> check(const Trial& trial) override {
-    return collect<Objection>(trial.state.elementCount(), [&](auto& objections, Index element) {
-      const float drift = trial.drift[element];
-      if (!trial.hasChanged(element)) return;
-      trialBounds_[element] = bounds_[element] + drift;
-      if (drift > 0 && trialBounds_[element] > watched_) measure(trial, element, objections);
+    if (trial.purpose == Purpose::Attach) return {};
+    return collect<Objection>(trial.changedCount(), [&](auto& objections, Index i) {
+      const Index element = trial.changed(i);
+      if (element >= trial.state.elementCount()) return;
+      const double drift = trial.drift[element] * problem_->unit;
+      trialBounds_[element] = bounds_[element] + toBound(drift);
+      if (drift == 0) return;
+      const Limits limits = limitsAt(trial.state, element);
+      if (fromBound(trialBounds_[element]) > limits.watched) {
+        measure(trial, element, limits, objections);
+      }
     });
   }
 
   void accept() override { bounds_.swap(trialBounds_); }
 
-  std::vector<Contact> contacts(const State& state) override {
+  std::vector<Contact> contacts(const State& state, bool /*isFirstStep*/) override {
     return collect<Contact>(state.elementCount(), [&](auto& found, Index element) {
-      if (bounds_[element] <= watched_) return;
-      forEachSample(element, [&](int slot) {
-        const Vec3 gap = acceptedGap(state, element, slot, watched_ * unit_);
-        if (gap.norm() <= watched_ * unit_) return;
-        found.push_back(contact(state, element, sampleWeights(*mesh_, slot), gap));
+      const Limits limits = limitsAt(state, element);
+      const double bound = fromBound(bounds_[element]);
+      if (bound <= limits.watched * (1 + 1e-6)) return;
+      forEachGap(state, element, {limits.watched, 2 * bound}, [&](const Gap& gap) {
+        if (gap.vector.norm() <= limits.watched) return;
+        found.push_back(contact(state, element, gap.weights, gap.vector, limits));
       });
     });
   }
 
-  double farthest(const State& state) override {
-    const auto add = [&](double& most, Index element) {
-      if (bounds_[element] * unit_ <= most) return;
-      forEachSample(element, [&](int slot) {
-        most = std::max(most, acceptedGap(state, element, slot, most).norm());
-      });
-    };
-    return mesh_->partition.max(
-        reduce(state.elementCount(), 0.0, add, [](double& a, double b) { a = std::max(a, b); }));
+  bool allows(const EditedMesh& mesh, const Edit& edit) const override {
+    for (std::size_t i = 0; i < edit.added.size(); ++i) {
+      const Element& v = edit.added[i];
+      const auto site = [&](int k) -> auto& { return mesh.siteAfter(edit, v[k]); };
+      const double tolerance =
+          std::min({tolerance_->at(site(0)), tolerance_->at(site(1)), tolerance_->at(site(2))});
+      const double limit = limitsFor(tolerance).limit;
+      for (int k = 0; k < sideCount(); ++k) {
+        if (!isNewEdge(mesh, edit, i, v[k], v[(k + 1) % 3])) continue;
+        const bool onLine = edit.isOnLine(i, k) || carrier_.dimension == 1;
+        const Bottleneck found =
+            chordGap(surface_, site(k), site((k + 1) % 3), onLine, {limit, limit});
+        if (!(found.distance <= limit * (1 + 1e-12))) return false;
+      }
+      if (!hasInnerGaps()) continue;
+      const InnerGap inner =
+          innerGap(surface_, {site(0).position, site(1).position, site(2).position},
+                   surface_.carrierElement(site(0)), limitsFor(tolerance).watched);
+      if (!(inner.gap.norm() <= limit)) return false;
+    }
+    return true;
   }
 
-  bool reachedRim() const override { return reachedRim_; }
-
  private:
-  double largestBound() const override {
-    return mesh_->partition.max(maxOver(static_cast<Index>(bounds_.size()), 0,
-                                        [&](Index element) { return bounds_[element]; }));
+  struct Gap {
+    double distance;  ///< At least the vector's length.
+    Vec3 weights;
+    Vec3 vector;
+    int side;  ///< kNone inside the element.
+  };
+
+  const Mesh& mesh() const { return problem_->mesh; }
+  int sideCount() const { return carrier_.dimension == 2 ? 3 : 1; }
+  bool hasInnerGaps() const { return carrier_.dimension == 2 && !surface_.isCarrier(); }
+
+  static bool isNewEdge(const EditedMesh& mesh, const Edit& edit, std::size_t added, Index a,
+                        Index b) {
+    for (std::size_t i = 0; i < added; ++i) {
+      if (hasEdge(edit.added[i], a, b)) return false;
+    }
+    const auto hadIt = [&](Index element) { return hasEdge(mesh.elements[element], a, b); };
+    return a == edit.vertex || b == edit.vertex ||
+           std::none_of(edit.removed.begin(), edit.removed.end(), hadIt);
+  }
+
+  Limits limitsAt(const State& state, Index element) const {
+    double least = std::numeric_limits<double>::infinity();
+    for (const Index vertex : mesh().elements[element]) {
+      if (vertex >= mesh().trackedVertices) continue;
+      least = std::min(least, tolerance_->at(state.sites[vertex]));
+    }
+    return limitsFor(least);
+  }
+
+  /// A vertex of the halo has no site, so it is looked for from its neighbour's.
+  Site siteBeside(const State& state, Index vertex, const Site& neighbour) const {
+    Index element = surface_.carrierElement(neighbour);
+    const Vec3& position = state.points[vertex];
+    const Vec3 gap = surface_.gap(position, element, 0, tolerance_->at(neighbour) / 100);
+    if (carrier_.isNearRim(element)) reachedRim_ = true;
+    return {position, position - gap, 3 * element, 3 * element};
+  }
+
+  Bottleneck edgeGap(const State& state, Index side, const SearchRange& range) const {
+    const Index a = mesh().vertexAt(side), b = mesh().vertexAt(nextCorner(side));
+    if (std::max(a, b) < mesh().trackedVertices) {
+      const bool onLine = problem_->features.lineSides[side];
+      return chordGap(surface_, state.sites[a], state.sites[b], onLine, range);
+    }
+    const Site& known = state.sites[std::min(a, b)];
+    const Site other = siteBeside(state, std::max(a, b), known);
+    return chordGap(surface_, a < b ? known : other, a < b ? other : known, mesh().dimension == 1,
+                    range);
   }
 
   template <class Visit>
-  void forEachSample(Index element, const Visit& visit) const {
-    for (int slot = 0; slot < kFirstCornerSlot; ++slot) {
-      if (hasSample(*mesh_, element, slot)) visit(slot);
+  void forEachGap(const State& state, Index element, const SearchRange& range,
+                  const Visit& visit) const {
+    const auto& v = mesh().elements[element];
+    for (int k = 0; k < sideCount(); ++k) {
+      const Index side = 3 * element + k, across = mesh().opposite[side];
+      const int next = k == 2 ? 0 : k + 1;
+      if ((across >= 0 && across < side) || std::min(v[k], v[next]) >= mesh().ownedVertices)
+        continue;
+      const Bottleneck found = edgeGap(state, side, range);
+      const Vec3 weights = (1 - found.along) * Vec3::Unit(k) + found.along * Vec3::Unit(next);
+      visit(Gap{found.distance, weights, found.gap, k});
     }
+    if (!hasInnerGaps()) return;
+    const Index hint = surface_.carrierElement(state.sites[std::min({v[0], v[1], v[2]})]);
+    const auto [weights, gap] =
+        innerGap(surface_, {state.points[v[0]], state.points[v[1]], state.points[v[2]]}, hint,
+                 range.nearEnough);
+    visit(Gap{gap.norm(), weights, gap, kNone});
   }
 
-  Index hintFromSite(const State& state, Index element, int slot) const {
-    const auto& v = mesh_->elements[element];
-    const bool isTracked = slot > 0 && v[slot - 1] < mesh_->trackedVertices;
-    const Index vertex = isTracked ? v[slot - 1] : *std::min_element(v.begin(), v.end());
-    return surface_.carrierElement(state.sites[vertex]);
-  }
-
-  void hintFromSites(const State& state, Index element) {
-    for (int slot = 0; slot < kFirstCornerSlot; ++slot)
-      hints_[element][slot] = hintFromSite(state, element, slot);
-  }
-
-  Vec3 gapAt(const State& state, Index element, int slot, double nearEnough, double tooFar) {
-    Index& hint = hints_[element][slot];
-    Vec3 gap =
-        surface_.gap(samplePoint(*mesh_, state.points, element, slot), hint, nearEnough, tooFar);
-    if (surface_.carrierMesh().isNearRim(hint)) reachedRim_ = true;
-    return gap;
-  }
-
-  /// Trials that were not accepted may have led the hint astray, but the bound still holds.
-  Vec3 acceptedGap(const State& state, Index element, int slot, double nearEnough) {
-    const double bound = bounds_[element] * unit_ * (1 + 1e-6);
-    Vec3 gap = gapAt(state, element, slot, nearEnough, bound);
-    if (gap.norm() <= bound) return gap;
-    hints_[element][slot] = hintFromSite(state, element, slot);
-    gap = gapAt(state, element, slot, nearEnough, bound);
-    return gap.norm() <= bound ? gap : Vec3(bound * gap.normalized());
-  }
-
-  float distanceAt(const State& state, Index element, int slot) {
-    return static_cast<float>(
-        gapAt(state, element, slot, nearEnough_ * unit_, limit_ * unit_).norm() / unit_);
-  }
-
-  void measure(const Trial& trial, Index element, std::vector<Objection>& objections) {
-    const auto& v = mesh_->elements[element];
-    const float extent = trial.state.measures[element].extent, drift = trial.drift[element];
-    if (drift * (mesh_->dimension == 2 ? drift : 1) > extent) hintFromSites(trial.state, element);
-    float& bound = trialBounds_[element];
-    bound = 0;
-    forEachSample(element, [&](int slot) {
-      float distance = distanceAt(trial.state, element, slot);
-      if (distance > limit_) {
-        const Index stale =
-            std::exchange(hints_[element][slot], hintFromSite(trial.state, element, slot));
-        const float fresh = distanceAt(trial.state, element, slot);
-        if (fresh > distance) hints_[element][slot] = stale;
-        const Vec3 move = samplePoint(*mesh_, trial.state.points, element, slot) -
-                          samplePoint(*mesh_, trial.accepted.points, element, slot);
-        distance =
-            std::min({distance, fresh, bounds_[element] + static_cast<float>(move.norm() / unit_)});
-      }
-      bound = std::max(bound, distance);
-      const float keep = partToKeep(trial, bounds_[element], distance);
+  void measure(const Trial& trial, Index element, const Limits& limits,
+               std::vector<Objection>& objections) {
+    const double was = fromBound(bounds_[element]);
+    const double carried = fromBound(trialBounds_[element]);
+    double most = 0;
+    const SearchRange range{limits.watched, 2 * std::max(limits.limit, was)};
+    forEachGap(trial.state, element, range, [&](const Gap& gap) {
+      const double distance = gap.distance > carried ? carried : gap.distance;
+      most = std::max(most, distance);
+      const float keep = partToKeep(trial, limits, was, distance);
       if (keep == 1) return;
-      for (int k = 0; k < mesh_->cornersPerElement(); ++k) {
-        if (sampleWeights(*mesh_, slot)[k] > 0) objections.push_back({v[k], keep, kTolerance});
+      for (int k = 0; k < mesh().cornersPerElement(); ++k) {
+        if (gap.side != kNone && k == (gap.side + 2) % 3) continue;
+        objections.push_back({mesh().elements[element][k], keep, kTolerance});
       }
+    });
+    trialBounds_[element] = toBound(most);
+  }
+
+  void measureAll(const State& state, bool isSurface) override {
+    bounds_ = largeVector<float>(state.measures.size());
+    trialBounds_ = largeVector<float>(state.measures.size());
+    if (isSurface) return;
+    forEach(state.elementCount(), [&](Index element) {
+      const SearchRange range{limitsAt(state, element).watched, carrier_.diagonal};
+      forEachGap(state, element, range, [&](const Gap& gap) {
+        bounds_[element] = std::max(bounds_[element], toBound(gap.distance));
+      });
     });
   }
 
-  const Surface& surface_;
-  std::vector<std::array<Index, kFirstCornerSlot>> hints_;
-  std::vector<float> bounds_;
+  double farthest(const State& state) const override {
+    const auto add = [&](double& most, Index element) {
+      const double bound = fromBound(bounds_[element]);
+      if (bound <= most) return;
+      const SearchRange range{std::max(most, 1e-12 * carrier_.diagonal), 2 * bound};
+      forEachGap(state, element, range, [&](const Gap& gap) {
+        if (gap.distance > range.nearEnough * (1 + 1e-12)) {
+          most = std::max(most, std::min(gap.distance, bound));
+        }
+      });
+    };
+    if (bounds_.empty()) return 0;
+    // Starting each chunk from a likely maximum spares nearly all searches.
+    double likely = 0;
+    add(likely,
+        static_cast<Index>(std::max_element(bounds_.begin(), bounds_.end()) - bounds_.begin()));
+    return reduce(state.elementCount(), likely, add,
+                  [](double& a, double b) { a = std::max(a, b); });
+  }
+
+  double largestBound() const override {
+    return maxOver(static_cast<Index>(bounds_.size()), 0,
+                   [&](Index element) { return fromBound(bounds_[element]); });
+  }
+
+  std::vector<float> bounds_;  ///< For each element.
   std::vector<float> trialBounds_;
-  std::atomic<bool> reachedRim_ = false;
 };
 
 }  // namespace
 
-std::unique_ptr<OneWayBound> makeMeshToSurfaceBound(const Surface& surface) {
-  return std::make_unique<MeshToSurface>(surface);
+std::unique_ptr<Guard> makeMeshToSurfaceGuard(const Surface& surface,
+                                              std::shared_ptr<const Tolerance> tolerance) {
+  return std::make_unique<MeshToSurface>(surface, std::move(tolerance));
 }
 
 }  // namespace mmpde

@@ -3,106 +3,53 @@
 namespace mmpde {
 namespace {
 
-/// Parts of the tolerance: where a search may stop, and where the barrier starts.
-constexpr double kNearEnough = 0.15;
-constexpr double kWatched = 0.5;
-constexpr double kBarrier = 0.05;
-/// A step that goes too far is cut to this part of the way to the limit.
-constexpr float kKeep = 0.7F;
-
-class ShapeGuard final : public Guard {
- public:
-  ShapeGuard(const Surface& surface, double tolerance) : surface_(surface), tolerance_(tolerance) {}
-
-  const char* name() const override { return "shape guard"; }
-
-  void restart(const Problem& problem, const State& state) override {
-    if (!ways_[0]) ways_ = {makeMeshToSurfaceBound(surface_), makeSurfaceToMeshBound(surface_)};
-    const double length = std::max(tolerance_, 1e-13) * surface_.source().diagonal;
-    for (const auto& way : ways_) way->restart(problem, state, length);
-  }
-
-  std::vector<Objection> check(const Trial& trial) override {
-    if (trial.purpose == Purpose::Attach) return {};
-    return fromBoth<Objection>([&](OneWayBound& way) { return way.check(trial); });
-  }
-
-  void accept() override {
-    for (const auto& way : ways_) way->accept();
-  }
-
-  std::vector<Contact> contacts(const State& state, bool /*isFirstStep*/) override {
-    return fromBoth<Contact>([&](OneWayBound& way) { return way.contacts(state); });
-  }
-
-  bool reachedRim() const override { return ways_[0]->reachedRim() || ways_[1]->reachedRim(); }
-
-  double shapeError(const State& state, bool inHaste) override {
-    double most = 0;
-    for (const auto& way : ways_) {
-      most = std::max(most, inHaste ? way->excessBound() : way->excess(state));
-    }
-    return most;
-  }
-
- private:
-  template <class Item, class Find>
-  std::vector<Item> fromBoth(const Find& find) {
-    std::vector<Item> all = find(*ways_[0]);
-    const std::vector<Item> more = find(*ways_[1]);
-    all.insert(all.end(), more.begin(), more.end());
-    return all;
-  }
-
-  const Surface& surface_;
-  double tolerance_;
-  std::array<std::unique_ptr<OneWayBound>, 2> ways_;
-};
+/// A tolerance of zero still has to allow for rounding.
+constexpr double kLeastTolerance = 1e-13;
+/// The barrier's strength, over the element's energy.
+constexpr double kShapeBarrier = 0.05;
+/// Its width is at least this part of an edge, or the step's equations could not hold its slope.
+constexpr double kLeastWidth = 1e-4;
+/// A step that goes too far is cut to this part of the way to the limit, within these bounds.
+constexpr double kKeep = 0.7, kLeastKept = 0.1, kMostKept = 0.6;
 
 }  // namespace
 
-std::unique_ptr<Guard> makeShapeGuard(const Surface& surface, double tolerance) {
-  return std::make_unique<ShapeGuard>(surface, tolerance);
+Tolerance::Tolerance(const Surface& surface, double fraction, std::vector<double> lengths)
+    : surface_(surface),
+      fraction_(std::max(fraction, kLeastTolerance)),
+      most_(fraction_ * surface.source().diagonal),
+      lengths_(std::move(lengths)) {}
+
+void ShapeGuard::restart(const Problem& problem, const State& state) {
+  problem_ = &problem;
+  const bool isSource = problem.startsAsSource() && state.points == problem.mesh.points;
+  measureAll(state, isSource && surface_.isSource());
+  if (hasBase_ || !problem.startsAsSource() || surface_.isSource()) return;
+  base_ = problem.mesh.partition.max(farthest(state));
+  hasBase_ = true;
 }
 
-void OneWayBound::restart(const Problem& problem, const State& state, double tolerance) {
-  mesh_ = &problem.mesh;
-  unit_ = problem.unit;
-  startsOnSurface_ = problem.startsAsSource() && problem.surface.isSource();
-  if (!hasBase_ && problem.startsAsSource() && !startsOnSurface_) {
-    nearEnough_ = limit_ = 0;
-    measureAll(state);
-    base_ = farthest(state);
-    hasBase_ = true;
-    setLimits(tolerance);
-    return;
-  }
-  setLimits(tolerance);
-  measureAll(state);
+double ShapeGuard::shapeError(const State& state, bool inHaste) {
+  const double most = problem_->mesh.partition.max(inHaste ? largestBound() : farthest(state));
+  return std::max(0.0, most - base_);
 }
 
-void OneWayBound::setLimits(double tolerance) {
-  const auto after = [&](double part) {
-    return static_cast<float>((base_ + part * tolerance) / unit_);
-  };
-  nearEnough_ = after(kNearEnough);
-  watched_ = after(kWatched);
-  limit_ = after(0.995);
-  margin_ = static_cast<float>(0.0049 * tolerance / unit_);
-}
-
-Contact OneWayBound::contact(const State& state, Index element, const Vec3& weights,
-                             const Vec3& gap) const {
-  const double distance = gap.norm(), width = limit_ - watched_;
-  const Vec3 slope = gap / (distance * std::max(width, 1e-4));
+Contact ShapeGuard::contact(const State& state, Index element, const Vec3& weights, const Vec3& gap,
+                            const Limits& limits) const {
+  const double distance = gap.norm(), width = limits.limit - limits.watched;
+  const Vec3 slope = gap / (distance * std::max(width / problem_->unit, kLeastWidth));
   return makeContact(kTolerance, state, element,
                      {weights[0] * slope, weights[1] * slope, weights[2] * slope},
-                     width > 0 ? (distance / unit_ - watched_) / width : 1, kBarrier);
+                     width > 0 ? (distance - limits.watched) / width : 1, kShapeBarrier);
 }
 
-float OneWayBound::partToKeep(const Trial& trial, float was, float is) const {
-  if (is <= limit_ + (trial.purpose == Purpose::Round ? margin_ : 0) || is <= was) return 1;
-  return std::isnan(is) ? 0 : std::clamp(kKeep * (limit_ - was) / (is - was), 0.1F, 0.6F);
+float ShapeGuard::partToKeep(const Trial& trial, const Limits& limits, double was, double is) {
+  const double margin = trial.purpose == Purpose::Round ? limits.margin : 0;
+  // Where the tolerance is local, a point may have come from a place that allowed more.
+  if (is <= std::max(limits.limit, was * (1 + 1e-7)) + margin) return 1;
+  if (std::isnan(is)) return 0;
+  return static_cast<float>(
+      std::clamp(kKeep * (limits.limit - was) / (is - was), kLeastKept, kMostKept));
 }
 
 }  // namespace mmpde

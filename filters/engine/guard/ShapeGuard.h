@@ -1,65 +1,99 @@
 #pragma once
 
+#include <atomic>
 #include <memory>
 
 #include "engine/guard/Guard.h"
 
+// Two guards keep the shape, both ways and over whole elements. One keeps each vertex of the
+// surface near an element of the mesh. The other keeps each edge of the mesh near a strip of the
+// surface's elements, and near every side that the strip crosses. The strips cut the surface into
+// pieces, one for each element, whose corners are those vertices and crossings; and the distance
+// from an element is convex, so that over a flat piece it is largest at a corner.
 namespace mmpde {
 
-/// Keeps the mesh within `tolerance` of the source's diagonal from the surface, both ways, beyond
-/// the source's own distance from it.
-std::unique_ptr<Guard> makeShapeGuard(const Surface& surface, double tolerance);
-
-/// One direction of the shape tolerance. It keeps an upper bound on the distance at each sample,
-/// and measures again only where the vertices have moved far enough for that to matter.
-class OneWayBound {
+/// How far the mesh may stray from a surface.
+class Tolerance {
  public:
-  virtual ~OneWayBound() = default;
+  /// `fraction` is of `lengths`, which has one for each vertex of the surface's carrier, or of the
+  /// source's diagonal if that is empty.
+  Tolerance(const Surface& surface, double fraction, std::vector<double> lengths = {});
 
-  /// Takes `state` as the accepted one, whatever its distances, and allows `tolerance`, a length,
-  /// beyond the source's distance.
-  void restart(const Problem& problem, const State& state, double tolerance);
-  virtual std::vector<Objection> check(const Trial& trial) = 0;
-  /// Accepts the last trial.
-  virtual void accept() = 0;
+  double atVertex(Index carrierVertex) const {
+    return lengths_.empty() ? most_ : fraction_ * lengths_[carrierVertex];
+  }
+  double at(const Site& site) const {
+    if (lengths_.empty()) return most_;
+    const auto& v = surface_.carrierMesh().elements[surface_.carrierElement(site)];
+    return fraction_ * std::min({lengths_[v[0]], lengths_[v[1]], lengths_[v[2]]});
+  }
 
-  /// Of the accepted state.
-  virtual std::vector<Contact> contacts(const State& state) = 0;
-  virtual double farthest(const State& state) = 0;
-
-  /// Whether a search has come too near the end of this process's halo.
-  virtual bool reachedRim() const = 0;
-
-  /// How much farther the accepted state is than the input was.
-  double excess(const State& state) { return std::max(0.0, farthest(state) - base_); }
-
-  double excessBound() const { return std::max(0.0, largestBound() * unit_ - base_); }
-
- protected:
-  void setLimits(double tolerance);
-  virtual void measureAll(const State& state) = 0;
-  virtual double largestBound() const = 0;
-  /// The barrier's hold on a point of an element, which is `gap` away from where it should be.
-  Contact contact(const State& state, Index element, const Vec3& weights, const Vec3& gap) const;
-  /// The part of its step that a sample may keep, or 1 if there is no objection.
-  float partToKeep(const Trial& trial, float was, float is) const;
-
-  /// Whether the moving mesh starts as the very surface.
-  bool startsOnSurface_ = false;
-  const Mesh* mesh_ = nullptr;
-  double unit_ = 1;
-  bool hasBase_ = false;
-  double base_ = 0;
-  // In Problem::unit: a search may stop at the first, and the barrier starts at the second.
-  float nearEnough_ = 0;
-  float watched_ = 0;
-  float limit_ = 0;
-  float margin_ = 0;
+ private:
+  const Surface& surface_;
+  double fraction_;
+  double most_;
+  std::vector<double> lengths_;
 };
 
-/// From the mesh's edge midpoints and centroids to the surface.
-std::unique_ptr<OneWayBound> makeMeshToSurfaceBound(const Surface& surface);
-/// From the surface's vertices, edge midpoints and centroids to the mesh.
-std::unique_ptr<OneWayBound> makeSurfaceToMeshBound(const Surface& surface);
+std::unique_ptr<Guard> makeSurfaceToMeshGuard(const Surface& surface,
+                                              std::shared_ptr<const Tolerance> tolerance);
+std::unique_ptr<Guard> makeMeshToSurfaceGuard(const Surface& surface,
+                                              std::shared_ptr<const Tolerance> tolerance);
+
+/// What the two have in common. Each keeps upper bounds on its distances, and measures again only
+/// where the vertices have moved far enough for that to matter.
+class ShapeGuard : public Guard {
+ public:
+  ShapeGuard(const Surface& surface, std::shared_ptr<const Tolerance> tolerance)
+      : surface_(surface), carrier_(surface.carrierMesh()), tolerance_(std::move(tolerance)) {}
+
+  const char* name() const final { return "shape guard"; }
+  void restart(const Problem& problem, const State& state) final;
+  bool reachedRim() const final { return reachedRim_; }
+  double shapeError(const State& state, bool inHaste) final;
+
+ protected:
+  /// The distances that matter at one place.
+  struct Limits {
+    double nearEnough;  ///< A search may stop here.
+    double watched;     ///< The barrier starts here.
+    double limit;
+    double margin;  ///< Beyond the limit, for rounding to single precision.
+  };
+  Limits limitsFor(double tolerance) const {
+    const auto after = [&](double part) { return base_ + part * tolerance; };
+    return {after(kNearEnough), after(kWatched), after(kLimit), kMargin * tolerance};
+  }
+
+  /// `isSurface`: the mesh is the very surface.
+  virtual void measureAll(const State& state, bool isSurface) = 0;
+  /// Over this process's part of the accepted state.
+  virtual double farthest(const State& state) const = 0;
+  virtual double largestBound() const = 0;
+
+  /// The barrier's hold on a point of an element, which is `gap` away from where it should be.
+  Contact contact(const State& state, Index element, const Vec3& weights, const Vec3& gap,
+                  const Limits& limits) const;
+  /// The part of its step that a point may keep, or 1 if there is no objection.
+  static float partToKeep(const Trial& trial, const Limits& limits, double was, double is);
+
+  /// Bounds are kept in single precision, in units of the diagonal.
+  float toBound(double distance) const { return static_cast<float>(distance * perDiagonal_); }
+  double fromBound(float bound) const { return bound * surface_.source().diagonal; }
+
+  const Surface& surface_;
+  const Mesh& carrier_;
+  std::shared_ptr<const Tolerance> tolerance_;
+  const Problem* problem_ = nullptr;
+  mutable std::atomic<bool> reachedRim_ = false;
+
+ private:
+  /// Parts of the tolerance.
+  static constexpr double kNearEnough = 0.15, kWatched = 0.5, kLimit = 0.995, kMargin = 0.0049;
+
+  double perDiagonal_ = 1 / surface_.source().diagonal;
+  bool hasBase_ = false;
+  double base_ = 0;  ///< The source's own distance from the surface.
+};
 
 }  // namespace mmpde

@@ -1,99 +1,104 @@
-#include <atomic>
-#include <numeric>
+#include <cassert>
 #include <queue>
+#include <utility>
 
 #include "engine/Memory.h"
 #include "engine/Threads.h"
-#include "engine/guard/Samples.h"
 #include "engine/guard/ShapeGuard.h"
 
 namespace mmpde {
 namespace {
 
-/// Each sample of the carrier follows the element of the moving mesh that is over it, its host.
-class SurfaceToMesh final : public OneWayBound {
+/// Each vertex of the carrier follows the element of the moving mesh that is over it, its host.
+class SurfaceToMesh final : public ShapeGuard {
  public:
-  explicit SurfaceToMesh(const Surface& surface)
-      : surface_(surface), carrier_(surface_.carrierMesh()) {
-    slots_.resize(carrier_.elements.size());
-    firstSample_ = largeVector<Index>(carrier_.elements.size() + 1);
-    forEach(carrier_.elementCount(), [&](Index element) {
-      for (int slot = 0; slot < kSlots; ++slot) {
-        if (!hasSample(carrier_, element, slot)) continue;
-        slots_[element] |= 1 << slot;
-        ++firstSample_[element + 1];
-      }
-    });
-    std::partial_sum(firstSample_.begin(), firstSample_.end(), firstSample_.begin());
-    accepted_ = largeVector<Cover>(firstSample_.back());
-    trial_ = largeVector<Cover>(firstSample_.back());
-    if (!surface_.isCarrier()) projectSamples();
-  }
-
-  void measureAll(const State& state) override {
-    if (startsOnSurface_ && state.points == mesh_->points) {
-      forEach(carrier_.elementCount(), [&](Index element) {
-        forEachSample(element, [&](Index sample, int) { accepted_[sample] = {element, 0}; });
-      });
-      return;
-    }
-    const std::vector<Index> hosts = findHosts(state);
-    forEach(carrier_.elementCount(), [&](Index element) {
-      forEachSample(element, [&](Index sample, int slot) {
-        accepted_[sample] =
-            hosts[element] == kNone
-                ? Cover{}
-                : find(state, element, pointOf(element, slot, sample), hosts[element]);
-      });
-    });
-  }
+  using ShapeGuard::ShapeGuard;
 
   std::vector<Objection> check(const Trial& trial) override {
-    return collect<Objection>(carrier_.elementCount(), [&](auto& objections, Index element) {
-      const Index first = firstSample_[element], last = firstSample_[element + 1];
-      if (accepted_[first].host == kNone) {
-        std::fill(trial_.begin() + first, trial_.begin() + last, Cover{});
-        return;
+    if (trial.purpose == Purpose::Attach) return {};
+    return collect<Objection>(carrier_.vertexCount(), [&](auto& objections, Index vertex) {
+      if (accepted_[vertex].host == kNone) {
+        trial_[vertex] = {};
+      } else if (trial.isFirst() || trial.hasChanged(trial_[vertex].host) ||
+                 fromBound(trial_[vertex].bound) > limitsAt(vertex).limit) {
+        follow(trial, vertex, objections);
       }
-      forEachSample(element, [&](Index sample, int slot) {
-        if (trial.isFirst() || trial.hasChanged(trial_[sample].host) ||
-            trial_[sample].bound > limit_) {
-          follow(trial, element, slot, sample, objections);
-        }
-      });
     });
   }
 
   void accept() override { accepted_.swap(trial_); }
 
-  std::vector<Contact> contacts(const State& state) override {
-    return collect<Contact>(carrier_.elementCount(), [&](auto& found, Index element) {
-      forEachSample(element, [&](Index sample, int slot) {
-        const auto [host, bound] = accepted_[sample];
-        if (bound <= watched_ || host >= state.elementCount()) return;
-        const Vec3 point = pointOf(element, slot, sample);
-        const Location at = nearestOn(*mesh_, state.points, host, point);
-        const Vec3 gap = interpolate(*mesh_, state.points, at) - point;
-        if (gap.norm() > watched_ * unit_) found.push_back(contact(state, host, at.weights, gap));
-      });
+  std::vector<Contact> contacts(const State& state, bool /*isFirstStep*/) override {
+    return collect<Contact>(carrier_.vertexCount(), [&](auto& found, Index vertex) {
+      const auto [host, bound] = accepted_[vertex];
+      const Limits limits = limitsAt(vertex);
+      if (fromBound(bound) <= limits.watched || host >= state.elementCount()) return;
+      const Location at = nearestOn(mesh(), state.points, host, pointOf(vertex));
+      const Vec3 gap = interpolate(mesh(), state.points, at) - pointOf(vertex);
+      if (gap.norm() > limits.watched) {
+        found.push_back(contact(state, host, at.weights, gap, limits));
+      }
     });
   }
 
-  double farthest(const State& state) override {
-    const auto add = [&](double& most, Index element) {
-      if (!carrier_.touchesOwned(element)) return;
-      forEachSample(element, [&](Index sample, int slot) {
-        const auto [host, bound] = accepted_[sample];
-        if (bound * unit_ <= most) return;
-        const Location at = nearest(state, pointOf(element, slot, sample), host, most, most);
-        most = std::max(most, std::sqrt(at.squaredDistance));
-      });
-    };
-    return mesh_->partition.max(
-        reduce(carrier_.elementCount(), 0.0, add, [](double& a, double b) { a = std::max(a, b); }));
+  void beginEdits(const EditedMesh& mesh) override {
+    firstGuest_.assign(mesh.elements.size(), kNone);
+    nextGuest_.resize(accepted_.size());
+    for (Index vertex = 0; vertex < carrier_.vertexCount(); ++vertex) {
+      if (accepted_[vertex].host != kNone) lodge(vertex);
+    }
   }
 
-  bool reachedRim() const override { return reachedRim_; }
+  bool allows(const EditedMesh& mesh, const Edit& edit) const override {
+    for (const Index element : edit.removed) {
+      for (Index guest = firstGuest_[element]; guest != kNone; guest = nextGuest_[guest]) {
+        const double limit = std::max(limitsAt(guest).limit, fromBound(accepted_[guest].bound));
+        const auto isNear = [&](const Element& added) {
+          const auto corner = [&](int k) -> auto& {
+            return mesh.siteAfter(edit, added[k]).position;
+          };
+          return squaredDistance(corner(0), corner(1), corner(2), guest) <= limit * limit;
+        };
+        if (std::none_of(edit.added.begin(), edit.added.end(), isNear)) return false;
+      }
+    }
+    return true;
+  }
+
+  void commit(const EditedMesh& mesh, const Edit& edit, const std::vector<Index>& slots) override {
+    assert(!slots.empty());
+    firstGuest_.resize(mesh.elements.size(), kNone);
+    homeless_.clear();
+    for (const Index element : edit.removed) {
+      for (Index guest = std::exchange(firstGuest_[element], kNone); guest != kNone;
+           guest = nextGuest_[guest]) {
+        homeless_.push_back(guest);
+      }
+    }
+    for (const Index guest : homeless_) {
+      double least = std::numeric_limits<double>::infinity();
+      for (const Index slot : slots) {
+        const auto corner = [&](int k) -> auto& {
+          return mesh.sites[mesh.elements[slot][k]].position;
+        };
+        const double squared = squaredDistance(corner(0), corner(1), corner(2), guest);
+        if (!isNearer(squared, least)) continue;
+        least = squared;
+        accepted_[guest].host = slot;
+      }
+      accepted_[guest].bound = toBound(std::sqrt(least));
+      lodge(guest);
+    }
+  }
+
+  void endEdits(const std::vector<Index>& numbers) override {
+    for (Cover& cover : accepted_) {
+      if (cover.host != kNone) cover.host = numbers[cover.host];
+    }
+    hostCount_ =
+        static_cast<Index>(numbers.size() - std::count(numbers.begin(), numbers.end(), kNone));
+    firstGuest_ = nextGuest_ = {};
+  }
 
  private:
   struct Cover {
@@ -101,131 +106,159 @@ class SurfaceToMesh final : public OneWayBound {
     float bound = 0;     ///< On the distance to the host.
   };
 
-  double largestBound() const override {
-    return mesh_->partition.max(maxOver(static_cast<Index>(accepted_.size()), 0,
-                                        [&](Index sample) { return accepted_[sample].bound; }));
+  const Mesh& mesh() const { return problem_->mesh; }
+  Limits limitsAt(Index vertex) const { return limitsFor(tolerance_->atVertex(vertex)); }
+  const Vec3& pointOf(Index vertex) const {
+    return projected_.empty() ? carrier_.points[vertex] : projected_[vertex];
+  }
+  double squaredDistance(const Vec3& a, const Vec3& b, const Vec3& c, Index vertex) const {
+    return nearestOn(carrier_.dimension, a, b, c, pointOf(vertex)).squaredDistance;
+  }
+  void lodge(Index vertex) {
+    nextGuest_[vertex] = std::exchange(firstGuest_[accepted_[vertex].host], vertex);
   }
 
-  template <class Visit>
-  void forEachSample(Index element, const Visit& visit) const {
-    Index sample = firstSample_[element];
-    for (unsigned slots = slots_[element]; slots != 0; slots &= slots - 1) {
-      visit(sample++, __builtin_ctz(slots));
+  void measureAll(const State& state, bool isSurface) override {
+    if (accepted_.empty()) {
+      accepted_ = largeVector<Cover>(carrier_.points.size());
+      trial_ = largeVector<Cover>(carrier_.points.size());
+      if (!surface_.isCarrier()) projectVertices();
     }
-  }
-
-  Vec3 pointOf(Index element, int slot, Index sample) const {
-    return projected_.empty() ? samplePoint(carrier_, carrier_.points, element, slot)
-                              : projected_[sample];
-  }
-
-  void projectSamples() {
-    projected_.resize(accepted_.size());
-    forEach(carrier_.elementCount(), [&](Index element) {
-      forEachSample(element, [&](Index sample, int slot) {
-        const Vec3 point = samplePoint(carrier_, carrier_.points, element, slot);
-        Index hint = element;
-        projected_[sample] = point - surface_.gap(point, hint, 0, surface_.source().diagonal);
-      });
+    // Hosts that were followed all along are better than any that a search finds anew.
+    const bool knowsHosts = !problem_->startsAsSource() && hostCount_ == mesh().elementCount();
+    hostCount_ = mesh().elementCount();
+    if (!isSurface && !knowsHosts) findHosts(state);
+    forEach(carrier_.vertexCount(), [&](Index vertex) {
+      Cover& cover = accepted_[vertex];
+      if (isSurface) {
+        cover = {*carrier_.fan(vertex).first / 3, 0};
+      } else if (cover.host != kNone) {
+        cover = find(state, vertex, cover.host, limitsAt(vertex));
+      }
     });
   }
 
-  /// A host for each element of the carrier, spreading from where the vertices are.
-  std::vector<Index> findHosts(const State& state) const {
-    std::vector<Index> hosts(carrier_.elements.size(), kNone);
-    std::queue<Index> queue;
-    const auto reach = [&](Index element, Index from) {
-      if (hosts[element] != kNone) return;
-      const Vec3 centroid = samplePoint(carrier_, carrier_.points, element, 0);
-      hosts[element] = descend(*mesh_, state.points, from, centroid).element;
-      queue.push(element);
+  double farthest(const State& state) const override {
+    const auto add = [&](double& most, Index vertex) {
+      const auto [host, bound] = accepted_[vertex];
+      if (fromBound(bound) <= most) return;
+      most = std::max(most, std::sqrt(nearest(state, vertex, host, most, most).squaredDistance));
     };
-    for (Index vertex = 0; vertex < mesh_->trackedVertices; ++vertex) {
-      reach(surface_.carrierElement(state.sites[vertex]), *mesh_->fan(vertex).first / 3);
+    return reduce(carrier_.ownedVertices, 0.0, add,
+                  [](double& a, double b) { a = std::max(a, b); });
+  }
+
+  double largestBound() const override {
+    return maxOver(carrier_.vertexCount(), 0,
+                   [&](Index vertex) { return fromBound(accepted_[vertex].bound); });
+  }
+
+  void projectVertices() {
+    projected_.resize(carrier_.points.size());
+    forEach(carrier_.vertexCount(), [&](Index vertex) {
+      const Vec3& point = carrier_.points[vertex];
+      Index hint = *carrier_.fan(vertex).first / 3;
+      projected_[vertex] = point - surface_.gap(point, hint, 0, carrier_.diagonal);
+    });
+  }
+
+  /// Spreads over the carrier from where the mesh's vertices are.
+  void findHosts(const State& state) {
+    std::fill(accepted_.begin(), accepted_.end(), Cover{});
+    std::queue<Index> queue;
+    const auto reach = [&](Index vertex, Index from) {
+      if (accepted_[vertex].host != kNone) return;
+      accepted_[vertex].host = descend(mesh(), state.points, from, pointOf(vertex)).element;
+      queue.push(vertex);
+    };
+    for (Index moving = 0; moving < mesh().trackedVertices; ++moving) {
+      const Site& site = state.sites[moving];
+      const Location at =
+          nearestOn(carrier_, carrier_.points, surface_.carrierElement(site), site.position);
+      int nearest = 0;
+      at.weights.maxCoeff(&nearest);
+      reach(carrier_.elements[at.element][nearest], *mesh().fan(moving).first / 3);
     }
-    while (!queue.empty()) {
-      const Index element = queue.front();
-      queue.pop();
-      for (const Index vertex : carrier_.elements[element]) {
-        for (const Index corner : carrier_.fan(vertex)) reach(corner / 3, hosts[element]);
+    for (; !queue.empty(); queue.pop()) {
+      const Index vertex = queue.front();
+      for (const Index corner : carrier_.fan(vertex)) {
+        for (const Index other : carrier_.elements[corner / 3])
+          reach(other, accepted_[vertex].host);
       }
     }
-    return hosts;
   }
 
-  Location nearest(const State& state, const Vec3& point, Index start, double nearEnough,
+  Location nearest(const State& state, Index vertex, Index start, double nearEnough,
                    double tooFar) const {
-    Location at = descend(*mesh_, state.points, start, point, nearEnough);
+    Location at = descend(mesh(), state.points, start, pointOf(vertex), nearEnough);
     if (at.squaredDistance <= tooFar * tooFar) return at;
-    return searchAround(*mesh_, state.points, at, point, tooFar);
+    return searchAround(mesh(), state.points, at, pointOf(vertex), tooFar);
   }
 
-  Cover find(const State& state, Index element, const Vec3& point, Index start) {
-    const Location at = nearest(state, point, start, nearEnough_ * unit_, limit_ * unit_);
-    if (mesh_->isNearRim(at.element)) {
-      // The sample may have left this process's part of the mesh. Its owner answers for it.
-      if (carrier_.touchesOwned(element)) reachedRim_ = true;
+  Cover find(const State& state, Index vertex, Index start, const Limits& limits) const {
+    const Location at = nearest(state, vertex, start, limits.nearEnough, limits.limit);
+    if (mesh().isNearRim(at.element)) {
+      // The vertex may have left this process's part of the mesh. Its owner answers for it.
+      if (vertex < carrier_.ownedVertices) reachedRim_ = true;
       return {at.element, 0};
     }
-    return {at.element, static_cast<float>(std::sqrt(at.squaredDistance) / unit_)};
+    return {at.element, toBound(std::sqrt(at.squaredDistance))};
   }
 
   /// After a long step, a neighbour's new host is nearer than the old one.
-  Index startFor(const Trial& trial, Index element, int slot, Index sample) const {
-    const Index host = trial.isFirst() ? accepted_[sample].host : trial_[sample].host;
-    if (!trial.isFirst() || host >= trial.state.elementCount()) return host;
-    const bool onCurve = mesh_->dimension == 1;
+  Index startFor(const Trial& trial, Index vertex) const {
+    if (!trial.isFirst()) return trial_[vertex].host;
+    const Index host = accepted_[vertex].host;
+    if (host >= trial.state.elementCount()) return host;
     const float drift = trial.drift[host];
-    if (drift * (onCurve ? 1 : drift) < 2 * trial.state.measures[host].extent) return host;
-    if (slot > 0) return trial_[firstSample_[element]].host;
-    for (Index side = 3 * element; side < 3 * element + carrier_.cornersPerElement(); ++side) {
-      const Index across =
-          onCurve ? *carrier_.fan(carrier_.vertexAt(side)).first : carrier_.opposite[side];
-      const bool isKnown =
-          across >= 0 && across / 3 < element && across / 3 / kChunkSize == element / kChunkSize;
-      if (isKnown) return trial_[firstSample_[across / 3]].host;
+    if (drift * (mesh().dimension == 1 ? 1 : drift) < 2 * trial.state.measures[host].extent) {
+      return host;
+    }
+    for (const Index other : carrier_.elements[*carrier_.fan(vertex).first / 3]) {
+      if (other < vertex && other / kChunkSize == vertex / kChunkSize) return trial_[other].host;
     }
     return host;
   }
 
-  void follow(const Trial& trial, Index element, int slot, Index sample,
-              std::vector<Objection>& objections) {
-    const Cover& was = accepted_[sample];
-    const float drift = trial.drift[was.host];
-    if (trial.hasChanged(was.host) && (drift == 0 || was.bound + drift <= watched_)) {
-      trial_[sample] = {was.host, was.bound + drift};
+  void follow(const Trial& trial, Index vertex, std::vector<Objection>& objections) {
+    const Cover& was = accepted_[vertex];
+    const Limits limits = limitsAt(vertex);
+    const double drift = trial.drift[was.host] * problem_->unit;
+    if (drift == 0 || fromBound(was.bound) + drift <= limits.watched) {
+      trial_[vertex] = {was.host, was.bound + toBound(drift)};
       return;
     }
-    const Vec3 point = pointOf(element, slot, sample);
-    const Index start = startFor(trial, element, slot, sample);
-    Cover is = find(trial.state, element, point, start);
-    if (is.bound > limit_ && start != was.host) {
-      const Cover other = find(trial.state, element, point, was.host);
+    const Index start = startFor(trial, vertex);
+    Cover is = find(trial.state, vertex, start, limits);
+    if (fromBound(is.bound) > limits.limit && start != was.host) {
+      const Cover other = find(trial.state, vertex, was.host, limits);
       if (other.bound < is.bound) is = other;
     }
-    trial_[sample] = is;
-    const float keep = partToKeep(trial, was.bound, is.bound);
+    trial_[vertex] = is;
+    const float keep = partToKeep(trial, limits, fromBound(was.bound), fromBound(is.bound));
     if (keep == 1) return;
     for (const Index host : {was.host, is.host}) {
-      for (const Index vertex : mesh_->elements[host])
-        objections.push_back({vertex, keep, kTolerance});
+      for (const Index moving : mesh().elements[host]) {
+        objections.push_back({moving, keep, kTolerance});
+      }
     }
   }
 
-  const Surface& surface_;
-  const Mesh& carrier_;
-  Flags slots_;  ///< For each element of the carrier, a bit for each slot that has a sample.
-  std::vector<Index> firstSample_;
-  std::vector<Vec3> projected_;  ///< The samples, if the carrier is only chords of the surface.
+  std::vector<Vec3> projected_;  ///< The vertices, if the carrier is only chords of the surface.
   std::vector<Cover> accepted_;
   std::vector<Cover> trial_;
-  std::atomic<bool> reachedRim_ = false;
+  Index hostCount_ = 0;  ///< The elements of the mesh that the hosts are in.
+  /// Between flows, each host's list of vertices.
+  std::vector<Index> firstGuest_;
+  std::vector<Index> nextGuest_;
+  std::vector<Index> homeless_;
 };
 
 }  // namespace
 
-std::unique_ptr<OneWayBound> makeSurfaceToMeshBound(const Surface& surface) {
-  return std::make_unique<SurfaceToMesh>(surface);
+std::unique_ptr<Guard> makeSurfaceToMeshGuard(const Surface& surface,
+                                              std::shared_ptr<const Tolerance> tolerance) {
+  return std::make_unique<SurfaceToMesh>(surface, std::move(tolerance));
 }
 
 }  // namespace mmpde

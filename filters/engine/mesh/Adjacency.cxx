@@ -31,11 +31,11 @@ void listElements(const InputMesh& input, Mesh& mesh) {
   });
 }
 
-void listFans(Mesh& mesh) {
+void listFans(Mesh& mesh, Index vertexCount) {
   const bool curve = mesh.dimension == 1;
   mesh.fanCorners.resize(mesh.elements.size() * mesh.cornersPerElement());
   mesh.fanStart = distribute(
-      3 * mesh.elementCount(), static_cast<Index>(mesh.pointOfVertex.size()),
+      3 * mesh.elementCount(), vertexCount,
       [&](Index corner) { return curve && corner % 3 == 2 ? kNone : mesh.vertexAt(corner); },
       [&](Index corner, Index slot) { mesh.fanCorners[slot] = corner; });
 }
@@ -55,7 +55,8 @@ bool dropLoneVertices(Mesh& mesh) {
 
 /// Each edge is settled by its lower vertex.
 void pairSides(Mesh& mesh) {
-  mesh.opposite.resize(3 * mesh.elements.size());
+  mesh.opposite.assign(3 * mesh.elements.size(), Mesh::kBoundary);
+  if (mesh.dimension == 1) return;
   forEachChunk(mesh.vertexCount(), [&](Index begin, Index end) {
     std::vector<std::pair<Index, Index>> sides;  // The higher vertex, and the side.
     for (Index v = begin; v < end; ++v) {
@@ -86,18 +87,20 @@ void pairSides(Mesh& mesh) {
 void connect(const InputMesh& input, Mesh& mesh) {
   do {
     listElements(input, mesh);
-    listFans(mesh);
+    listFans(mesh, static_cast<Index>(mesh.pointOfVertex.size()));
   } while (dropLoneVertices(mesh));
 
   mesh.points = std::vector<Vec3>(mesh.pointOfVertex.size());
   forEach(mesh.vertexCount(),
           [&](Index v) { mesh.points[v] = input.points[mesh.pointOfVertex[v]]; });
   mesh.ownedVertices = mesh.trackedVertices = mesh.vertexCount();
-  if (mesh.dimension == 2) {
-    pairSides(mesh);
-  } else {
-    mesh.opposite.assign(3 * mesh.elements.size(), Mesh::kBoundary);
-  }
+  pairSides(mesh);
+}
+
+void findAdjacency(Mesh& mesh) {
+  listFans(mesh, mesh.vertexCount());
+  mesh.ownedVertices = mesh.trackedVertices = mesh.vertexCount();
+  pairSides(mesh);
 }
 
 void renumber(Mesh& mesh, const std::vector<Index>& numbers, Index count) {

@@ -17,6 +17,9 @@ inline std::array<Index, 3> verticesOfCell(const InputMesh& input, const Mesh& m
 /// drops the vertices that no element uses.
 void connect(const InputMesh& input, Mesh& mesh);
 
+/// The adjacency alone, for a mesh that has its points and elements.
+void findAdjacency(Mesh& mesh);
+
 /// Gives vertex v the number `numbers[v]`, below `count`, or drops it for kNone. Vertices with the
 /// same number become one. The mesh has to be connected again afterwards.
 void renumber(Mesh& mesh, const std::vector<Index>& numbers, Index count);

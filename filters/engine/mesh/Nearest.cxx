@@ -18,10 +18,8 @@ inline void tryEdge(const Vec3& edge, const Vec3& offset, int k, int l, Location
   best.weights[l] = t;
 }
 
-/// Two elements that share the nearest point tie. Rounding must not decide between them, or results
-/// would depend on the units.
 bool isNearer(const Location& candidate, const Location& best) {
-  return candidate.squaredDistance < (1 - 1e-8) * best.squaredDistance;
+  return mmpde::isNearer(candidate.squaredDistance, best.squaredDistance);
 }
 
 void tryFan(const Mesh& mesh, const std::vector<Vec3>& points, Index vertex, const Vec3& target,
@@ -36,16 +34,14 @@ void tryFan(const Mesh& mesh, const std::vector<Vec3>& points, Index vertex, con
 
 }  // namespace
 
-Location nearestOn(const Mesh& mesh, const std::vector<Vec3>& points, Index element,
-                   const Vec3& target) {
-  const auto& v = mesh.elements[element];
-  const Vec3 first = points[v[1]] - points[v[0]], offset = target - points[v[0]];
-  Location best{element, Vec3::UnitX(), std::numeric_limits<double>::infinity()};
-  if (mesh.dimension == 1) {
+Location nearestOn(int dimension, const Vec3& a, const Vec3& b, const Vec3& c, const Vec3& target) {
+  const Vec3 first = b - a, offset = target - a;
+  Location best{kNone, Vec3::UnitX(), std::numeric_limits<double>::infinity()};
+  if (dimension == 1) {
     tryEdge(first, offset, 0, 1, best);
     return best;
   }
-  const Vec3 second = points[v[2]] - points[v[0]];
+  const Vec3 second = c - a;
   const double g11 = first.squaredNorm(), g12 = first.dot(second), g22 = second.squaredNorm();
   const double d1 = first.dot(offset), d2 = second.dot(offset);
   double determinant = g11 * g22 - g12 * g12, w1 = g22 * d1 - g12 * d2, w2 = g11 * d2 - g12 * d1;

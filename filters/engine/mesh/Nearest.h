@@ -13,9 +13,23 @@ struct Location {
   double squaredDistance = 0;   ///< From the point that was asked about.
 };
 
-/// The point of one element, with its vertices at `points`, that is nearest to `target`.
-Location nearestOn(const Mesh& mesh, const std::vector<Vec3>& points, Index element,
-                   const Vec3& target);
+/// Two elements that share the nearest point tie. Rounding must not decide between them, or results
+/// would depend on the units.
+inline bool isNearer(double squaredDistance, double best) {
+  return squaredDistance < (1 - 1e-8) * best;
+}
+
+/// The point of triangle abc, or of segment ab, that is nearest to `target`. It has no element.
+Location nearestOn(int dimension, const Vec3& a, const Vec3& b, const Vec3& c, const Vec3& target);
+
+/// The same for an element, with its vertices at `points`.
+inline Location nearestOn(const Mesh& mesh, const std::vector<Vec3>& points, Index element,
+                          const Vec3& target) {
+  const auto& v = mesh.elements[element];
+  Location nearest = nearestOn(mesh.dimension, points[v[0]], points[v[1]], points[v[2]], target);
+  nearest.element = element;
+  return nearest;
+}
 
 /// Goes from `start` to ever nearer elements, so it stays on that sheet. It stops at a local
 /// minimum, or as soon as it is within `nearEnough` of the target.

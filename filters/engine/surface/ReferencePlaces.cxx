@@ -5,8 +5,8 @@
 #include <unordered_set>
 
 #include "engine/Threads.h"
+#include "engine/geometry/ElementTree.h"
 #include "engine/mesh/Culprit.h"
-#include "engine/mesh/ElementTree.h"
 
 namespace mmpde {
 namespace {

@@ -1,4 +1,5 @@
 #include "engine/Threads.h"
+#include "engine/mesh/Banks.h"
 #include "engine/surface/ReferencePlaces.h"
 #include "engine/surface/Surface.h"
 
@@ -53,6 +54,16 @@ class ReferenceSurface final : public Surface {
     const Location below = searchAround(
         reference_, points, descend(reference_, points, start.side / 3, foot.point), foot.point);
     return siteAt({interpolate(reference_, points, below), 3 * below.element}, foot);
+  }
+
+  Site turned(Site site, Index side, const Vec3& direction, bool alongLine) const override {
+    const Place place{site.position, site.referenceSide};
+    const auto any = [](Index) { return true; };
+    site.side = side;
+    site.referenceSide = alongLine
+                             ? lineSideTowards(reference_, rails_.lineSides, place, direction, any)
+                             : 3 * elementTowards(reference_, place, direction, any);
+    return site;
   }
 
   Carrier carrier() const override { return Carrier::Reference; }

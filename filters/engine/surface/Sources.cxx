@@ -3,47 +3,10 @@
 #include <algorithm>
 #include <limits>
 
-#include "engine/mesh/Walk.h"
+#include "engine/mesh/Banks.h"
 
 namespace mmpde {
 namespace {
-
-/// Numbers the parts that lines cut the mesh into. On a curve, corners cut it.
-std::vector<Index> findPatches(const Mesh& mesh, const Features& features) {
-  std::vector<Index> patches(mesh.elements.size(), kNone), pending;
-  for (Index seed = 0; seed < mesh.elementCount(); ++seed) {
-    const auto add = [&](Index side) {
-      if (side < 0 || patches[side / 3] != kNone) return;
-      patches[side / 3] = seed;
-      pending.push_back(side / 3);
-    };
-    add(3 * seed);
-    while (!pending.empty()) {
-      const Index element = pending.back();
-      pending.pop_back();
-      for (Index side = 3 * element; side < 3 * element + mesh.cornersPerElement(); ++side) {
-        if (mesh.dimension == 2) {
-          if (!features.lineSides[side]) add(mesh.opposite[side]);
-        } else if (!features.corners[mesh.vertexAt(side)]) {
-          add(nextLineSide(mesh, features.lineSides, 3 * element, mesh.vertexAt(side)));
-        }
-      }
-    }
-  }
-  return patches;
-}
-
-/// Whether a corner is reached by turning around its vertex from `lineSide` without crossing a
-/// line.
-bool isOnBank(const Mesh& mesh, const Features& features, Index lineSide, Index corner) {
-  const Index vertex = mesh.vertexAt(corner);
-  for (Index side = lineSide; side / 3 != corner / 3;) {
-    const Index next = turnAt(mesh, side, vertex);
-    if (features.lineSides[next]) return false;
-    side = mesh.opposite[next];
-  }
-  return true;
-}
 
 Vec3 centroidOf(const Mesh& mesh, const std::vector<Site>& sites, Index element,
                 Vec3 Site::*member) {
@@ -55,38 +18,54 @@ Vec3 centroidOf(const Mesh& mesh, const std::vector<Site>& sites, Index element,
 
 }  // namespace
 
-Sources::Sources(const Mesh& mesh, const Features& features, const std::vector<Site>& sites)
-    : mesh_(mesh),
+Sources::Sources(const Mesh& source, const Features& features, const std::vector<Site>& sites)
+    : source_(source),
+      mesh_(source),
       features_(features),
       sites_(sites),
-      patchOfElement_(findPatches(mesh, features)) {}
+      sourcePatches_(findPatches(source, features)),
+      patches_(sourcePatches_) {}
+
+Sources::Sources(const Mesh& source, const Features& sourceFeatures, const Mesh& mesh,
+                 const Features& features, const std::vector<Site>& sites,
+                 const std::vector<Index>& patches)
+    : source_(source),
+      mesh_(mesh),
+      features_(features),
+      sites_(sites),
+      sourcePatches_(findPatches(source, sourceFeatures)),
+      patches_(patches) {}
+
+bool Sources::isUnmoved(Index vertex) const {
+  return &mesh_ == &source_ && sites_[vertex].foot == source_.points[vertex];
+}
 
 Location Sources::ofCorner(Index corner) const {
   const Index vertex = mesh_.vertexAt(corner);
+  if (isUnmoved(vertex)) return {corner / 3, Vec3::Unit(corner % 3), 0};
   const Site& site = sites_[vertex];
-  if (site.foot == mesh_.points[vertex]) return {corner / 3, Vec3::Unit(corner % 3), 0};
-  Index side = site.side;
-  // A sliding vertex keeps to the bank of its line that it started on.
-  if (features_.kinds[vertex] == VertexKind::Sliding && mesh_.opposite[side] >= 0 &&
-      !isOnBank(mesh_, features_, placeOf(mesh_, features_, vertex).side, corner)) {
-    side = mesh_.opposite[side];
+  Index element = site.side / 3;
+  if (features_.kinds[vertex] != VertexKind::Free) {
+    // The halo's vertices have no foot, but a position will do for a direction.
+    const Vec3 inward = centroidOf(mesh_, sites_, corner / 3, &Site::position) - site.position;
+    element = elementTowards(source_, {site.foot, site.side}, inward, [&](Index candidate) {
+      return sourcePatches_[candidate] == patches_[corner / 3];
+    });
   }
-  return nearestOn(mesh_, mesh_.points, side / 3, site.foot);
+  return nearestOn(source_, source_.points, element, site.foot);
 }
 
 Index Sources::ofElement(Index element) const {
-  const Vec3 centroid = centroidOf(mesh_, sites_, element, &Site::foot);
   const auto& v = mesh_.elements[element];
-  if (std::all_of(v.begin(), v.end(), [&](Index i) { return sites_[i].foot == mesh_.points[i]; })) {
-    return element;
-  }
-  Location best{element, Vec3::Zero(), std::numeric_limits<double>::infinity()};
+  if (isUnmoved(v[0]) && isUnmoved(v[1]) && isUnmoved(v[2])) return element;
+  const Vec3 centroid = centroidOf(mesh_, sites_, element, &Site::foot);
+  Location best{kNone, Vec3::Zero(), std::numeric_limits<double>::infinity()};
   for (int k = 0; k < mesh_.cornersPerElement(); ++k) {
     const Index start = ofCorner(3 * element + k).element;
-    Location found = descend(mesh_, mesh_.points, start, centroid);
-    const bool inPatch = patchOfElement_[found.element] == patchOfElement_[element];
+    Location found = descend(source_, source_.points, start, centroid);
+    const bool inPatch = sourcePatches_[found.element] == patches_[element];
     if (inPatch && found.weights.minCoeff() > 0) return found.element;
-    if (!inPatch) found = nearestOn(mesh_, mesh_.points, start, centroid);
+    if (!inPatch) found = nearestOn(source_, source_.points, start, centroid);
     if (found.squaredDistance < best.squaredDistance) best = found;
   }
   return best.element;

@@ -19,9 +19,16 @@ inline Location locate(const Mesh& mesh, Carrier carrier, const Site& site) {
 /// from across a line. Methods may be called from several threads at once.
 class Sources {
  public:
-  Sources(const Mesh& mesh, const Features& features, const std::vector<Site>& sites);
+  /// For a moving mesh with the source's connectivity.
+  Sources(const Mesh& source, const Features& features, const std::vector<Site>& sites);
+  /// For one with its own. `patches` has findPatches()'s number on the source for each element.
+  Sources(const Mesh& source, const Features& sourceFeatures, const Mesh& mesh,
+          const Features& features, const std::vector<Site>& sites,
+          const std::vector<Index>& patches);
+  Sources(const Sources&) = delete;
+  Sources& operator=(const Sources&) = delete;
 
-  /// For a corner, 3 * element + k. The corners at a vertex differ only on the two sides of a line.
+  /// For a corner of the moving mesh. Those at one vertex differ only on the two sides of a line.
   Location ofCorner(Index corner) const;
   /// The input element under an element's centroid.
   Index ofElement(Index element) const;
@@ -31,10 +38,14 @@ class Sources {
   Index ofElement(Index element, const Mesh& reference) const;
 
  private:
+  bool isUnmoved(Index vertex) const;
+
+  const Mesh& source_;
   const Mesh& mesh_;
   const Features& features_;
   const std::vector<Site>& sites_;
-  std::vector<Index> patchOfElement_;
+  std::vector<Index> sourcePatches_;
+  const std::vector<Index>& patches_;
 };
 
 }  // namespace mmpde

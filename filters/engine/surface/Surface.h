@@ -32,7 +32,14 @@ class Surface {
   virtual Site cross(const Site& from, const Vec3& step, const Vec3& normal) const = 0;
   virtual Site slide(const Site& from, const Vec3& step) const = 0;
 
-  /// The mesh whose vertices, edge midpoints and centroids the output must stay near.
+  /// The same place, from which a move can set out on `side` of the source. A site on a line or at
+  /// a corner is otherwise tied to one bank, or one line. `direction` is that of the move.
+  virtual Site turned(Site site, Index side, const Vec3& /*direction*/, bool /*alongLine*/) const {
+    site.side = side;
+    return site;
+  }
+
+  /// The mesh that the output must stay near.
   virtual Carrier carrier() const { return Carrier::Input; }
   virtual const Mesh& carrierMesh() const { return mesh_; }
   /// An element of the carrier that is under a site.

@@ -1,0 +1,94 @@
+#include "engine/guard/EditableMesh.h"
+
+#include <cassert>
+
+#include "engine/Threads.h"
+
+namespace mmpde {
+namespace {
+
+constexpr Index kSpareFanSlots = 2;
+
+}  // namespace
+
+EditableMesh::EditableMesh(const Mesh& mesh, const Features& features, std::vector<Site> sites)
+    : dimension_(mesh.dimension),
+      elements_(mesh.elements),
+      lines_(mesh.elements.size()),
+      sites_(std::move(sites)),
+      kinds_(features.kinds),
+      fans_(mesh.points.size()),
+      fanSlots_(mesh.fanCorners.size() + kSpareFanSlots * mesh.points.size()) {
+  forEach(mesh.elementCount(), [&](Index element) {
+    for (int k = 0; k < 3; ++k) lines_[element] |= features.lineSides[3 * element + k] << k;
+  });
+  forEach(mesh.vertexCount(), [&](Index vertex) {
+    Fan& fan = fans_[vertex];
+    fan.first = mesh.fanStart[vertex] + kSpareFanSlots * vertex;
+    for (const Index corner : mesh.fan(vertex)) fanSlots_[fan.first + fan.size++] = corner / 3;
+    fan.capacity = fan.size + kSpareFanSlots;
+  });
+}
+
+Index EditableMesh::addVertex(const Site& site, VertexKind kind) {
+  sites_.push_back(site);
+  kinds_.push_back(kind);
+  fans_.emplace_back();
+  return vertexCount() - 1;
+}
+
+void EditableMesh::apply(const Edit& edit, std::vector<Index>& slots) {
+  if (edit.vertex != kNone) sites_[edit.vertex] = edit.site;
+  slots.clear();
+  constexpr Element kNoElement{kNone, kNone, kNone};
+  for (std::size_t i = 0; i < std::max(edit.removed.size(), edit.added.size()); ++i) {
+    const Index slot = i < edit.removed.size() ? edit.removed[i] : takeSlot();
+    const Element was = elements_[slot], &is = i < edit.added.size() ? edit.added[i] : kNoElement;
+    for (int k = 0; k <= dimension_; ++k) {
+      if (was[k] != kNone && !contains(is, was[k])) unlink(was[k], slot);
+      if (is[k] != kNone && !contains(was, is[k])) link(is[k], slot);
+    }
+    elements_[slot] = is;
+    if (i < edit.added.size()) {
+      lines_[slot] = edit.lines[i];
+      slots.push_back(slot);
+    }
+  }
+  // In reverse, so that the inverse edit gives each element its slot back.
+  for (std::size_t i = edit.removed.size(); i > edit.added.size(); --i) {
+    freeSlots_.push_back(edit.removed[i - 1]);
+  }
+}
+
+Index EditableMesh::takeSlot() {
+  if (freeSlots_.empty()) {
+    elements_.push_back({kNone, kNone, kNone});
+    lines_.push_back(0);
+    return slotCount() - 1;
+  }
+  const Index slot = freeSlots_.back();
+  freeSlots_.pop_back();
+  return slot;
+}
+
+void EditableMesh::link(Index vertex, Index slot) {
+  Fan& fan = fans_[vertex];
+  if (fan.size == fan.capacity) {
+    const auto first = static_cast<Index>(fanSlots_.size());
+    fan.capacity = std::max(8, 2 * fan.capacity);
+    fanSlots_.resize(first + fan.capacity);
+    std::copy_n(fanSlots_.begin() + fan.first, fan.size, fanSlots_.begin() + first);
+    fan.first = first;
+  }
+  fanSlots_[fan.first + fan.size++] = slot;
+}
+
+void EditableMesh::unlink(Index vertex, Index slot) {
+  Fan& fan = fans_[vertex];
+  Index* const first = &fanSlots_[fan.first];
+  Index* const found = std::find(first, first + fan.size, slot);
+  assert(found != first + fan.size);
+  *found = first[--fan.size];
+}
+
+}  // namespace mmpde
