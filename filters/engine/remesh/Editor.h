@@ -1,0 +1,93 @@
+#pragma once
+
+#include "engine/guard/Guard.h"
+#include "engine/remesh/Remesh.h"
+#include "engine/remesh/Sizes.h"
+
+namespace mmpde {
+
+/// An edit with all that the editor needs to make it.
+struct Change : Edit {
+  std::vector<Index> patches;  ///< For each added element.
+
+  void clear();
+  void add(const Element& element, std::uint8_t lineSides, Index patch);
+};
+
+/// The mesh between two passes.
+struct Stage : Recut {
+  std::vector<Site> sites;
+  std::vector<double> caps;  ///< Those of Sizes.
+};
+
+/// Plans flips, splits, collapses and moves that keep the topology and the features, and makes
+/// those that the guards allow. Whether one is worth making is for its caller to say.
+class Editor {
+ public:
+  /// The guards must have seen the stage's mesh last. All but `stage` must outlive this.
+  Editor(Stage stage, const Surface& surface, const std::vector<Index>& sourcePatches,
+         const Metric& metric, const Guards& guards, const RemeshOptions& options);
+
+  const EditableMesh& mesh() const { return mesh_; }
+  const Sizes& sizes() const { return sizes_; }
+  Sizes& sizes() { return sizes_; }
+
+  /// Each fills `change`, or returns false if there is no such edit.
+  bool planFlip(Index a, Index b, Change& change) const;
+  bool planSplit(Index a, Index b, Change& change);
+  /// `from` goes. With `halfway`, `into` comes to meet it.
+  bool planCollapse(Index from, Index into, bool halfway, Change& change) const;
+  /// Along the surface or the vertex's line, by the length of `step`.
+  bool planMove(Index vertex, const Vec3& step, Change& change) const;
+
+  /// Whether the features let `from` go along its edge to `into`.
+  bool mayGoTo(Index from, Index into) const;
+  bool mayMove(Index vertex) const {
+    return mesh_.kind(vertex) != VertexKind::Held && !isPeriodic(vertex);
+  }
+
+  bool allows(const Change& change) const;
+  void make(const Change& change);
+  bool makeIfAllowed(const Change& change) {
+    const bool allowed = allows(change);
+    if (allowed) make(change);
+    return allowed;
+  }
+  /// The slots of the elements that the last change added.
+  const std::vector<Index>& newSlots() const { return slots_; }
+
+  /// The changes from here on are either kept or undone together.
+  void beginAttempt();
+  void endAttempt(bool keep);
+
+  /// Ends the edits, and tells the guards the new numbers.
+  Stage finish();
+
+ private:
+  bool isPeriodic(Index vertex) const {
+    return vertex < static_cast<Index>(periodic_.size()) && periodic_[vertex];
+  }
+  bool isFixedEdge(Index slot, Index a, Index b) const;
+  bool keepsTopology(Index from, Index into) const;
+  Vec3 normalOnEdge(Index a, Index b) const;
+  std::optional<Site> midpoint(Index a, Index b) const;
+  void keep(Index slot, Change& change) const;
+  void apply(const Change& change);
+
+  const Surface& surface_;
+  const std::vector<Index>& sourcePatches_;
+  const Guards& guards_;
+  const RemeshOptions& options_;
+  EditableMesh mesh_;
+  Sizes sizes_;
+  std::vector<Index> patches_;
+  std::vector<Index> sourceVertices_;
+  Flags periodic_;
+  std::vector<Index> slots_;
+
+  bool isAttempt_ = false;
+  std::vector<Change> undo_;  ///< Only the first `undoCount_`: the rest keep their memory.
+  std::size_t undoCount_ = 0;
+};
+
+}  // namespace mmpde

@@ -1,0 +1,117 @@
+#include "engine/Threads.h"
+#include "engine/mesh/Walk.h"
+#include "engine/remesh/Remesh.h"
+#include "engine/remesh/Sizes.h"
+
+namespace mmpde {
+namespace {
+
+/// A face must be this many wanted edges wide, or keeping its border would cost angles.
+constexpr double kLeastFaceWidth = 1.5;
+/// A lone triangle is a face only if the surface turns by this much all around it: 15 degrees.
+constexpr double kLoneTurnCosine = 0.966;
+
+struct FlatFace {
+  std::vector<Index> elements;
+  std::vector<Index> border;  ///< Sides.
+};
+
+/// Grows faces from the largest triangles, whose planes are the surest.
+class FaceFinder {
+ public:
+  explicit FaceFinder(const Mesh& mesh) : mesh_(mesh), faceOf_(mesh.elements.size(), kNone) {}
+
+  bool isTaken(Index element) const { return faceOf_[element] != kNone; }
+
+  const FlatFace& grow(Index seed) {
+    const Vec3 normal = areaNormal(mesh_.points, mesh_.elements[seed]).normalized();
+    const Vec3& origin = mesh_.points[mesh_.elements[seed][0]];
+    // As far as the rounding of a text file or of single precision goes.
+    const double thickness = 2e-6 * mesh_.diagonal;
+    face_.elements.assign(1, seed);
+    face_.border.clear();
+    faceOf_[seed] = seed;
+    for (std::size_t next = 0; next < face_.elements.size(); ++next) {
+      const Index element = face_.elements[next];
+      for (Index side = 3 * element; side < 3 * element + 3; ++side) {
+        const Index across = mesh_.opposite[side];
+        if (across >= 0 && !isTaken(across / 3) &&
+            std::abs(normal.dot(mesh_.points[mesh_.vertexAt(previousCorner(across))] - origin)) <=
+                thickness) {
+          faceOf_[across / 3] = seed;
+          face_.elements.push_back(across / 3);
+        }
+        if (across < 0 || faceOf_[across / 3] != seed) face_.border.push_back(side);
+      }
+    }
+    return face_;
+  }
+
+ private:
+  const Mesh& mesh_;
+  std::vector<Index> faceOf_;
+  FlatFace face_;
+};
+
+double turnCosine(const Mesh& mesh, Index side) {
+  if (mesh.opposite[side] < 0) return -1;
+  const auto normal = [&](Index of) {
+    return areaNormal(mesh.points, mesh.elements[of / 3]).normalized();
+  };
+  return windingAt(mesh, side) * normal(side).dot(normal(mesh.opposite[side]));
+}
+
+/// A face of a part has a border of long runs. A flat spot on a smooth surface, or a terrace on a
+/// segmentation, has one that zigzags from each edge to the next.
+bool isFaceOfPart(const Mesh& mesh, const FlatFace& face, double edgeLength) {
+  double area = 0, perimeter = 0;
+  for (const Index element : face.elements) area += inputSize(mesh, element);
+  std::vector<std::pair<Index, Vec3>> spokes;
+  for (const Index side : face.border) {
+    const Index a = mesh.vertexAt(side), b = mesh.vertexAt(nextCorner(side));
+    const Vec3 edge = mesh.points[b] - mesh.points[a];
+    perimeter += edge.norm();
+    spokes.insert(spokes.end(), {{a, edge.normalized()}, {b, -edge.normalized()}});
+  }
+  if (4 * area < kLeastFaceWidth * edgeLength * perimeter) return false;
+  if (face.elements.size() == 1) {
+    return std::all_of(face.border.begin(), face.border.end(),
+                       [&](Index side) { return turnCosine(mesh, side) < kLoneTurnCosine; });
+  }
+  std::stable_sort(spokes.begin(), spokes.end(),
+                   [](auto& x, auto& y) { return x.first < y.first; });
+  double corners = 0;
+  for (std::size_t i = 1; i < spokes.size(); ++i) {
+    corners +=
+        spokes[i].first == spokes[i - 1].first && spokes[i].second.dot(spokes[i - 1].second) > -0.8;
+  }
+  return corners * kLeastFaceWidth * edgeLength <= perimeter;
+}
+
+}  // namespace
+
+void markFlatFaces(const Mesh& source, const RemeshOptions& options, FeatureOptions& borders) {
+  if (source.dimension != 2 || source.elements.empty()) return;
+  std::vector<std::pair<float, Index>> bySize(source.elements.size());
+  const double area = sumOver(source.elementCount(), [&](Index element) {
+    const double size = inputSize(source, element);
+    bySize[element] = {static_cast<float>(-size / (source.diagonal * source.diagonal)), element};
+    return size;
+  });
+  std::sort(bySize.begin(), bySize.end());
+  const double count = options.elementCount.value_or(source.elementCount());
+  const double edgeLength = options.edgeLength.value_or(std::sqrt(area / (count * kUnitArea)));
+  FaceFinder finder(source);
+  for (const auto& [size, seed] : bySize) {
+    if (finder.isTaken(seed) || size == 0) continue;
+    const FlatFace& face = finder.grow(seed);
+    if (!isFaceOfPart(source, face, edgeLength)) continue;
+    borders.borderSides.resize(3 * source.elements.size());
+    for (const Index side : face.border) {
+      if (source.opposite[side] < 0) continue;
+      borders.borderSides[side] = borders.borderSides[source.opposite[side]] = 1;
+    }
+  }
+}
+
+}  // namespace mmpde
