@@ -1,4 +1,6 @@
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+# Under pip, Eigen comes from the package cmeel-eigen, which has a prefix of its own.
+list(TRANSFORM CMAKE_PREFIX_PATH APPEND /cmeel.prefix OUTPUT_VARIABLE eigen_prefixes)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE HINTS ${eigen_prefixes})
 find_package(Threads REQUIRED)
 
 # A new surface or metric is one new file.

@@ -1,0 +1,76 @@
+"""Improves and adapts surface and curve meshes by a moving mesh PDE.
+
+    result = adapt(points, triangles, metric="curvature", point_data={"T": values})
+    mesh = adapt(pyvista.read("part.stl"), connectivity="remesh", edge_length=0.5)
+"""
+
+from __future__ import annotations
+
+import importlib
+import importlib.util
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, overload
+
+from numpy.typing import ArrayLike
+
+from .arrays import Cells, Result, adapt_arrays
+from .engine import Progress
+from .functions import Box, Cylinder, Plane, Sphere
+from .job import AdaptWarning
+from .library import vector_code, version
+
+if TYPE_CHECKING:
+    from .algorithm import vtkAdaptSurfaceMesh  # noqa: F401
+
+__all__ = ["AdaptWarning", "Box", "Cells", "Cylinder", "Plane", "Result", "Sphere", "adapt",
+           "vector_code"]
+
+
+@overload
+def adapt(points: ArrayLike, cells: ArrayLike | Cells, *,
+          point_data: Mapping[str, ArrayLike] | None = None,
+          cell_data: Mapping[str, ArrayLike] | None = None,
+          progress: bool | Progress = False, **options: Any) -> Result: ...
+
+
+@overload
+def adapt(points: Any, *, progress: bool | Progress = False, **options: Any) -> Any: ...
+
+
+def adapt(points: Any, cells: Any = None, **options: Any) -> Any:
+    """Adapts a mesh, and leaves the input as it is.
+
+    The mesh is `points` and `cells`, which give a Result; or it is a VTK or PyVista data set or
+    tree of blocks, which gives one of the same library. `cells` has a row of point ids for each
+    triangle, polygon or segment, or is a Cells. `point_data` and `cell_data` map names to arrays.
+
+    The options are the filter's properties in snake case, such as `shape_tolerance=0.001` and
+    `metric="field gradient"`: see docs/properties.md. An array is given by name or by value.
+    `progress` is True for a bar, or a function that is told the fraction done and may return False
+    to stop with the mesh reached so far.
+
+    Raises ValueError for input that cannot be used, and warns with AdaptWarning.
+    """
+    if cells is not None:
+        return adapt_arrays(points, cells, **options)
+    if not (hasattr(points, "IsA") and points.IsA("vtkDataObject")):
+        raise ValueError("adapt() needs points and cells, or a VTK or PyVista data set, and was "
+                         f"given only a {type(points).__name__}.")
+    from .datasets import adapt_data
+    return adapt_data(points, **options).data
+
+
+def __getattr__(name: str) -> Any:
+    """Loads VTK and the library only when they are asked for."""
+    if name == "__version__":
+        return version()
+    if name != "vtkAdaptSurfaceMesh":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    # The compiled plugin brings the C++ class, which also runs under MPI.
+    compiled = importlib.util.find_spec(".vtkSurfaceMMPDEFilters", __name__)
+    module = importlib.import_module(compiled.name if compiled else ".algorithm", __name__)
+    return module.vtkAdaptSurfaceMesh
+
+
+if importlib.util.find_spec("vtkmodules"):
+    __all__.append("vtkAdaptSurfaceMesh")

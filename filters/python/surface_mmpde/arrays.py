@@ -1,0 +1,164 @@
+"""adapt() for NumPy's arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import abi, job
+from .blocks import Array, Block, CellList
+from .engine import Progress
+
+
+class Cells(NamedTuple):
+    """Cells of different sizes: cell k has the points connectivity[offsets[k]:offsets[k + 1]]."""
+
+    offsets: NDArray[Any]
+    connectivity: NDArray[Any]
+    types: NDArray[Any] | None = None  # VTK's type for each cell. Without it all are polygons.
+
+
+@dataclass
+class Result:
+    """The adapted mesh. Its arrays are the input's, and those that docs/properties.md lists."""
+
+    points: NDArray[Any]
+    cells: NDArray[Any]  # A row for each triangle, or for each segment of a curve.
+    point_data: dict[str, NDArray[Any]]
+    cell_data: dict[str, NDArray[Any]]  # Rows for `vertices`, then `lines`, then `cells`.
+    report: dict[str, Any]  # The figures of the whole mesh, and its Status.
+    history: dict[str, NDArray[Any]]  # Columns with a row for t = 0 and for each step.
+    vertices: Cells  # The input's cells of lower dimension, which ride along.
+    lines: Cells
+
+
+def _ids(given: ArrayLike, what: str) -> NDArray[Any]:
+    ids = np.asarray(given)
+    if ids.size and ids.dtype.kind not in "iu":
+        raise ValueError(f"The {what} must be whole numbers, not {ids.dtype}.")
+    return ids if ids.dtype in (np.int32, np.int64) else ids.astype(np.int64)
+
+
+def _mixed_cells(cells: Cells) -> CellList:
+    offsets, ids = _ids(cells.offsets, "offsets"), _ids(cells.connectivity, "cells")
+    types = None if cells.types is None else _ids(cells.types, "cell types")
+    if offsets.ndim != 1 or ids.ndim != 1 or not len(offsets):
+        raise ValueError("Cells needs flat arrays, and one more offset than there are cells.")
+    if types is not None and (types.shape != (len(offsets) - 1,) or (types >> 8).any()):
+        raise ValueError("Cells needs one of VTK's cell types for each cell, or none.")
+    return CellList(ids, offsets, types=types)
+
+
+def _cell_list(cells: Any) -> CellList:
+    if isinstance(cells, Cells):
+        return _mixed_cells(cells)
+    if isinstance(cells, (list, tuple)) and cells and hasattr(cells[0], "__len__"):
+        sizes = list(map(len, cells))
+        if min(sizes) < max(sizes):
+            return _mixed_cells(Cells(np.cumsum([0, *sizes]), np.concatenate(cells)))
+    ids = _ids(cells, "cells")
+    if not ids.size:
+        ids = ids.reshape(0, 3)
+    if ids.ndim != 2 or ids.shape[1] < 2:
+        raise ValueError(f"The cells have the shape {ids.shape}. Give a row of point ids for each "
+                         "triangle, polygon or segment.")
+    return CellList(ids, type=abi.LINE if ids.shape[1] == 2 else abi.POLYGON)
+
+
+def _points(given: ArrayLike) -> NDArray[Any]:
+    points = np.asarray(given)
+    if not points.size:
+        points = points.reshape(0, 3)
+    if points.ndim != 2 or points.shape[1] not in (2, 3) or points.dtype.kind not in "iuf":
+        raise ValueError(f"The points have the shape {points.shape} and the type {points.dtype}. "
+                         "Give a row of 2 or 3 numbers for each.")
+    points = Array.of(points, "points").values
+    return points if points.shape[1] == 3 else np.pad(points, [(0, 0), (0, 1)])
+
+
+class _Translator:
+    """Remembers each array's type and shape by its tag, so that the result's are alike."""
+
+    def __init__(self) -> None:
+        self._originals: list[NDArray[Any]] = []
+
+    def _arrays(self, given: Mapping[str, ArrayLike] | None, rows: int, what: str) -> list[Array]:
+        arrays = []
+        for name, array_like in (given or {}).items():
+            values = np.atleast_1d(array_like)
+            if not isinstance(name, str):
+                raise ValueError(f"The name of an array must be a text, not {name!r}.")
+            if len(values) != rows:
+                raise ValueError(f'The array "{name}" has {len(values)} values for {rows} {what}.')
+            self._originals.append(values)
+            is_normal = name.lower() == "normals" and values.shape[1:] == (3,)
+            arrays.append(replace(Array.of(values, name), tag=len(self._originals),
+                                  roles=abi.NORMALS_ROLE if is_normal else 0))
+        return arrays
+
+    def block(self, points: ArrayLike, cells: Any,
+              point_data: Mapping[str, ArrayLike] | None = None,
+              cell_data: Mapping[str, ArrayLike] | None = None) -> Block:
+        block = Block(_points(points), [_cell_list(cells)])
+        block.point_data = self._arrays(point_data, len(block.points), "points")
+        block.cell_data = self._arrays(cell_data, block.cell_count(), "cells")
+        return block
+
+    def values(self, array: Array) -> NDArray[Any]:
+        values = array.values
+        if not array.tag:
+            return values[:, 0] if values.shape[1] == 1 else values
+        like = self._originals[array.tag - 1]
+        if like.dtype.kind == "c":
+            values = values.view(complex)
+        elif like.dtype.kind == "S":
+            values = np.char.encode(values.astype(str), "utf-8", "surrogateescape")
+        return values.astype(like.dtype, copy=False).reshape(len(values), *like.shape[1:])
+
+    def reference(self, given: Any) -> list[Block] | None:
+        if given is None:
+            return None
+        if isinstance(given, (tuple, list)) and 2 <= len(given) <= 4:
+            return [self.block(*given)]
+        if not hasattr(given, "IsA"):
+            raise ValueError("ReferenceSurface must be a VTK data set, or (points, cells) with "
+                             "point_data and cell_data after them if wanted.")
+        from .datasets import blocks_of
+        return [block.untagged() for block in blocks_of(given, " of ReferenceSurface")]
+
+
+def reference_blocks(given: Any) -> list[Block] | None:
+    """For a reference of arrays beside an input from VTK, which has tags of its own."""
+    blocks = _Translator().reference(given)
+    return blocks and [block.untagged() for block in blocks]
+
+
+def _as_cells(cells: CellList) -> Cells:
+    offsets = cells.offsets if cells.offsets is not None and len(cells) else np.zeros(1, np.int64)
+    return Cells(offsets, cells.connectivity)
+
+
+def adapt_arrays(points: ArrayLike, cells: Any, *,
+                 point_data: Mapping[str, ArrayLike] | None = None,
+                 cell_data: Mapping[str, ArrayLike] | None = None,
+                 progress: bool | Progress = False, reference_surface: Any = None,
+                 **options: Any) -> Result:
+    translator = _Translator()
+    given = translator.block(points, cells, point_data, cell_data)
+    outcome = job.run([given], translator.reference(reference_surface), progress, options)
+    block = outcome.blocks[0]
+    vertices, lines, triangles = block.cells
+    if len(lines) and not len(triangles):
+        moving, lines = lines.connectivity.reshape(-1, 2), triangles
+    else:
+        moving = triangles.connectivity.reshape(-1, 3)
+    is_planar = np.shape(points)[1:] == (2,) and not block.points[:, 2].any()
+    return Result(np.ascontiguousarray(block.points[:, :2]) if is_planar else block.points, moving,
+                  {array.name: translator.values(array) for array in block.point_data},
+                  {array.name: translator.values(array) for array in block.cell_data},
+                  job.report_of(outcome), job.history_of(outcome),
+                  _as_cells(vertices), _as_cells(lines))

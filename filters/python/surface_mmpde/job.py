@@ -1,0 +1,117 @@
+"""A run as adapt() is asked for it: keywords, arrays by value, a progress bar and warnings."""
+
+from __future__ import annotations
+
+import difflib
+import inspect
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from . import engine
+from .blocks import Array, Block
+from .functions import function_of
+from .progress import Bar
+
+IMPLIED_SIZINGS = {"EdgeLength": "Edge Length", "ElementCount": "Element Count"}
+# Where each option looks for its array.
+ARRAY_PLACES = {"MetricArray": ("point_data", "cell_data"), "PinArray": ("point_data",),
+                "RegionArray": ("cell_data",)}
+
+
+class AdaptWarning(UserWarning):
+    """The filter's warning: the result is valid, but may not be what was wanted."""
+
+
+def _by_pvpython_name(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    names = {option.keyword: name for name, option in engine.option_table().items()}
+    names.update(metric_function="MetricFunction", reference_surface="ReferenceSurface")
+    for keyword in keywords:
+        if keyword not in names:
+            near = difflib.get_close_matches(keyword.lower(), names, 1)
+            raise TypeError(f"adapt() has no option {keyword!r}."
+                            + (f" Did you mean {near[0]!r}?" if near else ""))
+    return {names[keyword]: value for keyword, value in keywords.items() if value is not None}
+
+
+def _imply_sizing(settings: dict[str, Any]) -> None:
+    implied = [sizing for name, sizing in IMPLIED_SIZINGS.items() if name in settings]
+    if len(implied) > 1 and "Sizing" not in settings:
+        raise ValueError("Both EdgeLength and ElementCount are given. Give one, or set Sizing.")
+    if implied:
+        settings.setdefault("Sizing", implied[0])
+
+
+def _attach(option: str, given: Any, blocks: Sequence[Block], settings: dict[str, Any]) -> str:
+    """Adds an array that is given by value to the mesh, and returns the name that it gets."""
+    if len(blocks) != 1:
+        raise ValueError(f"{option} must be given by name, since the input has several blocks.")
+    block, values = blocks[0], np.atleast_1d(given)
+    if values.dtype.kind not in "biufU":
+        raise ValueError(f"{option} must be the name of an array, or an array of numbers.")
+    counts = dict(point_data=len(block.points), cell_data=block.cell_count())
+    places = [place for place in ARRAY_PLACES[option] if counts[place] == len(values)]
+    if not places:
+        needed = " or ".join(f"{counts[place]} {place[:-5]}s" for place in ARRAY_PLACES[option])
+        raise ValueError(f"{option} has {len(values)} values, but the mesh has {needed}.")
+    name = engine.option_table()[option].keyword
+    while any(array.name == name for array in block.point_data + block.cell_data):
+        name += "'"
+    getattr(block, places[0]).append(Array.of(values, name))
+    if option == "MetricArray":
+        settings["MetricArrayAssociation"] = "Points" if places[0] == "point_data" else "Cells"
+    return name
+
+
+def _name_arrays(settings: dict[str, Any], blocks: Sequence[Block]) -> set[str]:
+    """Leaves a name as each array option's value, and returns those that it had to make up."""
+    made_up = set()
+    for option in ARRAY_PLACES:
+        given = settings.get(option, "")
+        if isinstance(given, str):
+            continue
+        if (isinstance(given, (tuple, list)) and len(given) == 2
+                and str(given[0]).lower() in ("points", "cells")):
+            settings[option] = given[1]
+            if option == "MetricArray":
+                settings["MetricArrayAssociation"] = given[0]
+        else:
+            settings[option] = _attach(option, given, blocks, settings)
+            made_up.add(settings[option])
+    return made_up
+
+
+def _warn(message: str) -> None:
+    """Points at the nearest caller outside this package."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, AdaptWarning, stacklevel=level)
+
+
+def run(blocks: Sequence[Block], reference: Sequence[Block] | None,
+        progress: bool | engine.Progress, keywords: Mapping[str, Any]) -> engine.Outcome:
+    settings = _by_pvpython_name(keywords)
+    function = function_of(settings.pop("MetricFunction", None))
+    _imply_sizing(settings)
+    made_up = _name_arrays(settings, blocks)
+    bar = Bar()
+    try:
+        outcome = engine.run(blocks, settings, reference, function,
+                             progress if callable(progress) else bar if progress else None)
+    finally:
+        bar.close()
+    for message in outcome.warnings:
+        _warn(message)
+    return replace(outcome, blocks=[block.without(made_up) for block in outcome.blocks])
+
+
+def report_of(outcome: engine.Outcome) -> dict[str, Any]:
+    return {array.name: array.values.item() for array in outcome.report}
+
+
+def history_of(outcome: engine.Outcome) -> dict[str, Any]:
+    return {array.name: array.values.ravel() for array in outcome.history}

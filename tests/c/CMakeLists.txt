@@ -1,0 +1,5 @@
+add_executable(c_tests interface.c)
+target_link_libraries(c_tests PRIVATE surface_mmpde)
+set_target_properties(c_tests PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
+add_test(NAME c.interface COMMAND c_tests)
+set_tests_properties(c.interface PROPERTIES LABELS c)
