@@ -27,6 +27,14 @@ QToolButton* findAbortButton() {
   return nullptr;
 }
 
+QPoint screenPosition(const QMouseEvent& event) {
+#if QT_VERSION_MAJOR >= 6
+  return event.globalPosition().toPoint();
+#else
+  return event.globalPos();
+#endif
+}
+
 /// While it lives, the abort button and Escape stop the filter, and other input is dropped.
 class AbortListener : public QObject {
  public:
@@ -55,7 +63,7 @@ class AbortListener : public QObject {
     }
     return event->type() == QEvent::MouseButtonPress && button_ &&
            button_->rect().contains(
-               button_->mapFromGlobal(static_cast<QMouseEvent*>(event)->globalPos()));
+               button_->mapFromGlobal(screenPosition(*static_cast<QMouseEvent*>(event))));
   }
 
   vtkAlgorithm* filter_;

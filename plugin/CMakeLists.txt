@@ -1,5 +1,9 @@
 if(PARAVIEW_USE_QT)
-  find_package(Qt5 REQUIRED COMPONENTS Widgets)
+  set(qt "Qt${PARAVIEW_QT_MAJOR_VERSION}")
+  if(NOT PARAVIEW_QT_MAJOR_VERSION)
+    set(qt Qt5)
+  endif()
+  find_package(${qt} REQUIRED COMPONENTS Widgets)
   set(gui UI_RESOURCES SurfaceMMPDE.qrc SOURCES AbortButton.cxx
           INITIALIZERS enableAbortButton EXTRA_INCLUDES AbortButton.h)
 endif()
@@ -19,5 +23,5 @@ paraview_add_plugin(SurfaceMMPDE
   ${gui})
 
 if(PARAVIEW_USE_QT)
-  target_link_libraries(SurfaceMMPDE PRIVATE Qt5::Widgets)
+  target_link_libraries(SurfaceMMPDE PRIVATE ${qt}::Widgets)
 endif()
