@@ -1,4 +1,15 @@
-# What is shipped beside the plugin, and the Debian package that `./run package` makes.
+# What is shipped beside the plugin, and the two packages that `./run package` makes.
+
+# The portable plugin, with this machine's library. The tests load it from build/portable.
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+get_property(package_files GLOBAL PROPERTY MMPDE_PACKAGE_FILES)
+set(zip "${PROJECT_BINARY_DIR}/SurfaceMMPDE-${PROJECT_VERSION}-portable.zip")
+add_custom_command(OUTPUT "${zip}" VERBATIM
+  COMMAND Python3::Interpreter "${PROJECT_SOURCE_DIR}/tools/portable.py"
+          "${PROJECT_BINARY_DIR}/${MMPDE_PACKAGE_DIR}" "${zip}" "${PROJECT_BINARY_DIR}/portable"
+  DEPENDS surface_mmpde ${package_files} "${CMAKE_CURRENT_LIST_DIR}/SurfaceMMPDE.py"
+          "${PROJECT_SOURCE_DIR}/tools/portable.py")
+add_custom_target(portable_plugin ALL DEPENDS "${zip}")
 
 set(preload "${CMAKE_INSTALL_LIBDIR}/surface-mmpde-preload")
 add_library(eager_expat MODULE "${PROJECT_SOURCE_DIR}/tools/EagerExpat.cxx")
@@ -13,17 +24,17 @@ install(CODE [[
   file(MAKE_DIRECTORY "${folder}")
   file(CREATE_LINK ../../lib/SurfaceMMPDE "${folder}/SurfaceMMPDE" SYMBOLIC)
 ]] COMPONENT autoload EXCLUDE_FROM_ALL)
-install(FILES "${PROJECT_SOURCE_DIR}/README.md" DESTINATION share/doc/paraview-surface-mmpde
-        COMPONENT manual)
+install(FILES "${PROJECT_SOURCE_DIR}/README.md" "${PROJECT_SOURCE_DIR}/NOTICES.md"
+        DESTINATION share/doc/paraview-surface-mmpde COMPONENT manual)
 install(DIRECTORY "${PROJECT_SOURCE_DIR}/docs" DESTINATION share/doc/paraview-surface-mmpde
         COMPONENT manual)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_NAME paraview-surface-mmpde)
-set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "ParaView filter that adapts surface meshes by moving vertices")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "ParaView filter that improves and adapts surface meshes")
 set(CPACK_PACKAGE_DESCRIPTION "Adapt Surface Mesh slides the vertices of a surface or curve along it, by a
 moving mesh PDE, until the elements are even and well shaped or follow a
-field. The connectivity stays as it is.")
+field. It can also flip, split and collapse edges.")
 if(NOT CPACK_PACKAGE_CONTACT)
   set(CPACK_PACKAGE_CONTACT "Local build <root@localhost>")
 endif()
@@ -42,7 +53,12 @@ set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA "${CMAKE_CURRENT_LIST_DIR}/prerm")
 set(series "${ParaView_VERSION_MAJOR}.${ParaView_VERSION_MINOR}")
 math(EXPR next "${ParaView_VERSION_MINOR} + 1")
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
-    "paraview (>= ${series}~), paraview (<< ${ParaView_VERSION_MAJOR}.${next}~), python3-paraview")
+    "paraview (>= ${series}~), paraview (<< ${ParaView_VERSION_MAJOR}.${next}~), python3-paraview,\
+ python3-numpy")
 # ParaView's icons and help browser need these, and its own package does not ask for them.
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libqt5svg5, libqt5sql5-sqlite")
+if(PARAVIEW_QT_MAJOR_VERSION EQUAL 6)
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "qt6-svg-plugins, libqt6sql6-sqlite")
+else()
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libqt5svg5, libqt5sql5-sqlite")
+endif()
 include(CPack)

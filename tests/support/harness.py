@@ -5,6 +5,7 @@ A test script defines unittest cases and ends with `harness.main()`.
 
 from __future__ import annotations
 
+import inspect
 import os
 import sys
 import time
@@ -36,6 +37,8 @@ def plugin_path() -> str:
 
 def load_plugin() -> None:
     if not hasattr(simple, "AdaptSurfaceMesh"):
+        # Debian 12's ParaView loads no Python plugin without it.
+        vars(inspect).setdefault("getargspec", inspect.getfullargspec)
         simple.LoadPlugin(plugin_path(), ns=vars(simple))
 
 
@@ -142,8 +145,15 @@ def baseline_error(view: Any, name: str, update_baseline: bool = True) -> float:
 
 
 def main() -> None:
-    """Runs the calling script's test cases, or those named on the command line."""
+    """Runs the calling script's test cases, or those named on the command line.
+
+    MMPDE_SKIP_TESTS may name tests to leave out, as Class.method with spaces between.
+    """
     load_plugin()
+    for name in os.environ.get("MMPDE_SKIP_TESTS", "").split():
+        case, method = name.split(".")
+        case = getattr(sys.modules["__main__"], case)
+        setattr(case, method, unittest.skip("MMPDE_SKIP_TESTS")(getattr(case, method)))
     runner = unittest.TextTestRunner(stream=sys.__stderr__, verbosity=2)
     result = unittest.main(testRunner=runner, exit=False).result
     sys.exit(0 if result.wasSuccessful() and result.testsRun else 1)
