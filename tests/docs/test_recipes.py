@@ -30,8 +30,7 @@ class Recipes(unittest.TestCase):
         surface = simple.Contour(Input=simple.Wavelet(), ContourBy="RTData", Isosurfaces=[200])
         simple.SaveData("scan.stl", surface)
 
-    def execute(self, code):
-        names = {}
+    def execute(self, code, **names):
         with harness.captured_messages() as window:
             exec(code, names)
         self.assertNotIn("ERROR", window.GetOutput())
@@ -55,10 +54,12 @@ class Recipes(unittest.TestCase):
 
     def test_readme(self):
         (code,) = recipes("README.md").values()
+        points, triangles = self.mesh(simple.OpenDataFile("scan.stl"))
         plugin = Path("build/lib/SurfaceMMPDE/SurfaceMMPDE.so")
         plugin.parent.parent.mkdir(parents=True)
         plugin.parent.symlink_to(Path(harness.plugin_path()).parent)
-        self.execute(code)
+        names = self.execute(code, points=points, triangles=triangles)
+        self.assertLess(names["result"].report["Qali"], names["result"].report["InitialQali"])
         self.assert_improved("scan.stl", "adapted.vtp")
 
     def test_adapt_a_file_and_check_the_result(self):
@@ -110,6 +111,12 @@ class Recipes(unittest.TestCase):
         table = np.genfromtxt("history.csv", delimiter=",", names=True)
         self.assertEqual(table["Time"][0], 0)
         self.assertLess(table["Energy"][-1], 0.8 * table["Energy"][0])
+
+    def test_numpy(self):
+        names = self.execute(recipes("docs/python.md")["NumPy"])
+        near = [np.mean(np.abs(points[:, 0] - 0.5) < 0.12)
+                for points in (names["points"], names["result"].points)]
+        self.assertGreater(near[1], 1.5 * near[0])
 
     def test_plain_vtk(self):
         names = self.recipe("Plain VTK")
