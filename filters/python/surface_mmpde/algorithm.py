@@ -74,7 +74,7 @@ class vtkAdaptSurfaceMesh(VTKPythonAlgorithmBase):
 
     def SetMetricArray(self, name: str | None, association: int = 0) -> None:
         self._set("MetricArray", name or "")
-        self._set("MetricArrayAssociation", association)
+        self._set("MetricArrayAssociation", int(association == vtkDataObject.CELL))
 
     def SetInputArrayToProcess(self, which: int, port: int, connection: int, association: int,
                                name: str | None) -> None:

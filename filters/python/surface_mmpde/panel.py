@@ -11,8 +11,8 @@ XML = Path(__file__).absolute().with_name("AdaptSurfaceMesh.xml")
 ICON = XML.with_suffix(".svg")
 
 # What each menu of arrays lists: where the arrays are, and their numbers of components.
-_ARRAY_MENUS = {"metric": ("any", "1,2,3,6,9"), "pins": ("point", "1"), "regions": ("cell", "1"),
-                "totals": ("cell", "0")}
+_ARRAY_MENUS = {"metric": ("any-except-field", "1,2,3,6,9"), "pins": ("point", "1"),
+                "regions": ("cell", "1"), "totals": ("cell", "0")}
 
 
 def _use_stock_array_menu(domain: Element, input_property: Element) -> None:
@@ -22,6 +22,8 @@ def _use_stock_array_menu(domain: Element, input_property: Element) -> None:
                number_of_components=components, optional="1")
     domain.tag = "ArrayListDomain"
     domain.set("input_domain_name", purpose)
+    if purpose == "metric":
+        domain.set("none_string", "None")  # An empty menu would set the name to "0".
     for required in domain.findall("RequiredProperties"):
         required[:] = required.findall("Property[@function='Input']")
 
