@@ -9,19 +9,47 @@
 namespace mmpde {
 namespace {
 
-/// Each vertex of the carrier follows the element of the moving mesh that is over it, its host.
+/// A point on a sharp edge that is no line. Around such an edge, a vertex may be near a face other
+/// than the one over it, and then says nothing about the edge.
+struct RidgePoint {
+  Vec3 point;
+  Index side;
+};
+
+std::vector<RidgePoint> findRidgePoints(const Surface& surface, const Tolerance& tolerance) {
+  constexpr double kRidgeCosine = 0.8;
+  constexpr int kMostPieces = 16;
+  const Mesh& mesh = surface.carrierMesh();
+  if (mesh.dimension == 1 || !surface.isCarrier()) return {};
+  return collect<RidgePoint>(3 * mesh.elementCount(), [&](auto& found, Index side) {
+    const Index across = mesh.opposite[side], vertex = mesh.vertexAt(side);
+    if (across < side || (surface.isSource() && surface.sourceFeatures().lineSides[side])) return;
+    const Vec3 &start = mesh.points[vertex],
+               edge = mesh.points[mesh.vertexAt(nextCorner(side))] - start;
+    const Vec3 left = edge.cross(mesh.points[mesh.vertexAt(previousCorner(side))] - start);
+    const Vec3 right = (mesh.points[mesh.vertexAt(previousCorner(across))] - start).cross(edge);
+    if (left.dot(right) >= kRidgeCosine * std::sqrt(left.squaredNorm() * right.squaredNorm()))
+      return;
+    int pieces = 1;
+    while (pieces < kMostPieces && pieces * tolerance.atVertex(vertex) < edge.norm()) pieces *= 2;
+    for (int i = 1; i < pieces; ++i) found.push_back({start + edge * i / pieces, side});
+  });
+}
+
+/// Each vertex of the carrier, and each ridge point, is the guest of the element of the moving mesh
+/// that is over it, its host.
 class SurfaceToMesh final : public ShapeGuard {
  public:
   using ShapeGuard::ShapeGuard;
 
   std::vector<Objection> check(const Trial& trial) override {
     if (trial.purpose == Purpose::Attach) return {};
-    return collect<Objection>(carrier_.vertexCount(), [&](auto& objections, Index vertex) {
-      if (accepted_[vertex].host == kNone) {
-        trial_[vertex] = {};
-      } else if (trial.isFirst() || trial.hasChanged(trial_[vertex].host) ||
-                 fromBound(trial_[vertex].bound) > limitsAt(vertex).limit) {
-        follow(trial, vertex, objections);
+    return collect<Objection>(guestCount(), [&](auto& objections, Index guest) {
+      if (accepted_[guest].host == kNone) {
+        trial_[guest] = {};
+      } else if (trial.isFirst() || trial.hasChanged(trial_[guest].host) ||
+                 fromBound(trial_[guest].bound) > limitsAt(guest).limit) {
+        follow(trial, guest, objections);
       }
     });
   }
@@ -29,12 +57,12 @@ class SurfaceToMesh final : public ShapeGuard {
   void accept() override { accepted_.swap(trial_); }
 
   std::vector<Contact> contacts(const State& state, bool /*isFirstStep*/) override {
-    return collect<Contact>(carrier_.vertexCount(), [&](auto& found, Index vertex) {
-      const auto [host, bound] = accepted_[vertex];
-      const Limits limits = limitsAt(vertex);
+    return collect<Contact>(carrier_.vertexCount(), [&](auto& found, Index guest) {
+      const auto [host, bound] = accepted_[guest];
+      const Limits limits = limitsAt(guest);
       if (fromBound(bound) <= limits.watched || host >= state.elementCount()) return;
-      const Location at = nearestOn(mesh(), state.points, host, pointOf(vertex));
-      const Vec3 gap = interpolate(mesh(), state.points, at) - pointOf(vertex);
+      const Location at = nearestOn(mesh(), state.points, host, pointOf(guest));
+      const Vec3 gap = interpolate(mesh(), state.points, at) - pointOf(guest);
       if (gap.norm() > limits.watched) {
         found.push_back(contact(state, host, at.weights, gap, limits));
       }
@@ -44,8 +72,8 @@ class SurfaceToMesh final : public ShapeGuard {
   void beginEdits(const EditedMesh& mesh) override {
     firstGuest_.assign(mesh.elements.size(), kNone);
     nextGuest_.resize(accepted_.size());
-    for (Index vertex = 0; vertex < carrier_.vertexCount(); ++vertex) {
-      if (accepted_[vertex].host != kNone) lodge(vertex);
+    for (Index guest = 0; guest < guestCount(); ++guest) {
+      if (accepted_[guest].host != kNone) lodge(guest);
     }
   }
 
@@ -107,50 +135,60 @@ class SurfaceToMesh final : public ShapeGuard {
   };
 
   const Mesh& mesh() const { return problem_->mesh; }
-  Limits limitsAt(Index vertex) const { return limitsFor(tolerance_->atVertex(vertex)); }
-  const Vec3& pointOf(Index vertex) const {
-    return projected_.empty() ? carrier_.points[vertex] : projected_[vertex];
+  Index guestCount() const { return static_cast<Index>(accepted_.size()); }
+  bool isVertex(Index guest) const { return guest < carrier_.vertexCount(); }
+  const RidgePoint& ridgePoint(Index guest) const {
+    return ridges_[guest - carrier_.vertexCount()];
   }
-  double squaredDistance(const Vec3& a, const Vec3& b, const Vec3& c, Index vertex) const {
-    return nearestOn(carrier_.dimension, a, b, c, pointOf(vertex)).squaredDistance;
+  /// The guest itself, or an end of its edge.
+  Index anchorOf(Index guest) const {
+    return isVertex(guest) ? guest : carrier_.vertexAt(ridgePoint(guest).side);
   }
-  void lodge(Index vertex) {
-    nextGuest_[vertex] = std::exchange(firstGuest_[accepted_[vertex].host], vertex);
+  bool isOwned(Index guest) const { return anchorOf(guest) < carrier_.ownedVertices; }
+  Limits limitsAt(Index guest) const { return limitsFor(tolerance_->atVertex(anchorOf(guest))); }
+  const Vec3& pointOf(Index guest) const {
+    if (!isVertex(guest)) return ridgePoint(guest).point;
+    return projected_.empty() ? carrier_.points[guest] : projected_[guest];
+  }
+  double squaredDistance(const Vec3& a, const Vec3& b, const Vec3& c, Index guest) const {
+    return nearestOn(carrier_.dimension, a, b, c, pointOf(guest)).squaredDistance;
+  }
+  void lodge(Index guest) {
+    nextGuest_[guest] = std::exchange(firstGuest_[accepted_[guest].host], guest);
   }
 
   void measureAll(const State& state, bool isSurface) override {
     if (accepted_.empty()) {
-      accepted_ = largeVector<Cover>(carrier_.points.size());
-      trial_ = largeVector<Cover>(carrier_.points.size());
+      ridges_ = findRidgePoints(surface_, *tolerance_);
+      accepted_ = largeVector<Cover>(carrier_.points.size() + ridges_.size());
+      trial_ = largeCopy(accepted_);
       if (!surface_.isCarrier()) projectVertices();
     }
     // Hosts that were followed all along are better than any that a search finds anew.
     const bool knowsHosts = !problem_->startsAsSource() && hostCount_ == mesh().elementCount();
     hostCount_ = mesh().elementCount();
     if (!isSurface && !knowsHosts) findHosts(state);
-    forEach(carrier_.vertexCount(), [&](Index vertex) {
-      Cover& cover = accepted_[vertex];
+    forEach(guestCount(), [&](Index guest) {
+      Cover& cover = accepted_[guest];
       if (isSurface) {
-        cover = {*carrier_.fan(vertex).first / 3, 0};
+        cover = {(isVertex(guest) ? *carrier_.fan(guest).first : ridgePoint(guest).side) / 3, 0};
       } else if (cover.host != kNone) {
-        cover = find(state, vertex, cover.host, limitsAt(vertex));
+        cover = find(state, guest, cover.host, limitsAt(guest));
       }
     });
   }
 
   double farthest(const State& state) const override {
-    const auto add = [&](double& most, Index vertex) {
-      const auto [host, bound] = accepted_[vertex];
-      if (fromBound(bound) <= most) return;
-      most = std::max(most, std::sqrt(nearest(state, vertex, host, most, most).squaredDistance));
+    const auto add = [&](double& most, Index guest) {
+      const auto [host, bound] = accepted_[guest];
+      if (fromBound(bound) <= most || !isOwned(guest)) return;
+      most = std::max(most, std::sqrt(nearest(state, guest, host, most, most).squaredDistance));
     };
-    return reduce(carrier_.ownedVertices, 0.0, add,
-                  [](double& a, double b) { a = std::max(a, b); });
+    return reduce(guestCount(), 0.0, add, [](double& a, double b) { a = std::max(a, b); });
   }
 
   double largestBound() const override {
-    return maxOver(carrier_.vertexCount(), 0,
-                   [&](Index vertex) { return fromBound(accepted_[vertex].bound); });
+    return maxOver(guestCount(), 0, [&](Index guest) { return fromBound(accepted_[guest].bound); });
   }
 
   void projectVertices() {
@@ -186,55 +224,58 @@ class SurfaceToMesh final : public ShapeGuard {
           reach(other, accepted_[vertex].host);
       }
     }
+    for (Index guest = carrier_.vertexCount(); guest < guestCount(); ++guest) {
+      accepted_[guest].host = accepted_[anchorOf(guest)].host;
+    }
   }
 
-  Location nearest(const State& state, Index vertex, Index start, double nearEnough,
+  Location nearest(const State& state, Index guest, Index start, double nearEnough,
                    double tooFar) const {
-    Location at = descend(mesh(), state.points, start, pointOf(vertex), nearEnough);
+    Location at = descend(mesh(), state.points, start, pointOf(guest), nearEnough);
     if (at.squaredDistance <= tooFar * tooFar) return at;
-    return searchAround(mesh(), state.points, at, pointOf(vertex), tooFar);
+    return searchAround(mesh(), state.points, at, pointOf(guest), tooFar);
   }
 
-  Cover find(const State& state, Index vertex, Index start, const Limits& limits) const {
-    const Location at = nearest(state, vertex, start, limits.nearEnough, limits.limit);
+  Cover find(const State& state, Index guest, Index start, const Limits& limits) const {
+    const Location at = nearest(state, guest, start, limits.nearEnough, limits.limit);
     if (mesh().isNearRim(at.element)) {
-      // The vertex may have left this process's part of the mesh. Its owner answers for it.
-      if (vertex < carrier_.ownedVertices) reachedRim_ = true;
+      // The guest may have left this process's part of the mesh. Its owner answers for it.
+      if (isOwned(guest)) reachedRim_ = true;
       return {at.element, 0};
     }
     return {at.element, toBound(std::sqrt(at.squaredDistance))};
   }
 
   /// After a long step, a neighbour's new host is nearer than the old one.
-  Index startFor(const Trial& trial, Index vertex) const {
-    if (!trial.isFirst()) return trial_[vertex].host;
-    const Index host = accepted_[vertex].host;
-    if (host >= trial.state.elementCount()) return host;
+  Index startFor(const Trial& trial, Index guest) const {
+    if (!trial.isFirst()) return trial_[guest].host;
+    const Index host = accepted_[guest].host;
+    if (host >= trial.state.elementCount() || !isVertex(guest)) return host;
     const float drift = trial.drift[host];
     if (drift * (mesh().dimension == 1 ? 1 : drift) < 2 * trial.state.measures[host].extent) {
       return host;
     }
-    for (const Index other : carrier_.elements[*carrier_.fan(vertex).first / 3]) {
-      if (other < vertex && other / kChunkSize == vertex / kChunkSize) return trial_[other].host;
+    for (const Index other : carrier_.elements[*carrier_.fan(guest).first / 3]) {
+      if (other < guest && other / kChunkSize == guest / kChunkSize) return trial_[other].host;
     }
     return host;
   }
 
-  void follow(const Trial& trial, Index vertex, std::vector<Objection>& objections) {
-    const Cover& was = accepted_[vertex];
-    const Limits limits = limitsAt(vertex);
+  void follow(const Trial& trial, Index guest, std::vector<Objection>& objections) {
+    const Cover& was = accepted_[guest];
+    const Limits limits = limitsAt(guest);
     const double drift = trial.drift[was.host] * problem_->unit;
     if (drift == 0 || fromBound(was.bound) + drift <= limits.watched) {
-      trial_[vertex] = {was.host, was.bound + toBound(drift)};
+      trial_[guest] = {was.host, was.bound + toBound(drift)};
       return;
     }
-    const Index start = startFor(trial, vertex);
-    Cover is = find(trial.state, vertex, start, limits);
+    const Index start = startFor(trial, guest);
+    Cover is = find(trial.state, guest, start, limits);
     if (fromBound(is.bound) > limits.limit && start != was.host) {
-      const Cover other = find(trial.state, vertex, was.host, limits);
+      const Cover other = find(trial.state, guest, was.host, limits);
       if (other.bound < is.bound) is = other;
     }
-    trial_[vertex] = is;
+    trial_[guest] = is;
     const float keep = partToKeep(trial, limits, fromBound(was.bound), fromBound(is.bound));
     if (keep == 1) return;
     for (const Index host : {was.host, is.host}) {
@@ -245,10 +286,11 @@ class SurfaceToMesh final : public ShapeGuard {
   }
 
   std::vector<Vec3> projected_;  ///< The vertices, if the carrier is only chords of the surface.
+  std::vector<RidgePoint> ridges_;
   std::vector<Cover> accepted_;
   std::vector<Cover> trial_;
   Index hostCount_ = 0;  ///< The elements of the mesh that the hosts are in.
-  /// Between flows, each host's list of vertices.
+  /// Between flows, each host's list of guests.
   std::vector<Index> firstGuest_;
   std::vector<Index> nextGuest_;
   std::vector<Index> homeless_;

@@ -4,10 +4,15 @@
 #include <queue>
 
 #include "engine/Threads.h"
-#include "engine/remesh/Tune.h"
 
 namespace mmpde {
 namespace {
+
+/// The part of the tolerance that an edge of the capped length uses. Edges vary in length, and one
+/// at the limit cannot move or flip.
+constexpr double kSagShare = 0.55;
+/// Beside an edge that must stay short, the others may be this much longer at good angles.
+constexpr double kBesideFeature = 1.3;
 
 constexpr double kNoCap = std::numeric_limits<double>::infinity();
 
@@ -84,7 +89,7 @@ std::vector<double> bendingCaps(const Editor& editor, const Tolerance& tolerance
       curvature = std::max(curvature, lineCurvature(editor, vertex));
     }
     // A chord of length l is k l^2 / 8 from its arc.
-    const double allowed = TUNE(kSagShare, 0.55) * tolerance.at(mesh.site(vertex));
+    const double allowed = kSagShare * tolerance.at(mesh.site(vertex));
     caps[vertex] = curvature > 0 ? std::sqrt(8 * allowed / curvature) : kNoCap;
   });
   return caps;
@@ -109,8 +114,8 @@ std::vector<double> featureCaps(const Editor& editor) {
           });
           if (closesWedge) continue;
         }
-        caps[vertex] = std::min(
-            caps[vertex], TUNE(kBesideFeature, 1.3) * editor.sizes().givenLength(vertex, other));
+        caps[vertex] =
+            std::min(caps[vertex], kBesideFeature * editor.sizes().givenLength(vertex, other));
       }
     }
   });

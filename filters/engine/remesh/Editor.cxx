@@ -39,17 +39,18 @@ void Change::add(const Element& element, std::uint8_t lineSides, Index patch) {
 }
 
 Editor::Editor(Stage stage, const Surface& surface, const std::vector<Index>& sourcePatches,
-               const Metric& metric, const Guards& guards, const RemeshOptions& options)
+               const Metric& metric, const Guards& guards, const RemeshOptions& options,
+               std::function<bool()> askToGoOn)
     : surface_(surface),
       sourcePatches_(sourcePatches),
       guards_(guards),
       options_(options),
+      askToGoOn_(std::move(askToGoOn)),
       mesh_(stage.mesh, stage.features, std::move(stage.sites)),
       sizes_(mesh_, metric, std::move(stage.caps)),
       patches_(std::move(stage.patches)),
-      sourceVertices_(std::move(stage.sourceVertices)) {
-  if (!stage.features.partners.empty()) periodic_.resize(mesh_.vertexCount());
-  for (const auto& member : stage.features.partners.members()) periodic_[member.vertex] = 1;
+      sourceVertices_(std::move(stage.sourceVertices)),
+      twins_(mesh_, stage.features) {
   for (const auto& guard : guards_) guard->beginEdits(mesh_.view());
 }
 
@@ -59,7 +60,7 @@ bool Editor::planFlip(Index a, Index b, Change& change) const {
   if (change.removed.size() != 2 || mesh_.isLine(change.removed[0], a, b)) return false;
   const Index one = change.removed[0], other = change.removed[1];
   const Index c = apexOf(mesh_.element(one), a, b), d = apexOf(mesh_.element(other), a, b);
-  if (c == d || mesh_.firstOnEdge(c, d) != kNone) return false;
+  if (c == d || mesh_.firstOnEdge(c, d) != kNone || isTied(a, b)) return false;
   // Each keeps one end of the edge, and with it its own winding.
   const auto turn = [&](Index slot, Index across, Index kept, Index lost, Index own, Index far) {
     const Element element = replaced(mesh_.element(slot), lost, far);
@@ -76,14 +77,14 @@ bool Editor::isFixedEdge(Index slot, Index a, Index b) const {
   if (mesh_.dimension() == 1 || !mesh_.isLine(slot, a, b)) return false;
   int count = 0;
   mesh_.forEachOnEdge(a, b, [&](Index) { ++count; });
-  if (count == 1 && isPeriodic(a) && isPeriodic(b)) return true;
+
   return (count == 1 ? options_.boundary : options_.features) == LineRule::Fixed;
 }
 
 bool Editor::planSplit(Index a, Index b, Change& change) {
   change.clear();
   mesh_.forEachOnEdge(a, b, [&](Index slot) { change.removed.push_back(slot); });
-  if (change.removed.empty()) return false;
+  if (change.removed.empty() || isTied(a, b)) return false;
   for (const Index slot : change.removed) {
     // No split can make the sides of a triangle shorter than a fixed one.
     const Element& v = mesh_.element(slot);
@@ -163,7 +164,7 @@ std::optional<Site> Editor::midpoint(Index a, Index b) const {
 }
 
 bool Editor::mayGoTo(Index from, Index into) const {
-  if (isPeriodic(from)) return false;
+  if (twins_.has(from) && !editsTwins_) return false;
   if (mesh_.kind(from) == VertexKind::Free) return true;
   if (mesh_.kind(from) == VertexKind::Sliding &&
       mesh_.isLine(mesh_.firstOnEdge(from, into), from, into)) {
@@ -234,7 +235,8 @@ bool Editor::planCollapse(Index from, Index into, bool halfway, Change& change) 
     const Index apex = apexOf(mesh_.element(slot), from, into);
     if (!mesh_.isLine(slot, from, apex) && !mesh_.isLine(slot, into, apex)) return;
     mesh_.forEachOnEdge(into, apex, [&](Index across) {
-      if (across != slot && !halfway) keep(across, change);
+      const bool isKept = std::count(change.removed.begin(), change.removed.end(), across) > 0;
+      if (!isKept && !contains(mesh_.element(across), from)) keep(across, change);
     });
     for (std::size_t i = 0; i < change.added.size(); ++i) {
       if (!contains(change.added[i], apex)) continue;
@@ -262,8 +264,9 @@ bool Editor::planMove(Index vertex, const Vec3& step, Change& change) const {
 }
 
 bool Editor::allows(const Change& change) const {
-  return std::all_of(guards_.begin(), guards_.end(),
-                     [&](const auto& guard) { return guard->allows(mesh_.view(), change); });
+  return isRehearsal_ || std::all_of(guards_.begin(), guards_.end(), [&](const auto& guard) {
+           return guard->allows(mesh_.view(), change);
+         });
 }
 
 void Editor::make(const Change& change) {
@@ -286,18 +289,52 @@ void Editor::apply(const Change& change) {
   mesh_.apply(change, slots_);
   patches_.resize(mesh_.slotCount());
   for (std::size_t i = 0; i < slots_.size(); ++i) patches_[slots_[i]] = change.patches[i];
+  if (isRehearsal_) return;
   for (const auto& guard : guards_) guard->commit(mesh_.view(), change, slots_);
 }
 
-void Editor::beginAttempt() {
+void Editor::beginAttempt(bool isRehearsal) {
   assert(!isAttempt_);
+  isRehearsal_ = isRehearsal;
   isAttempt_ = true;
 }
 
 void Editor::endAttempt(bool keep) {
+  assert(!(keep && isRehearsal_));
   while (!keep && undoCount_ > 0) apply(undo_[--undoCount_]);
   undoCount_ = 0;
-  isAttempt_ = false;
+  isAttempt_ = isRehearsal_ = false;
+}
+
+bool Editor::editTwins(const Twins::Edges& edges,
+                       const std::function<bool(Index, Index, Change&)>& plan) {
+  Change change;
+  std::vector<Index> made;
+  editsTwins_ = true;
+  beginAttempt();
+  const bool all = std::all_of(edges.begin(), edges.end(), [&](const auto& edge) {
+    if (!plan(edge[0], edge[1], change) || !makeIfAllowed(change)) return false;
+    if (change.vertex != kNone) made.push_back(change.vertex);
+    return true;
+  });
+  endAttempt(all);
+  editsTwins_ = false;
+  if (all && !made.empty()) twins_.addGroup(made);
+  return all;
+}
+
+bool Editor::splitTwins(Index a, Index b) {
+  return editTwins(twins_.edgesLike(a, b), [&](Index start, Index end, Change& change) {
+    return planSplit(start, end, change);
+  });
+}
+
+bool Editor::collapseTwins(Index from, Index into) {
+  const Twins::Edges edges = twins_.edgesLike(from, into);
+  return edges.size() == twins_.groupOf(from).size() &&
+         editTwins(edges, [&](Index start, Index end, Change& change) {
+           return planCollapse(start, end, false, change);
+         });
 }
 
 Stage Editor::finish() {
@@ -314,7 +351,7 @@ Stage Editor::finish() {
     numbers[slot] = static_cast<Index>(stage.patches.size());
     stage.patches.push_back(patches_[slot]);
   }
-  if (!periodic_.empty()) matchPartners(stage.mesh, stage.features);
+  if (!twins_.empty()) matchPartners(stage.mesh, stage.features);
   for (const auto& guard : guards_) guard->endEdits(numbers);
   return stage;
 }

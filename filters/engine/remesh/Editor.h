@@ -3,6 +3,7 @@
 #include "engine/guard/Guard.h"
 #include "engine/remesh/Remesh.h"
 #include "engine/remesh/Sizes.h"
+#include "engine/remesh/Twins.h"
 
 namespace mmpde {
 
@@ -26,7 +27,15 @@ class Editor {
  public:
   /// The guards must have seen the stage's mesh last. All but `stage` must outlive this.
   Editor(Stage stage, const Surface& surface, const std::vector<Index>& sourcePatches,
-         const Metric& metric, const Guards& guards, const RemeshOptions& options);
+         const Metric& metric, const Guards& guards, const RemeshOptions& options,
+         std::function<bool()> askToGoOn);
+
+  /// Cheap enough for every edit: it asks only now and then.
+  bool mayGoOn() {
+    constexpr unsigned kEditsBetweenAsking = 256;
+    if (goesOn_ && asked_++ % kEditsBetweenAsking == 0) goesOn_ = askToGoOn_();
+    return goesOn_;
+  }
 
   const EditableMesh& mesh() const { return mesh_; }
   const Sizes& sizes() const { return sizes_; }
@@ -43,7 +52,7 @@ class Editor {
   /// Whether the features let `from` go along its edge to `into`.
   bool mayGoTo(Index from, Index into) const;
   bool mayMove(Index vertex) const {
-    return mesh_.kind(vertex) != VertexKind::Held && !isPeriodic(vertex);
+    return mesh_.kind(vertex) != VertexKind::Held && !twins_.has(vertex);
   }
 
   bool allows(const Change& change) const;
@@ -56,17 +65,24 @@ class Editor {
   /// The slots of the elements that the last change added.
   const std::vector<Index>& newSlots() const { return slots_; }
 
-  /// The changes from here on are either kept or undone together.
-  void beginAttempt();
+  /// An edge of a periodic boundary changes only together with its twins, through these.
+  bool hasTwin(Index a, Index b) const {
+    return twins_.has(a) && twins_.edgesLike(a, b).size() > 1;
+  }
+  bool splitTwins(Index a, Index b);
+  bool collapseTwins(Index from, Index into);
+
+  /// The changes from here on are either kept or undone together. A rehearsal spares the guards'
+  /// time: they are neither asked nor told, so it must be undone.
+  void beginAttempt(bool isRehearsal = false);
   void endAttempt(bool keep);
 
   /// Ends the edits, and tells the guards the new numbers.
   Stage finish();
 
  private:
-  bool isPeriodic(Index vertex) const {
-    return vertex < static_cast<Index>(periodic_.size()) && periodic_[vertex];
-  }
+  bool isTied(Index a, Index b) const { return !editsTwins_ && hasTwin(a, b); }
+  bool editTwins(const Twins::Edges& edges, const std::function<bool(Index, Index, Change&)>& plan);
   bool isFixedEdge(Index slot, Index a, Index b) const;
   bool keepsTopology(Index from, Index into) const;
   Vec3 normalOnEdge(Index a, Index b) const;
@@ -78,14 +94,19 @@ class Editor {
   const std::vector<Index>& sourcePatches_;
   const Guards& guards_;
   const RemeshOptions& options_;
+  std::function<bool()> askToGoOn_;
+  unsigned asked_ = 0;
+  bool goesOn_ = true;
   EditableMesh mesh_;
   Sizes sizes_;
   std::vector<Index> patches_;
   std::vector<Index> sourceVertices_;
-  Flags periodic_;
+  Twins twins_;
+  bool editsTwins_ = false;
   std::vector<Index> slots_;
 
   bool isAttempt_ = false;
+  bool isRehearsal_ = false;
   std::vector<Change> undo_;  ///< Only the first `undoCount_`: the rest keep their memory.
   std::size_t undoCount_ = 0;
 };

@@ -6,10 +6,12 @@
 namespace mmpde {
 namespace {
 
-/// A face must be this many wanted edges wide, or keeping its border would cost angles.
-constexpr double kLeastFaceWidth = 1.5;
-/// A lone triangle is a face only if the surface turns by this much all around it: 15 degrees.
-constexpr double kLoneTurnCosine = 0.966;
+/// Where the surface turns by 15 degrees or more all around a face, it is surely one of the part's,
+/// and is kept if it is a wanted edge wide.
+constexpr double kClearTurnCosine = 0.966;
+/// Any other may be a facet of a curved surface. It must be this many edges wide, or keeping its
+/// border would cost angles.
+constexpr double kLeastFacetWidth = 2.5;
 
 struct FlatFace {
   std::vector<Index> elements;
@@ -73,10 +75,12 @@ bool isFaceOfPart(const Mesh& mesh, const FlatFace& face, double edgeLength) {
     perimeter += edge.norm();
     spokes.insert(spokes.end(), {{a, edge.normalized()}, {b, -edge.normalized()}});
   }
-  if (4 * area < kLeastFaceWidth * edgeLength * perimeter) return false;
-  if (face.elements.size() == 1) {
-    return std::all_of(face.border.begin(), face.border.end(),
-                       [&](Index side) { return turnCosine(mesh, side) < kLoneTurnCosine; });
+  const double width = 2 * area / perimeter;
+  if (width < edgeLength) return false;
+  const auto turnsClearly = [&](Index side) { return turnCosine(mesh, side) < kClearTurnCosine; };
+  if (!std::all_of(face.border.begin(), face.border.end(), turnsClearly) &&
+      (face.elements.size() == 1 || width < kLeastFacetWidth * edgeLength)) {
+    return false;
   }
   std::stable_sort(spokes.begin(), spokes.end(),
                    [](auto& x, auto& y) { return x.first < y.first; });
@@ -85,7 +89,7 @@ bool isFaceOfPart(const Mesh& mesh, const FlatFace& face, double edgeLength) {
     corners +=
         spokes[i].first == spokes[i - 1].first && spokes[i].second.dot(spokes[i - 1].second) > -0.8;
   }
-  return corners * kLeastFaceWidth * edgeLength <= perimeter;
+  return corners * kLeastFacetWidth * edgeLength <= perimeter;
 }
 
 }  // namespace

@@ -6,10 +6,16 @@
 #include "engine/Threads.h"
 #include "engine/mesh/Weld.h"
 #include "engine/remesh/Caps.h"
-#include "engine/remesh/Tune.h"
 
 namespace mmpde {
 namespace {
+
+/// Small features may multiply the count by this, and be this many times finer than the rest.
+constexpr double kFeatureCost = 1.35, kFeatureDepth = 32;
+/// To pay for the caps, the other edges grow by up to this factor. Beyond it the caps grow too.
+constexpr double kMostGrowth = 1.5;
+/// An edge of two tolerances cannot stray, so a smaller cap is the noise of a sliver.
+constexpr double kLeastCap = 2;
 
 /// Counts the elements that wanted lengths stand for.
 class Census {
@@ -64,8 +70,8 @@ void checkElementCount(double count, const char* cause) {
 void addFeatureCaps(const Editor& editor, const Census& census, double length, double gradation,
                     double most, std::vector<double>& caps) {
   const std::vector<double> features = featureCaps(editor);
-  const double affordable = TUNE(kFeatureCost, 1.35) * census.count(length, 1, caps);
-  for (double least = length / TUNE(kFeatureDepth, 32); least < length; least *= 2) {
+  const double affordable = kFeatureCost * census.count(length, 1, caps);
+  for (double least = length / kFeatureDepth; least < length; least *= 2) {
     std::vector<double> both = caps;
     bool differs = false;
     for (std::size_t vertex = 0; vertex < caps.size(); ++vertex) {
@@ -105,16 +111,16 @@ double Grading::setSizes(Editor& editor, bool capped) {
   asked_ = census.totalSize() / std::pow(length, editor.mesh().dimension());
   checkElementCount(asked_, "The metric");
   std::vector<double> caps = editor.sizes().caps();
-  const double most = TUNE(kMostGrowth, 1.5) * length;
+  const double most = kMostGrowth * length;
   if (capped) {
     const std::vector<double> bending = bendingCaps(editor, tolerance_);
     // The bending depends on the sizes, so going only halfway keeps them from swinging.
     forEach(editor.mesh().vertexCount(), [&](Index vertex) {
       const double was = std::min(caps[vertex], most), is = std::min(bending[vertex], most);
       caps[vertex] = std::isinf(caps[vertex]) ? is : std::sqrt(was * is);
-      // Beside a sliver the bending is noise.
+
       caps[vertex] =
-          std::max(caps[vertex], TUNE(kLeastCap, 2) * tolerance_.at(editor.mesh().site(vertex)) *
+          std::max(caps[vertex], kLeastCap * tolerance_.at(editor.mesh().site(vertex)) *
                                      std::sqrt(editor.sizes().givenMetric(vertex).trace() / 3));
       caps[vertex] = std::min(caps[vertex], most);
     });
@@ -122,7 +128,6 @@ double Grading::setSizes(Editor& editor, bool capped) {
     addFeatureCaps(editor, census, length, options_.gradation, most, caps);
   }
 
-  // To pay for the caps the other elements grow, and beyond `most` the capped ones too.
   const auto slackAt = [&](double grown) { return std::max(1.0, grown / most); };
   double grown = length, count = census.count(grown, 1, caps);
   for (int i = 0; keepsCount_ && i < 30 && std::abs(count / asked_ - 1) > 1e-3; ++i) {

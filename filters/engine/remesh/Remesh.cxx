@@ -1,18 +1,27 @@
 #include "engine/remesh/Remesh.h"
 
-#include <chrono>
-#include <cstdio>
-
 #include "engine/Threads.h"
 #include "engine/geometry/BoxTree.h"
 #include "engine/mesh/Banks.h"
 #include "engine/remesh/Grading.h"
 #include "engine/remesh/Sweeps.h"
-#include "engine/remesh/Tune.h"
 #include "engine/remesh/WorstAngles.h"
 
 namespace mmpde {
 namespace {
+
+/// Passes of edits, each with some long steps of the flow. The last only flips. Twice as many of
+/// either raise the mean smallest angle by less than half a degree.
+constexpr int kPasses = 6, kSteps = 2;
+/// A pass repeats its sweeps until they edit less than this part of the elements.
+constexpr double kFewEdits = 0.04;
+/// Each round halves or doubles edges, so this many span any sizes that doubles can tell apart.
+constexpr int kMostRounds = 40;
+/// A count that is still this much too high after some passes is out of the tolerance's reach.
+constexpr double kGiveUp = 1.1;
+constexpr int kVerdict = 3;
+/// The count may rise by these factors for the sake of angles under 35 and under 30 degrees.
+constexpr double kSpareForPoor = 1.015, kSpareForBad = 1.08;
 
 class Remesher {
  public:
@@ -31,59 +40,18 @@ class Remesher {
 
   Remeshed run() {
     attach();
-    note("attach");
-    const int passes = TUNE(kPasses, 8),
-              recutting = options_.onlyFlips ? 0 : passes - TUNE(kSettling, 2);
-    for (int pass = 0; pass < passes && mayGoOn(pass, passes + 1); ++pass) {
-      edit([&](Editor& editor) {
-        if (pass < recutting) {
-          recut(editor, pass);
-        } else {
-          keepSizes(editor);
-          flipEdges(editor, energy_);
-        }
-      });
-      note("edit");
-      relocate(pass + 1 < passes ? TUNE(kSteps, 2) : TUNE(kLastSteps, 4));
-      note("flow");
+    for (int pass = 0; pass < kPasses && mayGoOn(pass); ++pass) {
+      const bool resizes = !options_.onlyFlips && pass + 1 < kPasses;
+      edit([&](Editor& editor) { resizes ? recut(editor, pass) : flip(editor); });
+      relocate();
     }
-    if (mayGoOn(passes, passes + 1)) {
-      edit([&](Editor& editor) {
-        keepSizes(editor);
-        const double count = std::max<double>(count_, editor.mesh().elementCount());
-        liftWorstAngles(editor,
-                        {!options_.onlyFlips, 1.015 * count_, std::max(1.08 * count_, count)});
-      });
-      note("lift");
-    }
+    if (mayGoOn(kPasses)) edit([&](Editor& editor) { liftAngles(editor); });
     return finish();
   }
 
  private:
-  void note(const char* what) {
-    if (!TUNE(kVerbose, 0)) return;
-    const auto now = std::chrono::steady_clock::now();
-    double mean = 0, bad = 0;
-    for (const auto& v : stage_.mesh.elements) {
-      double least = 180;
-      for (int k = 0; k < 3; ++k) {
-        const Vec3 a = stage_.mesh.points[v[(k + 1) % 3]] - stage_.mesh.points[v[k]],
-                   b = stage_.mesh.points[v[(k + 2) % 3]] - stage_.mesh.points[v[k]];
-        least = std::min(least, std::atan2(a.cross(b).norm(), a.dot(b)) * 180 / kPi);
-      }
-      mean += least;
-      bad += least < 30;
-    }
-    const int n = stage_.mesh.elementCount();
-    std::printf("  %-6s %6.1f ms  n %d of %.0f mean %.2f bad %.2f%% length %.3g slack %.3g\n", what,
-                std::chrono::duration<double>(now - noted_).count() * 1e3, n, count_, mean / n,
-                100 * bad / n, length_, slack_);
-    noted_ = std::chrono::steady_clock::now();
-  }
-  std::chrono::steady_clock::time_point noted_ = std::chrono::steady_clock::now();
-
-  bool mayGoOn(int done, int of) {
-    fractionDone_ = static_cast<double>(done) / of;
+  bool mayGoOn(int passesDone) {
+    fractionDone_ = passesDone / (kPasses + 1.0);
     return mayGoOn();
   }
   bool mayGoOn() {
@@ -96,6 +64,7 @@ class Remesher {
     options.mostSteps = steps;
     options.startsWithLongSteps = true;
     options.measuresShapeError = isLast;
+    options.keepsVolume = isLast && flowOptions_.keepsVolume;
     // Without steps a flow only sets the guards up or measures, which must not be cut short.
     options.progress = nullptr;
     if (steps > 0) options.progress = [&](double) { return mayGoOn(); };
@@ -122,37 +91,43 @@ class Remesher {
 
   template <class Work>
   void edit(const Work& work) {
-    Editor editor(std::move(stage_), surface_, sourcePatches_, metric_, guards_, options_);
+    Editor editor(std::move(stage_), surface_, sourcePatches_, metric_, guards_, options_,
+                  [&] { return mayGoOn(); });
     work(editor);
     length_ = editor.sizes().length();
     slack_ = editor.sizes().slack();
     stage_ = editor.finish();
   }
 
-  void keepSizes(Editor& editor) const {
+  void flip(Editor& editor) const {
     editor.sizes().want(length_, slack_, editor.sizes().caps());
+    flipEdges(editor, energy_);
+  }
+
+  void liftAngles(Editor& editor) const {
+    editor.sizes().want(length_, slack_, editor.sizes().caps());
+    liftWorstAngles(editor, {!options_.onlyFlips, kSpareForPoor * count_, kSpareForBad * count_});
   }
 
   void recut(Editor& editor, int pass) {
     const EditableMesh& mesh = editor.mesh();
     if (!grading_) grading_.emplace(editor, tolerance_, options_);
-    if (pass == TUNE(kVerdict, 3) && mesh.elementCount() > TUNE(kGiveUp, 1.1) * count_)
-      grading_->giveUpCount();
+    if (pass == kVerdict && mesh.elementCount() > kGiveUp * count_) grading_->giveUpCount();
     // The source's bends and short edges may be noise that the first pass removes.
     count_ = grading_->setSizes(editor, pass > 0);
-    for (int round = 0; round < 40 && mayGoOn(); ++round) {
+    for (int round = 0; round < kMostRounds && mayGoOn(); ++round) {
       const Index before = mesh.elementCount();
       Index edits = collapseShortEdges(editor);
       edits += splitLongEdges(editor);
       flipEdges(editor, energy_);
-      if (edits < TUNE(kFewEdits, 0.04) * before) break;
+      if (edits < kFewEdits * before) break;
     }
     for (int round = 0; pass > 0 && round < 3 && approachCount(editor, count_) > 0; ++round) {
       flipEdges(editor, energy_);
     }
   }
 
-  void relocate(int steps) {
+  void relocate() {
     std::vector<double> refinement(stage_.caps.size());
     forEach(stage_.mesh.vertexCount(), [&](Index vertex) {
       refinement[vertex] = std::pow(std::max(1.0, length_ / (slack_ * stage_.caps[vertex])), 2);
@@ -161,7 +136,7 @@ class Remesher {
         std::all_of(refinement.begin(), refinement.end(), [](double f) { return f == 1; });
     FlowResult moved =
         runFlow({stage_.mesh, stage_.features, &stage_.sites, isEven ? nullptr : &refinement},
-                steps, false);
+                kSteps, false);
     takeSites(std::move(moved.sites));
     first_.history.push_back({static_cast<double>(first_.history.size()), moved.final});
     heldByTolerance_ = moved.heldByTolerance;
@@ -171,7 +146,7 @@ class Remesher {
     stage_.mesh.singlePrecision = source_.singlePrecision;
     FlowResult last = runFlow({stage_.mesh, stage_.features, &stage_.sites}, 0, true);
     takeSites(last.sites);
-    note("finish");
+
     last.initial = first_.initial;
     last.history = std::move(first_.history);
     last.history.push_back({static_cast<double>(last.history.size()), last.final});
@@ -180,7 +155,7 @@ class Remesher {
     last.status = aborted_ ? Status::Aborted : Status::Converged;
     last.stall = Stall::None;
     const double asked = grading_ ? grading_->askedCount() : source_.elementCount();
-    const bool needsMore = !aborted_ && stage_.mesh.elementCount() > 1.1 * asked + 2;
+    const bool needsMore = !aborted_ && stage_.mesh.elementCount() > kGiveUp * asked + 2;
     return {{std::move(static_cast<Recut&>(stage_))}, std::move(last), asked, needsMore};
   }
 

@@ -1,13 +1,22 @@
 #include "engine/remesh/Sweeps.h"
 
 #include "engine/Threads.h"
-#include "engine/remesh/Tune.h"
 
 namespace mmpde {
 namespace {
 
-#define kLong TUNE(kLongEdge, 1.38)
-#define kShort TUNE(kShortEdge, 0.74)
+/// Edges are kept between these multiples of the wanted length. A narrower band churns, and in a
+/// wider one irregular vertices stay.
+constexpr double kShort = 0.8, kLong = 1.38;
+/// A collapse that trims the count may make longer edges: the flow comes next.
+constexpr double kTrimLong = 1.6;
+/// To trim the count, only edges that are not clearly on the wrong side of the wanted size will do.
+constexpr double kTrimRank = 1.1;
+/// Among edges whose squares are this far beyond the band, a collapse need only add little to them.
+constexpr double kAlreadyLong = 1.5, kLittleLonger = 1.2;
+/// A flip to an edge whose square is this much longer does not gain, and is not worth evaluating.
+constexpr double kFlipReach = 2.3;
+constexpr double kSliverSine = 0.2;
 
 struct Edge {
   Index a, b;
@@ -47,7 +56,7 @@ bool flipGains(const Editor& editor, const Energy& energy, Index a, Index b) {
   if (slots[1] == kNone || mesh.isLine(slots[0], a, b)) return false;
   const Index c = apexOf(mesh.element(slots[0]), a, b), d = apexOf(mesh.element(slots[1]), a, b);
   const Sizes& sizes = editor.sizes();
-  if (sizes.squaredLength(c, d) > TUNE(kFlipReach, 2.3) * sizes.squaredLength(a, b)) return false;
+  if (sizes.squaredLength(c, d) > kFlipReach * sizes.squaredLength(a, b)) return false;
   const auto after = [&](Index end) { return sizes.shape({end, c, d}, kNone, {}).energy(energy); };
   const double before = sizes.shape(slots[0]).energy(energy) + sizes.shape(slots[1]).energy(energy);
   const double gain = before - after(a) - after(b);
@@ -80,10 +89,10 @@ bool isFairCollapse(const Editor& editor, const Change& change, Index into, doub
         reachBefore = std::max(reachBefore, sizes.squaredLength(a, b));
       });
     }
-    if (reachBefore < longest * longest * TUNE(kAlreadyLong, 1.5) || reach > 1.2 * reachBefore)
+    if (reachBefore < longest * longest * kAlreadyLong || reach > kLittleLonger * reachBefore)
       return false;
   }
-  return worst > TUNE(kSliverSine, 0.2) || worst >= 0.9 * worstSine(editor, change.removed);
+  return worst > kSliverSine || worst >= 0.9 * worstSine(editor, change.removed);
 }
 
 bool collapse(Editor& editor, Index a, Index b, double longest, Change& change) {
@@ -91,6 +100,12 @@ bool collapse(Editor& editor, Index a, Index b, double longest, Change& change) 
     return editor.planCollapse(from, into, halfway, change) &&
            isFairCollapse(editor, change, into, longest) && editor.makeIfAllowed(change);
   };
+  if (editor.hasTwin(a, b)) {
+    change.clear();
+    // Nothing else would keep a run of such collapses from making long edges.
+    const bool isWellShort = editor.sizes().squaredLength(a, b) < longest * longest / 6;
+    return isWellShort && (editor.collapseTwins(a, b) || editor.collapseTwins(b, a));
+  }
   // The hub of a large fan had better stay as it is.
   const EditableMesh& mesh = editor.mesh();
   if (mesh.fan(a).size() > mesh.fan(b).size()) std::swap(a, b);
@@ -102,6 +117,8 @@ bool collapse(Editor& editor, Index a, Index b, double longest, Change& change) 
 }
 
 bool split(Editor& editor, Index a, Index b, Change& change) {
+  change.clear();
+  if (editor.hasTwin(a, b)) return editor.splitTwins(a, b);
   return editor.planSplit(a, b, change) && editor.makeIfAllowed(change);
 }
 
@@ -136,7 +153,7 @@ Index flipEdges(Editor& editor, const Energy& energy) {
   const std::size_t most = 8 * pending.size() + 1000;
   Change change;
   Index made = 0;
-  for (std::size_t next = 0; next < pending.size(); ++next) {
+  for (std::size_t next = 0; next < pending.size() && editor.mayGoOn(); ++next) {
     const Index a = pending[next].a, b = pending[next].b;
     if (!flipGains(editor, energy, a, b) || !editor.planFlip(a, b, change) ||
         !editor.makeIfAllowed(change)) {
@@ -156,6 +173,7 @@ Index splitLongEdges(Editor& editor) {
   Change change;
   Index made = 0;
   for (const Edge& edge : edgesBelow(editor.mesh(), 1 / (kLong * kLong), shortness)) {
+    if (!editor.mayGoOn()) break;
     made += split(editor, edge.a, edge.b, change);
   }
   return made;
@@ -169,6 +187,7 @@ Index collapseShortEdges(Editor& editor) {
   Change change;
   Index made = 0;
   for (const auto& [a, b, rank] : edges) {
+    if (!editor.mayGoOn()) break;
     if (hasGrown[a] || hasGrown[b] || !collapse(editor, a, b, kLong, change)) continue;
     hasGrown[a] = hasGrown[b] = 1;
     ++made;
@@ -191,11 +210,10 @@ Index approachCount(Editor& editor, double count) {
   Flags isNearEdit(mesh.vertexCount());
   Change change;
   Index made = 0;
-  for (const auto& [a, b, rank] : edgesBelow(mesh, TUNE(kTrimRank, 1.1), rankOf)) {
-    if (isThere()) break;
+  for (const auto& [a, b, rank] : edgesBelow(mesh, kTrimRank, rankOf)) {
+    if (isThere() || !editor.mayGoOn()) break;
     if (isNearEdit[a] || isNearEdit[b]) continue;
-    if (!(grows ? split(editor, a, b, change)
-                : collapse(editor, a, b, TUNE(kTrimLong, 1.6), change)))
+    if (!(grows ? split(editor, a, b, change) : collapse(editor, a, b, kTrimLong, change)))
       continue;
     ++made;
     isNearEdit.resize(mesh.vertexCount());

@@ -1,21 +1,32 @@
 #include "engine/remesh/WorstAngles.h"
 
 #include <queue>
+#include <tuple>
+#include <utility>
 
 #include "engine/Threads.h"
-#include "engine/remesh/Tune.h"
 
 namespace mmpde {
 namespace {
 
 /// Sines of a smallest angle: a little over 30 degrees, under which a triangle is bad, and over
-/// 35 degrees, under which it is poor. From 44 degrees on nothing is to be gained.
-constexpr double kBadSine = 0.503, kPoorSine = 0.5765;
-#define kGoodSine TUNE(kGood, 0.695)
+/// 35 degrees, under which it is poor. Under 40 degrees its vertices are moved, and from 44 degrees
+/// on nothing is to be gained.
+constexpr double kBadSine = 0.503, kPoorSine = 0.5765, kMoveSine = 0.64, kGoodSine = 0.695;
+/// Penalties for being bad and poor at all, so that triangles are lifted over those marks.
+constexpr double kBadCost = 0.1, kPoorCost = 0.03;
+/// An attempt must gain this much. It is given up once it has lost that much.
+constexpr double kLeastGain = 0.004, kHopeless = 0.3;
+/// Sweeps of moves over the whole mesh, and around each edit.
+constexpr int kMoveSweeps = 2, kSettle = 2;
+/// Attempts for each poor triangle, on average. Each success gains, but a bound is surer.
+constexpr std::size_t kTurns = 4;
+/// The square of the longest edge that a collapse may make, over the wanted one.
+constexpr double kLiftLong = 4;
 
 double penaltyOf(double sine) {
   const double lack = std::max(0.0, 1 - sine / kGoodSine);
-  return lack * lack + (sine < kBadSine ? TUNE(kBadCost, 0.1) : 0) + (sine < kPoorSine ? 0.03 : 0);
+  return lack * lack + (sine < kBadSine ? kBadCost : 0) + (sine < kPoorSine ? kPoorCost : 0);
 }
 
 /// Of some triangles together.
@@ -45,9 +56,10 @@ class AngleLifter {
       });
     };
     // Moves are cheap, and leave little for the rest.
-    for (int sweep = 0; sweep < TUNE(kMoveSweeps, 2); ++sweep) {
+    for (int sweep = 0; sweep < kMoveSweeps; ++sweep) {
       Flags tried(mesh_.vertexCount());
-      for (const Entry& entry : below(TUNE(kMoveSine, 0.64))) {
+      for (const Entry& entry : below(kMoveSine)) {
+        if (!editor_.mayGoOn()) return;
         for (const Index vertex : Element(mesh_.element(entry.slot))) {
           touched_.clear();
           if (!std::exchange(tried[vertex], 1)) relocate(vertex);
@@ -55,9 +67,9 @@ class AngleLifter {
       }
     }
     std::priority_queue queue(std::greater<>(), below(kPoorSine));
-    // Each success must gain, but a bound on the work is surer.
-    for (auto turns = 100 + static_cast<std::int64_t>(TUNE(kTurns, 4)) * queue.size();
-         !queue.empty() && turns > 0;) {
+
+    for (auto turns = 100 + kTurns * queue.size();
+         !queue.empty() && turns > 0 && editor_.mayGoOn();) {
       const Entry entry = queue.top();
       queue.pop();
       if (mesh_.isFree(entry.slot) || entryFor(entry.slot).grade != entry.grade) continue;
@@ -112,9 +124,13 @@ class AngleLifter {
   }
 
   bool attempt(Remedy remedy, Index a, Index b, Index c = kNone) {
+    return perform(remedy, a, b, c, true) && perform(remedy, a, b, c, false);
+  }
+
+  bool perform(Remedy remedy, Index a, Index b, Index c, bool isRehearsal) {
     touched_.clear();
     before_ = {};
-    editor_.beginAttempt();
+    editor_.beginAttempt(isRehearsal);
     if (remedy == Remedy::Move) {
       region_ = {a, b, c};
       settle(1);
@@ -130,10 +146,10 @@ class AngleLifter {
       std::stable_partition(region_.begin(), region_.end(), [&](Index v) { return v == centre; });
       if (remedy != Remedy::Flip) relocate(centre);
       if (remedy != Remedy::Flip) flipAround();
-      settle(TUNE(kSettle, 2));
+      settle(kSettle);
     }
-    const bool helps = scoreNow().beats(before_, TUNE(kLeastGain, 0.004));
-    editor_.endAttempt(helps);
+    const bool helps = scoreNow().beats(before_, kLeastGain);
+    editor_.endAttempt(helps && !isRehearsal);
     return helps;
   }
 
@@ -146,8 +162,7 @@ class AngleLifter {
     // Better angles must not be bought with edges far longer than those wanted.
     const auto isTooLong = [&](const Element& v) {
       return std::any_of(v.begin(), v.end(), [&](Index end) {
-        return sizes_.squaredLength(b, end) >
-               std::max(TUNE(kLiftLong, 4), sizes_.squaredLength(a, end));
+        return sizes_.squaredLength(b, end) > std::max(kLiftLong, sizes_.squaredLength(a, end));
       });
     };
     return std::none_of(change_.added.begin(), change_.added.end(), isTooLong);
@@ -155,9 +170,10 @@ class AngleLifter {
 
   void settle(int sweeps) {
     for (int sweep = 0; sweep < sweeps; ++sweep) {
+      if (scoreNow().penalty > before_.penalty + kHopeless / (1 + 2 * sweep)) return;
       bool moved = false;
       for (const Index vertex : region_) moved |= relocate(vertex);
-      if (!moved || scoreNow().penalty > before_.penalty + TUNE(kHopeless, 0.2)) return;
+      if (!moved) return;
     }
   }
 
@@ -232,7 +248,7 @@ class AngleLifter {
     if (!editor_.mayMove(vertex) || mesh_.fan(vertex).size() > kLargestFan) return false;
     const Vec3 here = mesh_.point(vertex);
     Score best = scoreAround(vertex, here);
-    if (best.sine >= TUNE(kMoveSine, 0.64)) return false;
+    if (best.sine >= kMoveSine) return false;
     listSpokes(vertex);
     Vec3 step = Vec3::Zero();
     for (double stride = 0.16; stride > 0.015; stride /= 2) {
