@@ -1,0 +1,275 @@
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <cstdlib>
+#include <map>
+#include <random>
+
+#include "AwkwardShapes.h"
+#include "Promises.h"
+#include "engine/Threads.h"
+#include "engine/geometry/Crossings.h"
+#include "engine/geometry/Parts.h"
+#include "engine/metric/Metrics.h"
+#include "engine/remesh/Remesh.h"
+
+// What Flip and Remesh promise, on seeded random meshes and settings too. MMPDE_TEST_SEEDS=n tries
+// more of them.
+namespace mmpde::test {
+namespace {
+
+struct Recutting {
+  RemeshOptions options;
+  FlowOptions flow;
+  double tolerance = 0.004;
+
+  Remeshed on(const Surface& surface, const Metric& metric = UniformMetric()) const {
+    GuardOptions limits;
+    limits.shapeTolerance = tolerance;
+    return remesh(surface, metric, makeGuards(surface, limits), limits, flow, options);
+  }
+};
+
+Recutting toCount(double count) {
+  Recutting recutting;
+  recutting.options.elementCount = count;
+  return recutting;
+}
+
+/// The Euler characteristic, the connected parts, and whether there are boundaries and junctions.
+std::array<Index, 4> topologyOf(const Mesh& mesh) {
+  std::map<std::pair<Index, Index>, int> uses;
+  for (const auto& v : mesh.elements) {
+    for (int k = 0; k <= mesh.dimension; ++k) {
+      ++uses[std::minmax(v[k], v[mesh.dimension == 2 ? (k + 1) % 3 : k])];
+    }
+  }
+  const auto any = [&](const auto& test) { return std::any_of(uses.begin(), uses.end(), test); };
+  const Index rest = mesh.dimension == 2 ? mesh.elementCount() - static_cast<Index>(uses.size())
+                                         : -mesh.elementCount();
+  return {mesh.vertexCount() + rest, Parts::connected(mesh).count(),
+          any([](const auto& facet) { return facet.second == 1; }),
+          any([](const auto& facet) { return facet.second > 2; })};
+}
+
+/// From the points that cut each side of one mesh in three, to the other.
+double farthestFrom(const Mesh& to, const Mesh& from) {
+  const ElementTree tree(to);
+  return std::sqrt(maxOver(from.elementCount(), 0, [&](Index element) {
+    double most = 0;
+    for (int i = 0; i <= 3; ++i) {
+      for (int j = 0; i + j <= 3; ++j) {
+        const Vec3 point = interpolate(from, from.points, {element, Vec3(i, j, 3 - i - j) / 3});
+        most = std::max(most, tree.nearest(point).squaredDistance);
+      }
+    }
+    return most;
+  }));
+}
+
+double smallestAngleOf(const Mesh& mesh) {
+  return -maxOver(3 * mesh.elementCount(), -180, [&](Index corner) {
+    const Vec3& at = mesh.points[mesh.vertexAt(corner)];
+    const Vec3 u = mesh.points[mesh.vertexAt(nextCorner(corner))] - at;
+    const Vec3 v = mesh.points[mesh.vertexAt(previousCorner(corner))] - at;
+    return -std::atan2(u.cross(v).norm(), u.dot(v)) * 180 / kPi;
+  });
+}
+
+void expectFaithful(const Setting& given, const Recutting& how, const Remeshed& result) {
+  const Mesh &before = given.mesh, &after = result.mesh;
+  for (const Vec3& point : after.points) ASSERT_TRUE(point.allFinite());
+  EXPECT_EQ(topologyOf(after), topologyOf(before));
+  if (countCrossings(before, before.points) == 0) {
+    EXPECT_EQ(countCrossings(after, after.points), 0);
+  }
+  if (given.surface->isSource()) {
+    const double distance = std::max(farthestFrom(before, after), farthestFrom(after, before));
+    EXPECT_LE(distance / before.diagonal, how.tolerance * (1 + 1e-6));
+    EXPECT_LE(distance / before.diagonal, 1.02 * result.flow.shapeError + 0.02 * how.tolerance);
+  }
+  if (how.options.onlyFlips) {
+    EXPECT_EQ(after.vertexCount(), before.vertexCount());
+    EXPECT_EQ(after.elementCount(), before.elementCount());
+  }
+  const ElementTree tree(after);
+  for (Index v = 0; v < before.vertexCount(); ++v) {
+    if (given.features.kinds[v] != VertexKind::Held) continue;
+    const auto& near = after.elements[tree.nearest(before.points[v]).element];
+    const auto isHere = [&](Index other) { return after.points[other] == before.points[v]; };
+    EXPECT_TRUE(std::any_of(near.begin(), near.end(), isHere)) << "held vertex " << v;
+  }
+}
+
+InputMesh shapeToRecut(std::mt19937& random) {
+  const auto seed = static_cast<unsigned>(random() % 1000);
+  const int cells = 5 + static_cast<int>(random() % 8);
+  const auto hills = [](double u, double v) {
+    return Vec3(u * u, v, 0.2 * std::sin(5 * u) * std::cos(4 * v));
+  };
+  const auto fin = [](double u, double v) { return Vec3(0.5, v, u); };
+  const auto rose = [](double t) {
+    return tilted((2 + std::sin(3 * t)) * Vec3(std::cos(t), std::sin(t), 0));
+  };
+  switch (random() % 9) {
+    case 0:
+      return icosphere(2, 0.2, seed);
+    case 1:
+      return torus(2 * cells, 10, 0.2, seed);
+    case 2:
+      return mapped(box(cells / 2, 0.2, seed), tilted);
+    case 3:
+      return moebiusStrip(4 * cells, 3);
+    case 4:
+      return cadCylinder(3 * cells);
+    case 5:
+      return joinedMeshes(square(2 * cells), grid(3, 2 * cells, fin));
+    case 6:
+      return unevenLoop(10 * cells, rose);
+    case 7:
+      return joinedMeshes(
+          icosphere(2, 0.2, seed),
+          mapped(icosphere(2, 0.2, seed), [](const Vec3& p) -> Vec3 { return 0.995 * p; }));
+    default:
+      return grid(cells, 12, hills, {false, false, 0.2, seed});
+  }
+}
+
+/// A needle, a cap, a reversed cell or a hole.
+void spoil(InputMesh& mesh, std::mt19937& random) {
+  const auto first = mesh.corners.begin() + 3 * static_cast<Index>(random() % mesh.cellCount());
+  Vec3& a = mesh.points[first[0]];
+  const Vec3 b = mesh.points[first[1]], c = mesh.points[first[2]];
+  const double part = 1 - std::pow(10.0, -1.0 - static_cast<double>(random() % 8));
+  switch (random() % 4) {
+    case 0:
+      a += part * (b - a);
+      break;
+    case 1:
+      a += part * ((b + c) / 2 - a);
+      break;
+    case 2:
+      std::swap(first[0], first[1]);
+      break;
+    default:
+      mesh.corners.erase(first, first + 3);
+  }
+}
+
+void expectPromisesOfRecutting(unsigned seed) {
+  SCOPED_TRACE(testing::Message() << "seed " << seed);
+  std::mt19937 random(seed);
+  const auto between = [&](double low, double high) {
+    return low * std::pow(high / low, static_cast<double>(random()) / 0x1p32);
+  };
+  InputMesh input = shapeToRecut(random);
+  for (unsigned i = 0; input.dimension == 2 && seed % 3 == 0 && i < 6; ++i) spoil(input, random);
+  FeatureOptions lines;
+  Recutting how = toCount(input.cellCount() * between(0.3, 3));
+  how.options.features = lines.features = static_cast<LineRule>(random() % 3);
+  how.options.boundary = lines.boundary = static_cast<LineRule>(random() % 2);
+  how.options.onlyFlips = random() % 4 == 0;
+  how.options.gradation = between(1.1, 2);
+  how.flow.keepsVolume = random() % 4 == 0;
+  how.tolerance = between(0.002, 0.03);
+  const Setting setting(input, lines);
+  const double stretch = random() % 2 == 0 ? 0 : between(1, 20);
+  std::vector<Tensor> tensors;
+  for (const Vec3& x : setting.mesh.points) {
+    tensors.emplace_back(Tensor::Identity() + stretch * x * x.transpose());
+  }
+  const auto metric = makeSampledMetric({setting.mesh, setting.features}, tensors);
+  const Remeshed result = how.on(*setting.surface, *metric);
+  expectFaithful(setting, how, result);
+  EXPECT_EQ(result.flow.status, Status::Converged);
+  if (how.options.onlyFlips) return;
+  EXPECT_TRUE(result.needsMore ||
+              result.mesh.elementCount() <= 1.1 * *how.options.elementCount + 2);
+  EXPECT_GE(result.mesh.elementCount(), 0.7 * *how.options.elementCount);
+}
+
+TEST(Remesh, KeepsItsPromisesOnRandomMeshes) {
+  const char* asked = std::getenv("MMPDE_TEST_SEEDS");
+  for (unsigned seed = 0; seed < (asked ? std::stoul(asked) : 40); ++seed) {
+    expectPromisesOfRecutting(seed);
+  }
+}
+
+TEST(Remesh, PutsNewPointsOnTheChosenSurface) {
+  const Recutting how = toCount(1000);
+  const Setting onFormula(icosphere(2, 0.2), {}, [](const Vec3& p) { return p.norm() - 1; });
+  const Setting fine(icosphere(5));
+  const Mesh& mesh = onFormula.mesh;
+  const auto smooth = makeSmoothSurface(mesh, onFormula.features, 0.01);
+  const auto reference = makeReferenceSurface(mesh, onFormula.features, fine.mesh, fine.features);
+  // The input's own triangles are up to 0.02 inside the sphere.
+  for (const auto& [surface, slack] :
+       {std::pair(onFormula.surface.get(), 1e-6), std::pair(reference.get(), 4e-4),
+        std::pair(smooth.get(), 4e-3)}) {
+    const Remeshed result = how.on(*surface);
+    EXPECT_NEAR(result.mesh.elementCount(), 1000, 100);
+    EXPECT_EQ(topologyOf(result.mesh), topologyOf(mesh));
+    const auto offSphere = [&](Index v) { return std::abs(result.mesh.points[v].norm() - 1); };
+    EXPECT_LT(maxOver(result.mesh.vertexCount(), 0, offSphere), slack);
+  }
+}
+
+TEST(Remesh, TurnsCadSliversIntoGoodTrianglesOnExactFaces) {
+  const Setting setting(cadCylinder(48));
+  Recutting how = toCount(3000);
+  how.tolerance = 0.002;
+  const Remeshed result = how.on(*setting.surface);
+  expectFaithful(setting, how, result);
+  EXPECT_GT(smallestAngleOf(result.mesh), 30);
+  for (const Vec3& point : result.mesh.points) {
+    EXPECT_TRUE(point.head<2>().norm() > 0.99 || std::abs(std::abs(point[2] - 5) - 5) < 1e-12);
+  }
+}
+
+TEST(Remesh, RemovesTrianglesWithoutArea) {
+  InputMesh input = square(8);
+  input.points[40] = (input.points[41] + input.points[50]) / 2;
+  input.points[20] = input.points[21] + Vec3(1e-13, 0, 0);
+  const Setting setting(input);
+  ASSERT_LT(smallestAngleOf(setting.mesh), 1e-9);
+  EXPECT_GT(smallestAngleOf(toCount(128).on(*setting.surface).mesh), 25);
+}
+
+TEST(Remesh, DependsOnNeitherThreadsNorUnits) {
+  const InputMesh input = torus(60, 25, 0.2);
+  const auto pointsOf = [&](int threads, double scale) {
+    std::vector<Vec3> points;
+    withThreads(threads, [&] {
+      const Setting setting(mapped(input, [=](const Vec3& p) -> Vec3 { return scale * p; }));
+      points = toCount(3000).on(*setting.surface).mesh.points;
+    });
+    for (Vec3& point : points) point /= scale;
+    return points;
+  };
+  const std::vector<Vec3> plain = pointsOf(1, 1), tiny = pointsOf(2, 0x1p-30);
+  EXPECT_TRUE(plain == pointsOf(2, 1));
+  ASSERT_EQ(tiny.size(), plain.size());
+  EXPECT_LT(rmsDistance(tiny, plain), 1e-6);
+}
+
+TEST(Remesh, StopsAtAnyTimeWithAValidMesh) {
+  const Setting setting(torus(30, 12, 0.2));
+  for (const int calls : {0, 1, 3, 10, 30}) {
+    Recutting how = toCount(1500);
+    int left = calls;
+    how.flow.progress = [&](double) { return left-- > 0; };
+    const Remeshed result = how.on(*setting.surface);
+    EXPECT_EQ(result.flow.status, Status::Aborted) << calls;
+    expectFaithful(setting, how, result);
+  }
+}
+
+TEST(Remesh, RefusesTooManyElementsAtOnce) {
+  Recutting how;
+  how.options.edgeLength = 1e-9;
+  const Setting setting(square(4));
+  EXPECT_THROW(how.on(*setting.surface), InputError);
+}
+
+}  // namespace
+}  // namespace mmpde::test
