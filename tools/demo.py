@@ -1,6 +1,9 @@
 """Adapts a marching-cubes surface, and writes the mesh and a before/after picture."""
 
 import argparse
+import os
+import sys
+import time
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +12,12 @@ from paraview import simple
 from vtkmodules.util.numpy_support import numpy_to_vtk
 from vtkmodules.vtkCommonDataModel import vtkImageData
 
-from cli.datasets import output_of, source_of
-from cli.messages import run_command, say, vtk_errors, warn
-from cli.running import load_plugin, report, run_filter
-from cli.writing import failures_of, write
+from surface_mmpde.command.messages import exit_status, failures_of, say, warn
+from surface_mmpde.command.polydata import arrays_of
+from surface_mmpde.command.report import print_report
+from surface_mmpde.command.vtk_log import vtk_errors
+from surface_mmpde.command.vtk_writing import source_of
+from surface_mmpde.command.writing import write
 
 PANEL_SIZE = (700, 620)
 INK = [0.1, 0.1, 0.15]
@@ -35,6 +40,24 @@ def sample() -> Any:
                              Isosurfaces=[-10.3], ComputeScalars=0)
     contour.UpdatePipeline()
     return contour
+
+
+def output_of(proxy: Any, port: int = 0) -> Any:
+    return proxy.GetClientSideObject().GetOutputDataObject(port)
+
+
+def adapt(surface: Any, **properties: Any) -> Any:
+    """Runs the filter, and prints its report."""
+    with vtk_errors("cannot adapt the mesh"):
+        adapted = simple.AdaptSurfaceMesh(Input=surface, **properties)
+        start = time.perf_counter()
+        adapted.UpdatePipeline()
+        seconds = time.perf_counter() - start
+    before, after = output_of(surface), output_of(adapted)
+    print_report({name: values[0] for name, values in arrays_of(after.GetFieldData()).items()},
+                 arrays_of(output_of(adapted, 1).GetRowData()),
+                 (before.GetNumberOfCells(), after.GetNumberOfCells()), seconds)
+    return adapted
 
 
 def panel(proxy: Any, title: str) -> Any:
@@ -68,12 +91,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="./run demo", description=__doc__)
     parser.add_argument("folder", type=Path, help="where to write; build/demo unless given")
     folder = parser.parse_args().folder
-    with failures_of(folder):
+    with failures_of("write", folder):
         folder.mkdir(parents=True, exist_ok=True)
-    load_plugin()
+    if not hasattr(simple, "AdaptSurfaceMesh"):
+        simple.LoadPlugin(os.environ["SURFACE_MMPDE_PLUGIN"], ns=vars(simple))
     surface = sample()
-    adapted = simple.AdaptSurfaceMesh(Input=surface)
-    report(adapted, run_filter(adapted))
+    adapted = adapt(surface)
     write(output_of(surface), folder / "before.vtp", warn)
     write(output_of(adapted), folder / "after.vtp", warn)
     with vtk_errors("cannot draw the picture"):
@@ -83,4 +106,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    run_command(main)
+    sys.exit(exit_status(main))

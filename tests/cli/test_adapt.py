@@ -9,23 +9,22 @@ import unittest
 from contextlib import redirect_stderr, redirect_stdout
 from io import StringIO
 from pathlib import Path
-from unittest import mock
 
 import numpy as np
 from paraview import simple
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOImage import vtkPNGReader
 
-import adapt
 import harness
 import measures
 import shapes
-from cli.messages import exit_status
-from cli.reading import read
-from cli.writing import write
+from surface_mmpde.command import main
+from surface_mmpde.command.reading import read
+from surface_mmpde.command.writing import write
 
-TOOLS = Path(adapt.__file__).parent
+TOOLS = harness.ROOT / "tools"
 PVPYTHON = TOOLS / "pvpython"
+COMMAND = [PVPYTHON, "-m", "surface_mmpde"]
 
 
 def uneven_sphere(level=4):
@@ -46,11 +45,11 @@ class Commands(unittest.TestCase):
 
     def adapt(self, *options, files=None):
         """In this process, which is quicker. Returns the exit status and all that was printed."""
-        words = ["adapt", *map(str, files or (self.input, self.output)), *map(str, options)]
+        words = [*map(str, files or (self.input, self.output)), *map(str, options)]
         text = StringIO()
-        with mock.patch("sys.argv", words), redirect_stdout(text), redirect_stderr(text):
+        with redirect_stdout(text), redirect_stderr(text):
             try:
-                status = exit_status(adapt.main)
+                status = main(words)
             except SystemExit as stop:
                 status = stop.code
         return status, text.getvalue()
@@ -64,7 +63,7 @@ class Commands(unittest.TestCase):
         simple.SaveData(str(self.input.with_suffix(".vtp")), DataMode="Appended",
                         proxy=harness.source(measures.to_polydata(self.points, self.cells)))
         self.input.with_suffix(".vtp").replace(self.input)
-        done = subprocess.run([PVPYTHON, TOOLS / "adapt.py", self.input.name, self.output.name],
+        done = subprocess.run([*COMMAND, self.input.name, self.output.name],
                               cwd=self.folder, capture_output=True, text=True,
                               env={**os.environ, "LC_ALL": "C"})
         self.assertEqual(done.returncode, 0, done.stderr)
@@ -79,7 +78,7 @@ class Commands(unittest.TestCase):
 
     def test_an_error_of_the_filter_fails_and_keeps_the_old_output(self):
         self.output.write_text("old")
-        done = subprocess.run([PVPYTHON, TOOLS / "adapt.py", self.input, self.output, "--metric",
+        done = subprocess.run([*COMMAND, self.input, self.output, "--metric",
                                "formula", "--metric-formula", "1+radius"],
                               capture_output=True, text=True)
         self.assertEqual(done.returncode, 1)
@@ -89,7 +88,7 @@ class Commands(unittest.TestCase):
 
     def test_an_interrupt_leaves_nothing(self):
         write(measures.to_polydata(*uneven_sphere(6)), self.input, self.fail)
-        with subprocess.Popen([PVPYTHON, TOOLS / "adapt.py", self.input, self.output],
+        with subprocess.Popen([*COMMAND, self.input, self.output],
                               stderr=subprocess.PIPE, text=True) as process:
             next(line for line in process.stderr if line.startswith("Adapting"))
             process.send_signal(signal.SIGINT)
@@ -125,6 +124,25 @@ class Commands(unittest.TestCase):
         points = self.moved("--metric", "implicit-function", "--width", "0.5", "--metric-function",
                             "sphere center=0,1,0 radius=0.1", "--shape-tolerance", "0.02")
         self.assertGreater(points[:, 1].mean(), 0.05)
+
+    def test_shapes_mean_what_they_do_in_paraview(self):
+        data = measures.to_polydata(self.points * [1, 3, 2] + 0.5, self.cells)
+        write(data, self.input, self.fail)
+        for kind, properties in (
+                ("Plane", dict(Normal=[1, 1, 0], Offset=[0.2])), ("Sphere", {}), ("Box", {}),
+                ("Box", dict(Position=[0, -0.3, 0], Rotation=[10, 20, 30], Length=[2, 1, 0.5])),
+                ("Cylinder", dict(Axis=[1, 0, 1]))):
+            proxy = simple.AdaptSurfaceMesh(Input=harness.source(data), Metric="Implicit Function",
+                                            MetricFunction=kind, FinalTime=0)
+            for name, values in properties.items():
+                setattr(proxy.MetricFunction, name, values)
+            text = " ".join(f"{name}={','.join(map(str, values))}"
+                            for name, values in properties.items())
+            self.moved("--metric", "implicit-function", "--metric-function", f"{kind} {text}",
+                       "--final-time", 0)
+            ours = read(self.output, self.fail).GetPointData().GetArray("MeshMetric")
+            theirs = harness.update(proxy).array("Point", "MeshMetric")
+            np.testing.assert_allclose(vtk_to_numpy(ours), theirs, rtol=1e-6)
 
     def test_a_reference_surface(self):
         fine, cells = shapes.icosphere(5)

@@ -1,12 +1,14 @@
 """A temporary folder that is removed even when the program is told to stop."""
 
+from __future__ import annotations
+
 import signal
 import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Iterator
 
-STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+STOPS = [stop for stop in signal.Signals if stop.name in ("SIGINT", "SIGTERM", "SIGHUP")]
 
 
 @contextmanager

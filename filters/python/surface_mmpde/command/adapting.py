@@ -1,0 +1,178 @@
+"""Runs the engine on what was read, with a display of its progress."""
+
+from __future__ import annotations
+
+import signal
+import sys
+import time
+import warnings
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, Iterator
+
+import numpy as np
+
+from ..arrays import Cells, adapt_arrays
+from ..engine import option_table
+from ..formats import medit
+from ..formats.labels import NAMES
+from ..formats.mesh import HELD, Mesh, width_of
+from ..job import ARRAY_PLACES, AdaptWarning
+from .data import array_names, bounds_of, cells_of, count_cells, mesh_of
+from .messages import Failure, say, warn
+from .options import choices_of, flag
+from .shapes import shape_of
+
+PLACES = "points", "cells"
+ORIGINS = "vtkOriginalPointIds"
+
+
+@dataclass
+class Adapted:
+    data: Any  # A Mesh if the input was one.
+    measures: set[str]  # The names of the arrays that the filter added.
+    report: dict[str, Any]
+    history: dict[str, np.ndarray]
+    counts: tuple[int, int]  # Of cells, before and after.
+    seconds: float
+
+
+class Progress:
+    """A bar on a terminal, and a line for each fifth of the work in a log."""
+
+    def __init__(self) -> None:
+        self.live = sys.stderr.isatty()
+        self.shown = 0
+
+    def __call__(self, fraction: float) -> None:
+        percent = int(100 * fraction)
+        if percent < min(self.shown + (1 if self.live else 20), 100) or percent == self.shown:
+            return
+        self.shown = percent
+        if self.live:
+            print(f"\r[{'#' * (percent * 2 // 5):40}] {percent}%", end="", file=sys.stderr,
+                  flush=True)
+        else:
+            say(f"  {percent}%")
+
+    def clear(self) -> None:
+        if self.live:
+            print("\r\033[K", end="", file=sys.stderr, flush=True)
+
+
+def names_in(sources: list[Any]) -> dict[str, set[str]]:
+    return {where: {name for source in sources if source is not None
+                    for name in array_names(source, where)} - {HELD} for where in PLACES}
+
+
+def place_of(option: str, name: str, known: dict[str, set[str]]) -> str:
+    """Looks for the array among the points and the cells, whichever the option prefers first."""
+    for where in PLACES if "point_data" in ARRAY_PLACES.get(option, ()) else reversed(PLACES):
+        if name in known[where]:
+            return where
+    names = ", ".join(sorted(known["points"] | known["cells"])) or "none"
+    raise Failure(f"{flag(option)}: the input has no array '{name}'; its arrays are: {names}")
+
+
+def use_solution(mesh: Mesh, settings: dict[str, Any]) -> None:
+    """As Mmg does, unless the command line asks for another metric."""
+    if (metric := medit.metric_of(mesh)) is None or "Metric" in settings:
+        return
+    say("The .sol file beside it gives the metric; --metric chooses another")
+    settings.update(Metric="Point Array", MetricArray=medit.SOLUTION)
+    if width_of(metric) == 1:
+        settings["ArrayMeaning"] = "Edge Length"
+    if "Connectivity" in settings \
+            and settings["Connectivity"] == choices_of("Connectivity")["remesh"]:
+        settings.setdefault("Sizing", "Metric")
+
+
+def keywords_of(settings: dict[str, Any], source: Any, reference: Any) -> dict[str, Any]:
+    """The command line's properties as adapt() takes them."""
+    settings, keywords, known = dict(settings), {}, names_in([source, reference])
+    if isinstance(source, Mesh):
+        use_solution(source, settings)
+    if (shape := settings.pop("MetricFunction", None)) is not None:
+        keywords["metric_function"] = shape_of(shape, *bounds_of(source))
+    for name, value in settings.items():
+        if name in ARRAY_PLACES:
+            value = place_of(name, value, known), value
+        elif isinstance(value, list):
+            value = [part for text in value
+                     for part in ([text] if text in known["cells"] else text.split(","))]
+            for part in value:
+                place_of(name, part, known)
+        keywords[option_table()[name].keyword] = value
+    return keywords
+
+
+def adapt_mesh(mesh: Mesh, **keywords: Any) -> tuple[Mesh, dict[str, Any], dict[str, np.ndarray]]:
+    point_data = dict(mesh.point_data)
+    if (held := point_data.pop(HELD, None)) is not None:
+        pins = keywords.get("pin_array")
+        if pins is None:
+            keywords["pin_array"] = held
+        elif pins[1] in point_data and width_of(point_data[pins[1]]) == 1:
+            keywords["pin_array"] = held | (point_data[pins[1]].ravel() != 0)
+    result = adapt_arrays(mesh.points, cells_of(mesh), point_data=point_data,
+                          cell_data=mesh.cell_data, **keywords)
+    size = result.cells.shape[1]
+    moving = Cells(size * np.arange(len(result.cells) + 1), result.cells.ravel())
+    lines, faces = (result.lines, moving) if size == 3 else (moving, result.lines)
+    adapted = mesh_of(result.points, result.vertices, lines, faces)
+    adapted.point_data, adapted.cell_data = result.point_data, result.cell_data
+    adapted.style = mesh.style
+    adapted.field_data = {**mesh.field_data,
+                          **{name: np.array([value]) for name, value in result.report.items()}}
+    if mesh.twins is not None:
+        origins = result.point_data.get(ORIGINS, np.arange(len(result.points)))
+        adapted.twins = np.append(mesh.twins, 0)[np.minimum(origins, len(mesh.twins))]
+    return adapted, result.report, result.history
+
+
+def as_reference(mesh: Mesh) -> tuple[Any, ...]:
+    """Without its labels, whose numbers mean other names than the input's."""
+    point_data, cell_data = ({name: values for name, values in arrays.items()
+                              if name not in (HELD, *NAMES)}
+                             for arrays in (mesh.point_data, mesh.cell_data))
+    return mesh.points, cells_of(mesh), point_data, cell_data
+
+
+@contextmanager
+def engine_messages(progress: Progress) -> Iterator[None]:
+    # There is nothing to clean up yet, so Ctrl-C need not wait for the engine.
+    previous = signal.signal(signal.SIGINT, signal.SIG_DFL)
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", AdaptWarning)
+            yield
+    except (ValueError, RuntimeError) as error:
+        # The filter's advice is for ParaView's menus.
+        advice = str(error).replace("Extract Surface", "--extract-surface")
+        raise Failure(f"cannot adapt the mesh: {advice}") from None
+    finally:
+        progress.clear()
+        signal.signal(signal.SIGINT, previous or signal.SIG_DFL)
+    for warning in caught:
+        warn(str(warning.message))
+
+
+def adapted(source: Any, reference: Any, keywords: dict[str, Any]) -> Adapted:
+    say(f"Adapting {count_cells(source)} cells")
+    progress = Progress()
+    keywords = dict(keywords, progress=progress, reference_surface=as_reference(reference)
+                    if isinstance(reference, Mesh) else reference)
+    with engine_messages(progress):
+        start = time.perf_counter()
+        if isinstance(source, Mesh):
+            data, report, history = adapt_mesh(source, **keywords)
+        else:
+            from ..datasets import adapt_data
+            result = adapt_data(source, **keywords)
+            data, report, history = result.data, result.report, result.history
+        seconds = time.perf_counter() - start
+        progress(1)
+    before, after = names_in([source, reference]), names_in([data])
+    measures = set(report).union(*(after[where] - before[where] for where in PLACES))
+    counts = count_cells(source), count_cells(data)
+    return Adapted(data, measures, report, history, counts, seconds)

@@ -1,0 +1,38 @@
+"""The quality report on standard output."""
+
+from __future__ import annotations
+
+from typing import Any, Mapping
+
+# Figures that the filter gives before and after: name, meaning, format.
+COMPARED = (("Qeq", "largest size over the mean", ".4g"),
+            ("QeqInverse", "the same for 1 / size", ".4g"),
+            ("Qali", "worst shape", ".4g"))
+COUNTED = (("MinAngle", "smallest, in degrees", ".3g"),
+           ("Crossings", "triangles through another", ".0f"))
+
+
+def print_report(report: Mapping[str, Any], history: Mapping[str, Any], counts: tuple[int, int],
+                 seconds: float) -> None:
+    def compare(figures: tuple[tuple[str, str, str], ...]) -> None:
+        for name, meaning, form in figures:
+            if name in report:
+                print(f"  {name:11}{meaning:27}{report['Initial' + name]:10{form}}"
+                      f"{report[name]:10{form}}")
+
+    print(f"{'Quality (1 is ideal)':40}{'before':>10}{'after':>10}")
+    compare(COMPARED)
+    print(f"{'Cells':40}{counts[0]:10}{counts[1]:10}")
+    compare(COUNTED)
+    energy = history.get("Energy", ())
+    if len(energy) and energy[0] > 0:
+        print(f"Energy:      {energy[-1] / energy[0] - 1:+.1%} in {len(energy) - 1} steps")
+    print(f"Shape error: {report['ShapeError']:.3%} of the diagonal; the tolerance held "
+          f"{report['HeldByTolerance']:.1%} of the vertices")
+    for name in "Volume", "Area":
+        if (change := report.get(f"{name}Change")) is not None and change == change:
+            print(f"{name + ':':13}{change:+.3%}")
+    if collapsed := report.get("CollapsedElements"):
+        print(f"Collapsed:   {collapsed:.0f} elements without area are left")
+    print(f"Status:      {report['Status']}")
+    print(f"Filter time: {seconds:.2f} s", flush=True)

@@ -1,1 +1,0 @@
-"""What `./run adapt` and `./run demo` are made of."""
