@@ -9,7 +9,8 @@
 namespace mmpde {
 namespace {
 
-constexpr int kMessageTag = 771'203;
+/// MPI guarantees tags only up to 32767.
+constexpr int kMessageTag = 27'203;
 
 void requireDelivery(int succeeded) {
   if (!succeeded) throw std::runtime_error("a message between ranks was not delivered");

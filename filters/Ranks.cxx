@@ -9,10 +9,10 @@
 
 namespace mmpde {
 
-Ranks::Ranks(vtkInformation* request) {
+Ranks::Ranks(vtkInformation* request)
+    : pieces_(request->Get(vtkStreamingDemandDrivenPipeline::UPDATE_NUMBER_OF_PIECES())) {
   vtkMultiProcessController* global = vtkMultiProcessController::GetGlobalController();
-  const int pieces = request->Get(vtkStreamingDemandDrivenPipeline::UPDATE_NUMBER_OF_PIECES());
-  if (global && pieces > 1 && pieces == global->GetNumberOfProcesses())
+  if (global && pieces_ > 1 && pieces_ == global->GetNumberOfProcesses())
     communicator_.emplace(*global);
 }
 

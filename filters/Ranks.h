@@ -19,6 +19,9 @@ class Ranks {
   /// True on the one rank that reports errors and warnings.
   bool speaks() const;
 
+  /// The request is for one piece of several, and no other process answers it with this one.
+  bool isStreamed() const { return pieces_ > 1 && !communicator_; }
+
   /// Null if this process is alone.
   Communicator* communicator() { return communicator_ ? &*communicator_ : nullptr; }
 
@@ -28,6 +31,7 @@ class Ranks {
   void logTraffic() const;
 
  private:
+  int pieces_;
   std::optional<ControllerCommunicator> communicator_;
 };
 

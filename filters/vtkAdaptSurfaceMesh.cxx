@@ -8,6 +8,7 @@
 #include <vtkStreamingDemandDrivenPipeline.h>
 #include <vtkTable.h>
 
+#include <vtkDataSetAttributes.h>
 #include <vtkLogger.h>
 #include <new>
 #include <set>
@@ -43,6 +44,11 @@ void forEachProperty(vtkAdaptSurfaceMesh& filter, const Visit& visit) {
   visit("P", filter.GetP());
   visit("Tau", filter.GetTau());
   visit("FinalTime", filter.GetFinalTime());
+  visit("Connectivity", filter.GetConnectivity());
+  visit("Sizing", filter.GetSizing());
+  visit("ElementCount", filter.GetElementCount());
+  visit("EdgeLength", filter.GetEdgeLength());
+  visit("Gradation", filter.GetGradation());
   visit("Surface", filter.GetSurface());
   visit("SurfaceFormula", filter.GetSurfaceFormula());
   visit("Metric", filter.GetMetric());
@@ -60,6 +66,12 @@ void forEachProperty(vtkAdaptSurfaceMesh& filter, const Visit& visit) {
   visit("PinArray", filter.GetPinArray());
   visit("RegionArray", filter.GetRegionArray());
   visit("ShapeTolerance", filter.GetShapeTolerance());
+  visit("LocalTolerance", filter.GetLocalTolerance());
+  visit("KeepVolume", filter.GetKeepVolume());
+  visit("KeepLabels", filter.GetKeepLabels());
+  for (int i = 0; i < filter.GetNumberOfTotalArrays(); ++i) {
+    visit("TotalArrays", filter.GetTotalArray(i));
+  }
   visit("Attributes", filter.GetAttributes());
   visit("NumberOfThreads", filter.GetNumberOfThreads());
 }
@@ -72,6 +84,23 @@ mmpde::Options optionsOf(vtkAdaptSurfaceMesh& filter) {
   }
   options.metricFunction = mmpde::describe(filter.GetMetricFunction());
   return options;
+}
+
+/// Gives `name` that of the blocks' active array. One without a name gets one, for the engine.
+void nameActiveArray(std::vector<mmpde::MeshBlock>& blocks, bool onCells, int attributeType,
+                     std::string& name) {
+  if (attributeType < 0 || attributeType >= vtkDataSetAttributes::NUM_ATTRIBUTES || !name.empty())
+    return;
+  const std::string role =
+      std::string("active ") + vtkDataSetAttributes::GetAttributeTypeAsString(attributeType);
+  name = role;
+  for (mmpde::MeshBlock& block : blocks) {
+    for (mmpde::Array& array : onCells ? block.cellData : block.pointData) {
+      if (!(array.roles & 1U << attributeType)) continue;
+      if (array.name.empty()) array.name = role;
+      name = array.name;
+    }
+  }
 }
 
 }  // namespace
@@ -107,9 +136,48 @@ void vtkAdaptSurfaceMesh::SetInputArrayToProcess(int which, int /*port*/, int /*
                                                  int association, const char* name) {
   // The menus' entry for no array.
   if (name && std::string(name) == "None") name = "";
+  if (which >= METRIC_ARRAY && which <= REGION_ARRAY && this->ActiveArrays[which] >= 0) {
+    this->ActiveArrays[which] = -1;
+    this->Modified();
+  }
   if (which == METRIC_ARRAY) this->SetMetricArray(name, association);
   if (which == PIN_ARRAY) this->SetPinArray(name);
   if (which == REGION_ARRAY) this->SetRegionArray(name);
+}
+
+void vtkAdaptSurfaceMesh::SetInputArrayToProcess(int which, int port, int connection,
+                                                 int association, int attributeType) {
+  if (which < METRIC_ARRAY || which > REGION_ARRAY) return;
+  this->SetInputArrayToProcess(which, port, connection, association, "");
+  this->ActiveArrays[which] = attributeType;
+  this->Modified();
+}
+
+void vtkAdaptSurfaceMesh::SetInputArrayToProcess(int which, vtkInformation* info) {
+  const int association = info->Get(vtkDataObject::FIELD_ASSOCIATION());
+  if (info->Has(vtkDataObject::FIELD_ATTRIBUTE_TYPE())) {
+    this->SetInputArrayToProcess(which, 0, 0, association,
+                                 info->Get(vtkDataObject::FIELD_ATTRIBUTE_TYPE()));
+  } else {
+    this->SetInputArrayToProcess(which, 0, 0, association, info->Get(vtkDataObject::FIELD_NAME()));
+  }
+}
+
+void vtkAdaptSurfaceMesh::AddTotalArray(const char* name) {
+  if (!name || !*name) return;
+  this->TotalArrays.emplace_back(name);
+  this->Modified();
+}
+
+void vtkAdaptSurfaceMesh::ClearTotalArrays() {
+  if (this->TotalArrays.empty()) return;
+  this->TotalArrays.clear();
+  this->Modified();
+}
+
+const char* vtkAdaptSurfaceMesh::GetTotalArray(int index) const {
+  return index >= 0 && index < this->GetNumberOfTotalArrays() ? this->TotalArrays[index].c_str()
+                                                              : nullptr;
 }
 
 vtkTable* vtkAdaptSurfaceMesh::GetHistory() {
@@ -151,11 +219,13 @@ int vtkAdaptSurfaceMesh::RequestInformation(vtkInformation* /*request*/,
   return 1;
 }
 
-int vtkAdaptSurfaceMesh::RequestData(vtkInformation* /*request*/, vtkInformationVector** inputs,
+int vtkAdaptSurfaceMesh::RequestData(vtkInformation* request, vtkInformationVector** inputs,
                                      vtkInformationVector* outputs) {
   vtkDataObject* output = vtkDataObject::GetData(outputs, 0);
   vtkTable* history = vtkTable::GetData(outputs, 1);
-  mmpde::Ranks ranks(outputs->GetInformationObject(0));
+  // Only the port that was updated holds the request for a piece.
+  mmpde::Ranks ranks(
+      outputs->GetInformationObject(std::max(0, request->Get(Pipeline::FROM_OUTPUT_PORT()))));
   const auto fail = [&](const char* message) {
     output->Initialize();
     history->Initialize();
@@ -180,7 +250,20 @@ int vtkAdaptSurfaceMesh::RequestData(vtkInformation* /*request*/, vtkInformation
       this->UpdateProgress(fraction);
       return !this->GetAbortExecute();
     };
-    const mmpde::Result result = mmpde::adapt(input, optionsOf(*this));
+    mmpde::Options options = optionsOf(*this);
+    nameActiveArray(input.blocks,
+                    this->MetricArrayAssociation == vtkDataObject::FIELD_ASSOCIATION_CELLS,
+                    this->ActiveArrays[METRIC_ARRAY], options.metricArray);
+    nameActiveArray(input.blocks, false, this->ActiveArrays[PIN_ARRAY], options.pinArray);
+    nameActiveArray(input.blocks, true, this->ActiveArrays[REGION_ARRAY], options.regionArray);
+    mmpde::Result result = mmpde::adapt(input, options);
+    if (ranks.isStreamed() && this->Boundary != FIXED && !result.report.empty()) {
+      result.warnings.emplace_back(
+          "This is one piece of several, adapted by itself, so the pieces may no longer fit "
+          "together. "
+          "Adapt the whole mesh, run on as many ranks as there are pieces, or set Boundary to "
+          "Fixed.");
+    }
     mmpde::fillOutputs(data, result, output, history);
     for (const std::string& line : result.log) vtkLog(TRACE, "Adapt Surface Mesh " << line);
     ranks.logTraffic();

@@ -4,7 +4,7 @@
  *
  * Solves the moving mesh PDE of Kolasinski and Huang, "A surface moving mesh method based on
  * equidistribution and alignment", which makes triangles or segments equal and equilateral in a
- * metric. No point is added and no edge is flipped.
+ * metric. Unless Connectivity says so, no point is added and no edge is flipped.
  *
  * Input port 0 takes any data set of surface or line cells, or a tree of them. The optional port 1
  * takes the reference surface. Output port 0 is polydata, or the same tree with polydata leaves,
@@ -17,6 +17,7 @@
 #define vtkAdaptSurfaceMesh_h
 
 #include <string>
+#include <vector>
 
 #include "vtkDataObject.h"
 #include "vtkDataObjectAlgorithm.h"
@@ -46,8 +47,10 @@ class VTKSURFACEMMPDEFILTERS_EXPORT vtkAdaptSurfaceMesh : public vtkDataObjectAl
     METRIC_KEEP_SIZES
   };
   enum ArrayMeanings { WEIGHT = 0, EDGE_LENGTH };
-  enum LineRules { SLIDE = 0, FIXED, IGNORE_FEATURES };
-  enum AttributeRules { RESAMPLE = 0, CARRY };
+  enum LineRules { SLIDE = 0, FIXED, IGNORE_FEATURES, PERIODIC = 2 };
+  enum AttributeRules { RESAMPLE = 0, CARRY, CONSERVE };
+  enum Connectivities { CONNECTIVITY_FIXED = 0, CONNECTIVITY_FLIP, CONNECTIVITY_REMESH };
+  enum Sizings { SIZING_SAME_COUNT = 0, SIZING_ELEMENT_COUNT, SIZING_EDGE_LENGTH, SIZING_METRIC };
   /// The first argument of SetInputArrayToProcess().
   enum InputArrays { METRIC_ARRAY = 0, PIN_ARRAY, REGION_ARRAY };
 
@@ -66,6 +69,26 @@ class VTKSURFACEMMPDEFILTERS_EXPORT vtkAdaptSurfaceMesh : public vtkDataObjectAl
   /// The output is the solution at this time; 0 only measures.
   vtkSetMacro(FinalTime, double);
   vtkGetMacro(FinalTime, double);
+
+  /// Whether edges flip, split and collapse: one of Connectivities.
+  vtkSetMacro(Connectivity, int);
+  vtkGetMacro(Connectivity, int);
+
+  /// For CONNECTIVITY_REMESH, what sets the number of elements: one of Sizings.
+  vtkSetMacro(Sizing, int);
+  vtkGetMacro(Sizing, int);
+
+  /// For SIZING_ELEMENT_COUNT; 0 for the input's own.
+  vtkSetMacro(ElementCount, int);
+  vtkGetMacro(ElementCount, int);
+
+  /// For SIZING_EDGE_LENGTH, in the input's units; 0 for its own.
+  vtkSetMacro(EdgeLength, double);
+  vtkGetMacro(EdgeLength, double);
+
+  /// For CONNECTIVITY_REMESH: the factor by which sizes may grow from an edge to the next.
+  vtkSetMacro(Gradation, double);
+  vtkGetMacro(Gradation, double);
 
   /// What vertices stay on: one of Surfaces.
   vtkSetMacro(Surface, int);
@@ -121,7 +144,7 @@ class VTKSURFACEMMPDEFILTERS_EXPORT vtkAdaptSurfaceMesh : public vtkDataObjectAl
   vtkSetMacro(MetricSmoothing, int);
   vtkGetMacro(MetricSmoothing, int);
 
-  /// SLIDE or FIXED.
+  /// SLIDE, FIXED or PERIODIC.
   vtkSetMacro(Boundary, int);
   vtkGetMacro(Boundary, int);
 
@@ -145,15 +168,41 @@ class VTKSURFACEMMPDEFILTERS_EXPORT vtkAdaptSurfaceMesh : public vtkDataObjectAl
   /// on the input, and crashes doing so if the input has an array without a name.
   void SetInputArrayToProcess(int which, int port, int connection, int association,
                               const char* name) override;
+  /// Chooses the active array of an attribute type, such as vtkDataSetAttributes::SCALARS.
+  void SetInputArrayToProcess(int which, int port, int connection, int association,
+                              int attributeType) override;
+  void SetInputArrayToProcess(int which, vtkInformation* info) override;
   using Superclass::SetInputArrayToProcess;
 
   /// How much farther from the surface than the input the output may be, over the diagonal.
   vtkSetMacro(ShapeTolerance, double);
   vtkGetMacro(ShapeTolerance, double);
 
+  /// ShapeTolerance is a fraction of the size of a small or thin part, not of the whole diagonal.
+  vtkSetMacro(LocalTolerance, bool);
+  vtkGetMacro(LocalTolerance, bool);
+  vtkBooleanMacro(LocalTolerance, bool);
+
+  /// No net volume comes to lie between a part and its input.
+  vtkSetMacro(KeepVolume, bool);
+  vtkGetMacro(KeepVolume, bool);
+  vtkBooleanMacro(KeepVolume, bool);
+
+  /// Borders between patches of whole numbers or strings in cell arrays are kept.
+  vtkSetMacro(KeepLabels, bool);
+  vtkGetMacro(KeepLabels, bool);
+  vtkBooleanMacro(KeepLabels, bool);
+
   /// What happens to the input's arrays: one of AttributeRules.
   vtkSetMacro(Attributes, int);
   vtkGetMacro(Attributes, int);
+
+  /// Cell arrays that hold an amount for each cell. Each keeps its sum.
+  void AddTotalArray(const char* name);
+  void ClearTotalArrays();
+  int GetNumberOfTotalArrays() const { return static_cast<int>(this->TotalArrays.size()); }
+  /// Null if there is no such entry.
+  const char* GetTotalArray(int index) const;
 
   /// The most threads to use; 0 for all. The result does not depend on it.
   vtkSetMacro(NumberOfThreads, int);
@@ -179,6 +228,11 @@ class VTKSURFACEMMPDEFILTERS_EXPORT vtkAdaptSurfaceMesh : public vtkDataObjectAl
   double P = 1.5;
   double Tau = 0.01;
   double FinalTime = 1;
+  int Connectivity = CONNECTIVITY_FIXED;
+  int Sizing = SIZING_SAME_COUNT;
+  int ElementCount = 0;
+  double EdgeLength = 0;
+  double Gradation = 1.3;
   int Surface = SURFACE_INPUT;
   std::string SurfaceFormula;
   int Metric = METRIC_UNIFORM;
@@ -198,7 +252,13 @@ class VTKSURFACEMMPDEFILTERS_EXPORT vtkAdaptSurfaceMesh : public vtkDataObjectAl
   std::string PinArray;
   std::string RegionArray;
   double ShapeTolerance = 0.002;
+  bool LocalTolerance = true;
+  bool KeepVolume = false;
+  bool KeepLabels = true;
   int Attributes = RESAMPLE;
+  std::vector<std::string> TotalArrays;
+  /// For each of InputArrays: the attribute type that stands for it while it has no name, or -1.
+  int ActiveArrays[3] = {-1, -1, -1};
   int NumberOfThreads = 0;
 };
 

@@ -5,14 +5,15 @@
       <Documentation short_help="Improve a mesh by moving its vertices along its surface."
                      long_help="Improve a surface or curve mesh by moving its vertices along it, to even them out or to gather them where the shape or the data need them.">
         Vertices slide along the surface until the triangles are as equal and as equilateral as
-        they can be, measured in the chosen Metric. No point is added, no edge is flipped and no
-        triangle folds. Creases, corners and boundaries are kept, and the shape changes by no more
-        than Shape Tolerance. Quads, polygons and strips come out as triangles. An input with only
-        lines is adapted as a curve.
+        they can be, measured in the chosen Metric. No triangle folds or comes to cross another.
+        Creases, corners, boundaries and the borders of labels are kept, and the shape changes by no
+        more than Shape Tolerance. No point is added and no edge is flipped, unless Connectivity is
+        Flip or Remesh. Quads, polygons and strips come out as triangles. An input with only lines
+        is adapted as a curve.
 
-        To see the result, colour by Equidistribution (size over the mean size) or Alignment (1 is
-        equilateral). In the Information panel, the Adaptation array gives the worst of each, Qeq
-        and Qali, before and after. To plot the run, show the History output in a Line Chart View.
+        To see the result, colour by SmallestAngle, Equidistribution (size over the mean size) or
+        Alignment (1 is equilateral). In the Information panel, the Adaptation array gives the main
+        figures before and after. To plot the run, show the History output in a Line Chart View.
         Escape, or the button beside the progress bar, stops a run and keeps the mesh reached so far.
 
         The method is that of Kolasinski and Huang, "A surface moving mesh method based on
@@ -73,6 +74,97 @@
           only measure the mesh. The run ends early once the mesh is at rest. Keyframe it in the
           Animation view to play the motion.
         </Documentation>
+      </DoubleVectorProperty>
+
+      <IntVectorProperty name="Connectivity" label="Connectivity" command="SetConnectivity"
+                         number_of_elements="1" default_values="0">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Fixed"/>
+          <Entry value="1" text="Flip"/>
+          <Entry value="2" text="Remesh"/>
+        </EnumerationDomain>
+        <Documentation>
+          Fixed: only vertices move, and every point and cell keeps its id. Flip: edges flip too,
+          and the points and the number of cells stay. Remesh: edges are also split and collapsed,
+          which gives the best triangles, above all on CAD exports.
+        </Documentation>
+      </IntVectorProperty>
+
+      <IntVectorProperty name="Sizing" label="Sizing" command="SetSizing"
+                         number_of_elements="1" default_values="0">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Same Count"/>
+          <Entry value="1" text="Element Count"/>
+          <Entry value="2" text="Edge Length"/>
+          <Entry value="3" text="Metric"/>
+        </EnumerationDomain>
+        <Documentation>
+          What sets the number of elements. Same Count: the input's. Element Count and Edge
+          Length: the value below. Under these three the Metric gives relative sizes. Metric:
+          edges of length 1 in the Metric as given, such as an array of edge lengths.
+        </Documentation>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility"
+                                   property="Connectivity" value="2"/>
+        </Hints>
+      </IntVectorProperty>
+
+      <IntVectorProperty name="ElementCount" label="Element Count" command="SetElementCount"
+                         number_of_elements="1" default_values="0">
+        <AdaptSizeDomain name="count">
+          <RequiredProperties>
+            <Property function="Input" name="Input"/>
+          </RequiredProperties>
+        </AdaptSizeDomain>
+        <Documentation>
+          The number of triangles, or segments, to aim for. 0 stands for the input's own. If Shape
+          Tolerance needs more, there are more.
+        </Documentation>
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="and">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility"
+                                       property="Connectivity" value="2"/>
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility"
+                                       property="Sizing" value="1"/>
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+      </IntVectorProperty>
+
+      <DoubleVectorProperty name="EdgeLength" label="Edge Length" command="SetEdgeLength"
+                            number_of_elements="1" default_values="0">
+        <AdaptSizeDomain name="length">
+          <RequiredProperties>
+            <Property function="Input" name="Input"/>
+          </RequiredProperties>
+        </AdaptSizeDomain>
+        <Documentation>
+          The typical edge to aim for, in the input's units. 0 stands for the input's own.
+        </Documentation>
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="and">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility"
+                                       property="Connectivity" value="2"/>
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility"
+                                       property="Sizing" value="2"/>
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+      </DoubleVectorProperty>
+
+      <DoubleVectorProperty name="Gradation" label="Gradation" command="SetGradation"
+                            number_of_elements="1" default_values="1.3">
+        <DoubleRangeDomain name="range" min="1.05" max="3"/>
+        <Documentation>
+          The factor by which sizes may grow from an edge to the next, away from small features.
+          Turn it down for better angles, and up for fewer elements.
+        </Documentation>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility"
+                                   property="Connectivity" value="2"/>
+        </Hints>
       </DoubleVectorProperty>
 
       <IntVectorProperty name="Surface" label="Surface" command="SetSurface"
@@ -287,10 +379,12 @@
         <EnumerationDomain name="enum">
           <Entry value="0" text="Slide"/>
           <Entry value="1" text="Fixed"/>
+          <Entry value="2" text="Periodic"/>
         </EnumerationDomain>
         <Documentation>
           Whether vertices on open edges slide along them or stay. The boundary's corners and the
-          ends of curves always stay.
+          ends of curves always stay. Periodic: vertices that match across opposite faces of the
+          bounding box move as one, and the rest of the boundary slides.
         </Documentation>
       </IntVectorProperty>
 
@@ -325,6 +419,34 @@
           keep fine detail.
         </Documentation>
       </DoubleVectorProperty>
+
+      <IntVectorProperty name="LocalTolerance" label="Local Tolerance" command="SetLocalTolerance"
+                         number_of_elements="1" default_values="1">
+        <BooleanDomain name="bool"/>
+        <Documentation>
+          Measure Shape Tolerance against the size of each connected part, and against its
+          thickness where it is thin, so that a small body or a narrow tube keeps its shape. Off:
+          against the whole bounding box.
+        </Documentation>
+      </IntVectorProperty>
+
+      <IntVectorProperty name="KeepVolume" label="Keep Volume" command="SetKeepVolume"
+                         number_of_elements="1" default_values="0">
+        <BooleanDomain name="bool"/>
+        <Documentation>
+          Keep each closed part's volume, a terrain's earth and a closed plane curve's area.
+          Vertices leave the surface for it, within Shape Tolerance.
+        </Documentation>
+      </IntVectorProperty>
+
+      <IntVectorProperty name="KeepLabels" label="Keep Labels" command="SetKeepLabels"
+                         number_of_elements="1" default_values="1">
+        <BooleanDomain name="bool"/>
+        <Documentation>
+          Keep the borders of every cell array of whole numbers or strings whose equal values form
+          patches, such as the ids of inlets or materials.
+        </Documentation>
+      </IntVectorProperty>
 
       <StringVectorProperty name="PinArray" label="Pin Array" command="SetInputArrayToProcess"
                             number_of_elements="5" element_types="0 0 0 0 2"
@@ -363,12 +485,31 @@
         <EnumerationDomain name="enum">
           <Entry value="0" text="Resample"/>
           <Entry value="1" text="Carry"/>
+          <Entry value="2" text="Conserve"/>
         </EnumerationDomain>
         <Documentation>
           Resample: arrays are evaluated at the new positions, so the data stay where they were.
-          Carry: values travel with their points and cells.
+          Carry: values travel with their points and cells. Conserve: as Resample, but
+          floating-point cell arrays are densities, and each keeps its integral.
         </Documentation>
       </IntVectorProperty>
+
+      <StringVectorProperty name="TotalArrays" label="Total Arrays" command="AddTotalArray"
+                            clean_command="ClearTotalArrays" repeat_command="1"
+                            number_of_elements_per_command="1" panel_visibility="advanced">
+        <AdaptArraysDomain name="totals">
+          <RequiredProperties>
+            <Property function="Input" name="Input"/>
+          </RequiredProperties>
+        </AdaptArraysDomain>
+        <Documentation>
+          Cell arrays that hold an amount for each cell, such as watts or a mass. Each is shared
+          out among the new cells, and keeps its sum.
+        </Documentation>
+        <Hints>
+          <NoDefault/>
+        </Hints>
+      </StringVectorProperty>
 
       <IntVectorProperty name="NumberOfThreads" label="Number Of Threads" command="SetNumberOfThreads"
                          number_of_elements="1" default_values="0" panel_visibility="advanced">
@@ -379,6 +520,13 @@
         </Documentation>
       </IntVectorProperty>
 
+      <PropertyGroup label="Connectivity">
+        <Property name="Connectivity"/>
+        <Property name="Sizing"/>
+        <Property name="ElementCount"/>
+        <Property name="EdgeLength"/>
+        <Property name="Gradation"/>
+      </PropertyGroup>
       <PropertyGroup label="Surface">
         <Property name="Surface"/>
         <Property name="SurfaceFormula"/>
@@ -401,11 +549,15 @@
         <Property name="Features"/>
         <Property name="FeatureAngle"/>
         <Property name="ShapeTolerance"/>
+        <Property name="LocalTolerance"/>
+        <Property name="KeepVolume"/>
+        <Property name="KeepLabels"/>
         <Property name="PinArray"/>
         <Property name="RegionArray"/>
       </PropertyGroup>
       <PropertyGroup label="Advanced">
         <Property name="Attributes"/>
+        <Property name="TotalArrays"/>
         <Property name="NumberOfThreads"/>
       </PropertyGroup>
 

@@ -23,6 +23,11 @@ void forEachOption(AnyOptions& options, const Visit& visit) {
   add("P", options.p);
   add("Tau", options.tau);
   add("FinalTime", options.finalTime);
+  add("Connectivity", options.connectivity, {"Fixed", "Flip", "Remesh"});
+  add("Sizing", options.sizing, {"Same Count", "Element Count", "Edge Length", "Metric"});
+  add("ElementCount", options.elementCount);
+  add("EdgeLength", options.edgeLength);
+  add("Gradation", options.gradation);
   add("Surface", options.surface, {"Input", "Smooth Fit", "Formula", "Reference"});
   add("SurfaceFormula", options.surfaceFormula);
   add("Metric", options.metric,
@@ -37,13 +42,17 @@ void forEachOption(AnyOptions& options, const Visit& visit) {
   add("Anisotropic", options.anisotropic);
   add("CurvatureFloor", options.curvatureFloor);
   add("MetricSmoothing", options.metricSmoothing);
-  add("Boundary", options.boundary, {"Slide", "Fixed"});
+  add("Boundary", options.boundary, {"Slide", "Fixed", "Periodic"});
   add("Features", options.features, {"Slide", "Fixed", "Ignore"});
   add("FeatureAngle", options.featureAngle);
   add("ShapeTolerance", options.shapeTolerance);
+  add("LocalTolerance", options.localTolerance);
+  add("KeepVolume", options.keepVolume);
+  add("KeepLabels", options.keepLabels);
   add("PinArray", options.pinArray);
   add("RegionArray", options.regionArray);
-  add("Attributes", options.attributes, {"Resample", "Carry"});
+  add("Attributes", options.attributes, {"Resample", "Carry", "Conserve"});
+  add("TotalArrays", options.totalArrays);
   add("NumberOfThreads", options.numberOfThreads);
 }
 

@@ -39,14 +39,22 @@ struct Options {
   };
   enum class Association { Points, Cells };
   enum class ArrayMeaning { Weight, EdgeLength };
-  enum class Boundary { Slide, Fixed };
+  enum class Boundary { Slide, Fixed, Periodic };
   enum class Features { Slide, Fixed, Ignore };
-  enum class Attributes { Resample, Carry };
+  enum class Attributes { Resample, Carry, Conserve };
+  enum class Connectivity { Fixed, Flip, Remesh };
+  enum class Sizing { SameCount, ElementCount, EdgeLength, Metric };
 
   double theta = 1.0 / 3;  ///< In (0, 1]. Lower favours equal sizes, higher equilateral shapes.
   double p = 1.5;          ///< Above 1. Higher spends more of the effort on the worst elements.
   double tau = 0.01;       ///< Roughly the time in which a surface-wide imbalance relaxes.
   double finalTime = 1;    ///< The result is the solution at this time; 0 only measures.
+
+  Connectivity connectivity = Connectivity::Fixed;  ///< Whether edges flip, split and collapse.
+  Sizing sizing = Sizing::SameCount;  ///< What sets the number of elements, for Remesh.
+  int elementCount = 0;               ///< For that sizing; 0 for the input's own.
+  double edgeLength = 0;              ///< Likewise.
+  double gradation = 1.3;  ///< The factor by which sizes may grow from an edge to the next.
 
   Surface surface = Surface::Input;  ///< What vertices stay on.
   std::string surfaceFormula;        ///< A function of x, y and z that is zero on the surface.
@@ -67,10 +75,14 @@ struct Options {
   Features features = Features::Slide;  ///< For creases and corners.
   double featureAngle = 45;             ///< Degrees of turn that make a crease or a corner.
   double shapeTolerance = 0.002;        ///< How far the shape may change, over the diagonal.
-  std::string pinArray;                 ///< A point array: its non-zero points stay.
-  std::string regionArray;              ///< A cell array: borders between its values are kept.
+  bool localTolerance = true;  ///< Over the size of a small or thin part, in place of the diagonal.
+  bool keepVolume = false;     ///< No net volume comes to lie between a part and its input.
+  bool keepLabels = true;      ///< Borders between patches of whole numbers or texts are kept.
+  std::string pinArray;        ///< A point array: its non-zero points stay.
+  std::string regionArray;     ///< A cell array: borders between its values are kept.
 
   Attributes attributes = Attributes::Resample;  ///< What happens to the input's arrays.
+  std::vector<std::string> totalArrays;          ///< Cell arrays of amounts, which keep their sums.
   int numberOfThreads = 0;  ///< At most; 0 for all. The result does not depend on it.
 };
 

@@ -1,6 +1,8 @@
 #include "engine/Solve.h"
 
+#include "engine/Text.h"
 #include "engine/Threads.h"
+#include "engine/output/Conserve.h"
 #include "engine/output/Report.h"
 #include "engine/output/Resample.h"
 #include "engine/setup/Choices.h"
@@ -13,17 +15,23 @@ namespace {
 constexpr double kWelded = 0.03, kFeaturesFound = 0.04, kSurfaceMade = 0.05, kFlowStart = 0.07,
                  kFlowEnd = 0.97;
 
-FlowResult runFlow(const Welded& input, const Welded* reference, const Run& run,
-                   Warnings& warnings) {
+bool recuts(const Options& options) {
+  return options.connectivity != Options::Connectivity::Fixed && options.finalTime > 0;
+}
+
+/// Its mesh is empty unless the connectivity has changed.
+Remeshed runFlow(const Welded& input, const Welded* reference, const Run& run, Warnings& warnings) {
   const Options& options = run.options;
   const auto& progress = run.progress;
   progress(kFeaturesFound);
   std::unique_ptr<Surface> surface;
   std::unique_ptr<Metric> metric;
+  GuardOptions guarding;
   const auto build = [&] {
     surface = chosenSurface(input, reference, options);
     progress(kSurfaceMade);
     metric = chosenMetric(input, reference, options, warnings);
+    guarding = guardOptionsOf(options, *surface);
   };
   const auto mayGoOn = [&] {
     // Ranks can only stop together, and resampling from a reference needs the places on it.
@@ -34,9 +42,10 @@ FlowResult runFlow(const Welded& input, const Welded* reference, const Run& run,
     if (!surface) surface = makeInputSurface(input.mesh, input.features);
     FlowOptions measuring = flowOptionsOf(options);
     measuring.finalTime = 0;
-    FlowResult unmoved =
+    Remeshed unmoved;
+    unmoved.flow =
         flow({input.mesh, input.features}, *surface, UniformMetric(), Guards(), measuring);
-    unmoved.status = Status::Aborted;
+    unmoved.flow.status = Status::Aborted;
     return unmoved;
   }
   progress(kFlowStart);
@@ -45,8 +54,33 @@ FlowResult runFlow(const Welded& input, const Welded* reference, const Run& run,
   flowing.progress = [&](double done) {
     return progress(kFlowStart + done * (kFlowEnd - kFlowStart));
   };
-  return flow({input.mesh, input.features}, *surface, *metric,
-              makeGuards(*surface, guardOptionsOf(options)), flowing);
+  const Guards guards = makeGuards(*surface, guarding);
+  if (recuts(options))
+    return remesh(*surface, *metric, guards, guarding, flowing,
+                  remeshOptionsOf(options, input.mesh));
+  Remeshed moved;
+  moved.flow = flow({input.mesh, input.features}, *surface, *metric, guards, flowing);
+  return moved;
+}
+
+void transferAndReport(const Welded& input, const Welded* reference, const Remeshed& result,
+                       const Options& options, Solution& solution) {
+  const Adapted adapted(input, result.mesh.elements.empty() ? nullptr : &result, result.flow);
+  const bool hasNewPoints = adapted.recut && options.connectivity == Options::Connectivity::Remesh;
+  const Layout layout = hasNewPoints ? recutLayout(adapted) : keptLayout(adapted);
+  const Findings findings = findingsOf(adapted, layout);
+  solution.moved = movedMesh(adapted, layout);
+  resample(adapted, layout, reference, options, solution.moved);
+  conserve(adapted, layout, solution.moved);
+  solution.summary = summaryOf(options, adapted, findings);
+  solution.history = result.flow.history;
+  addWarnings(options, adapted, findings, solution.warnings);
+  if (result.needsMore) {
+    solution.warnings.push_back(joined("ShapeTolerance (", options.shapeTolerance,
+                                       ") and the features need ", result.mesh.elementCount(),
+                                       " elements, where ", std::llround(result.askedCount),
+                                       " were asked for. Raise it for fewer."));
+  }
 }
 
 }  // namespace
@@ -54,6 +88,9 @@ FlowResult runFlow(const Welded& input, const Welded* reference, const Run& run,
 Solution solve(const Run& run, const Flat& flat, const Mesh& mesh, const Flat* flatReference,
                const Mesh* referenceMesh) {
   const Options& options = run.options;
+  if (recuts(options) && !mesh.partition.isSerial()) {
+    refuse("Connectivity must be Fixed for a mesh that is spread over several processes.");
+  }
   run.progress(kWelded);
   const Welded input = weldInput(flat, mesh, options);
   std::optional<Welded> welded;
@@ -61,17 +98,12 @@ Solution solve(const Run& run, const Flat& flat, const Mesh& mesh, const Flat* f
   const Welded* reference = welded ? &*welded : nullptr;
 
   Solution solution;
-  FlowResult result = runFlow(input, reference, run, solution.warnings);
-  if (result.status == Status::OutgrewHalo) {
-    solution.unfinished = std::move(static_cast<Checkpoint&>(result));
-    return solution;
+  Remeshed result = runFlow(input, reference, run, solution.warnings);
+  if (result.flow.status == Status::OutgrewHalo) {
+    solution.unfinished = std::move(static_cast<Checkpoint&>(result.flow));
+  } else {
+    transferAndReport(input, reference, result, options, solution);
   }
-  const std::vector<Index> vertices = verticesOfPoints(input);
-  solution.moved = movedMesh(input, vertices, result);
-  resample(input, reference, vertices, result, options, solution.moved);
-  solution.summary = summaryOf(result);
-  solution.history = result.history;
-  addWarnings(options, input.features, result, solution.warnings);
   return solution;
 }
 

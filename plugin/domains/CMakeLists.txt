@@ -1,2 +1,2 @@
 vtk_module_add_module(SurfaceMMPDE::Domains
-  CLASSES vtkSMAdaptArraysDomain vtkSMAdaptWidthDomain vtkSMSurfaceInputDomain)
+  CLASSES vtkSMAdaptArraysDomain vtkSMAdaptSizeDomain vtkSMAdaptWidthDomain vtkSMSurfaceInputDomain)

@@ -36,6 +36,7 @@ bool vtkSMAdaptArraysDomain::IsFilteredArray(vtkPVDataInformation* info, int ass
   const std::string purpose = this->GetXMLName();
   if (purpose == "regions") return association != vtkDataObject::CELL || components != 1;
   if (array->GetDataType() == VTK_STRING || array->GetDataType() == VTK_VARIANT) return true;
+  if (purpose == "totals") return association != vtkDataObject::CELL;
   if (purpose == "pins") return association != vtkDataObject::POINT || components != 1;
   if (association != vtkDataObject::POINT && association != vtkDataObject::CELL) return true;
   if (!this->IsChosen("Metric", "Point Array")) return components > 3;

@@ -29,7 +29,7 @@ def value_of(proxy, name):
         return value.GetXMLName()
     if name == "ReferenceSurface":
         return value and servermanager.ProxyManager().GetProxyName("sources", value)
-    if isinstance(value, servermanager.ArraySelectionProperty):
+    if name == "TotalArrays" or isinstance(value, servermanager.ArraySelectionProperty):
         return list(value)
     return value.GetData() if isinstance(value, servermanager.Property) else value
 
@@ -59,6 +59,9 @@ class SavedFiles(unittest.TestCase):
         self.assertEqual({name: value_of(proxy, name) for name in settings}, settings)
         result = harness.update(proxy)
         self.assertNotIn("ERROR", result.messages)
+        if settings.get("Connectivity") == "Remesh":
+            self.assertIn(-1, result.array("Point", "vtkOriginalPointIds"))
+            return
         for where, names in OUTPUTS.items():
             for name in names.split():
                 self.assertTrue(len(result.array(where, name)))

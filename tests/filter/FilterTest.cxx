@@ -23,6 +23,7 @@
 #include <vtkTesting.h>
 #include <vtkTransform.h>
 
+#include <vtkSuperquadric.h>
 #include <algorithm>
 #include <sstream>
 #include <vector>
@@ -48,6 +49,8 @@ class Filter : public testing::Test {
     filter->AddObserver(vtkCommand::ProgressEvent, this, &Filter::onEvent);
   }
 
+  void recordWarnings() { filter->AddObserver(vtkCommand::WarningEvent, this, &Filter::onEvent); }
+
   vtkPolyData* run() {
     filter->Update();
     return vtkPolyData::SafeDownCast(filter->GetOutput());
@@ -67,7 +70,7 @@ class Filter : public testing::Test {
   }
 
   void onEvent(vtkObject* /*caller*/, unsigned long event, void* data) {
-    if (event == vtkCommand::ErrorEvent) {
+    if (event != vtkCommand::ProgressEvent) {
       errors += static_cast<const char*>(data);
       return;
     }
@@ -149,8 +152,8 @@ TEST_F(Filter, RefusesAnArrayThatIsTooShort) {
 }
 
 TEST_F(Filter, RefusesAChoiceThatIsNotOnTheMenu) {
-  filter->SetBoundary(Adapt::IGNORE_FEATURES);
-  EXPECT_PRED_FORMAT2(IsSubstring, "Boundary is 2", status());
+  filter->SetBoundary(3);
+  EXPECT_PRED_FORMAT2(IsSubstring, "Boundary is 3", status());
 }
 
 TEST_F(Filter, RunsAgainWhenItsFunctionMoves) {
@@ -179,6 +182,38 @@ TEST_F(Filter, TakesAnyImplicitFunction) {
   const vtkNew<vtkQuadric> sevenX;
   sevenX->SetCoefficients(0, 0, 0, 0, 0, 0, 7, 0, 0, 0);
   expectNear(metricFor(sevenX), metricFor(plane));
+}
+
+TEST_F(Filter, DoesNotTrustAFunctionsGradient) {
+  const vtkNew<vtkSuperquadric> ball;  // Its gradient is a stub.
+  ball->SetSize(0.3);
+  const std::vector<double> weights = metricFor(ball);
+  const auto heaviest = std::max_element(weights.begin(), weights.end());
+  ASSERT_GT(*heaviest, 2 * weights.front());
+  const double* at = input->GetPoint(heaviest - weights.begin());
+  EXPECT_NEAR(std::hypot(at[0], at[1]), 0.3, 0.02);
+}
+
+TEST_F(Filter, TakesAnArrayByItsAttributeType) {
+  const vtkNew<vtkDoubleArray> unnamed;
+  for (vtkIdType i = 0; i < input->GetNumberOfPoints(); ++i)
+    unnamed->InsertNextValue(2 + input->GetPoint(i)[0]);
+  input->GetPointData()->SetScalars(unnamed);
+  filter->SetMetric(Adapt::METRIC_POINT_ARRAY);
+  filter->SetFinalTime(0);
+  filter->SetInputArrayToProcess(Adapt::METRIC_ARRAY, 0, 0, vtkDataObject::FIELD_ASSOCIATION_POINTS,
+                                 vtkDataSetAttributes::SCALARS);
+  ASSERT_EQ(status(), "Reached final time");
+  EXPECT_NEAR(run()->GetPointData()->GetArray("MeshMetric")->GetComponent(0, 0), 1.5, 1e-9);
+  EXPECT_EQ(run()->GetPointData()->GetScalars()->GetName(), nullptr);
+}
+
+TEST_F(Filter, WarnsOfStreamedPieces) {
+  recordWarnings();
+  const vtkNew<vtkSphereSource> sphere;
+  filter->SetInputConnection(sphere->GetOutputPort());
+  filter->UpdatePiece(0, 2, 0);
+  EXPECT_PRED_FORMAT2(IsSubstring, "one piece of several", errors);
 }
 
 TEST_F(Filter, PrintsItsProperties) {

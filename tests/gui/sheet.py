@@ -12,7 +12,7 @@ points += np.prod(0.25 - points[:, :2] ** 2, axis=1)[:, None] * [3, 2, 0]
 data = measures.to_polydata(points, cells)
 measures.with_array(data, "height", 1 + points[:, 1])
 measures.with_array(data, "pins", (points[:, 0] < -0.4).astype(np.int32))
-measures.with_array(data, "parts", np.arange(len(cells)) // 100, "Cell")
+measures.with_array(data, "parts", np.arange(len(cells)) // 100 + 0.5, "Cell")  # No label.
 
 # Thin dark lines on grey differ too little for the comparison to tell two meshes apart.
 simple.LoadPalette("WhiteBackground")

@@ -148,9 +148,9 @@ class Attributes(unittest.TestCase):
         data = with_array(to_polydata(points, cells), "number", labels, "Cell")
         with_array(with_strings(data, "word", labels, "Cell"), "heat", labels / 2, "Cell")
         border = points[:, 0] == 1
-        self.assertGreater(np.abs(self.moved(data).points[border, 0] - 1).max(), 0.03)
+        self.assertGreater(np.abs(self.moved(data, KeepLabels=0).points[border, 0] - 1).max(), 0.03)
         for name in "number", "word":
-            result = self.moved(data, RegionArray=["CELLS", name])
+            result = self.moved(data, RegionArray=["CELLS", name], KeepLabels=0)
             assert_allclose(result.points[border, 0], 1, atol=1e-12)
             assert_array_equal(result.array("Cell", "heat"), labels / 2)
 

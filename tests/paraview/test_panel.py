@@ -1,5 +1,6 @@
 """What the panel offers, as the server manager tells the GUI."""
 
+import re
 import unittest
 
 import numpy as np
@@ -40,7 +41,7 @@ class Panel(unittest.TestCase):
 
     def test_the_equation_comes_first_and_all_is_explained(self):
         shown = [name for name in self.proxy.ListProperties() if name != "Input"]
-        self.assertEqual(len(shown), 25)
+        self.assertEqual(len(shown), 34)
         for name in shown:
             text = self.proxy.SMProxy.GetProperty(name).GetDocumentation().GetDescription()
             self.assertGreater(len(text.split()), 8, name)
@@ -58,7 +59,8 @@ class Panel(unittest.TestCase):
     def test_defaults_are_those_of_the_class(self):
         def settings(algorithm):
             lines = str(algorithm).split("  Theta:")[1].splitlines()
-            return [line for line in lines if "Function" not in line]
+            return [line for line in lines
+                    if not re.search("Function|ElementCount|EdgeLength", line)]
 
         proxy = simple.AdaptSurfaceMesh(Input=simple.Sphere())
         self.assertEqual(settings(proxy.GetClientSideObject()), settings(vtkAdaptSurfaceMesh()))
@@ -75,9 +77,16 @@ class Panel(unittest.TestCase):
         self.assertGreater(np.ptp(weights[0]), 1)
         np.testing.assert_allclose(*weights)
 
+    def test_the_targets_start_from_the_inputs_own(self):
+        proxy = simple.AdaptSurfaceMesh(Input=simple.Plane(XResolution=5, YResolution=4))
+        self.assertEqual(proxy.ElementCount, 40)
+        self.assertAlmostEqual(proxy.EdgeLength**2 * np.sqrt(3) / 4, 1 / 40)
+        self.assertEqual(simple.AdaptSurfaceMesh(Input=proxy.Input, ElementCount=7).ElementCount, 7)
+
     def test_array_menus_list_what_can_be_used(self):
         self.assertEqual(offered(self.proxy, "PinArray"), {"None", "scalar"})
         self.assertEqual(offered(self.proxy, "RegionArray"), {"None", "zone"})
+        self.assertEqual(offered(self.proxy, "TotalArrays"), {"zone"})
         self.proxy.Metric = "Point Array"
         self.assertEqual(offered(self.proxy, "MetricArray"), {"scalar", "tensor", "zone"})
         self.proxy.Metric = "Field Hessian"

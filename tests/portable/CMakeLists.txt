@@ -17,6 +17,7 @@ endforeach()
 # These need the compiled domains. test_plugin.py has what the stock ones give instead.
 set(skipped Panel.test_array_menus_list_what_can_be_used Panel.test_defaults_are_those_of_the_class
             Panel.test_it_is_greyed_out_for_what_it_cannot_take
+            Panel.test_the_targets_start_from_the_inputs_own
             Panel.test_width_starts_from_the_inputs_size)
 list(JOIN skipped " " skipped)
 set_property(TEST portable.panel APPEND PROPERTY ENVIRONMENT "MMPDE_SKIP_TESTS=${skipped}")

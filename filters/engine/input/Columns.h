@@ -16,7 +16,10 @@ struct Column {
     Label,   ///< Integers and strings: the nearest value.
     Id,      ///< Travels with its point or cell.
     Report,  ///< An earlier run's, which this one replaces.
-    Block    ///< Not the user's: the label of each cell's block.
+    // The rest are not the user's.
+    Block,   ///< The label of each cell's block.
+    Origin,  ///< If any cell was cut: a number that its pieces share.
+    Share    ///< Likewise: each piece's fraction of its size.
   };
 
   Kind kind = Kind::Field;
@@ -25,6 +28,7 @@ struct Column {
 
   const std::string& name() const { return values.name; }
   int components() const { return values.components; }
+  bool isUsers() const { return kind < Kind::Block; }
   bool has(Index row) const { return present.empty() || present[row]; }
 };
 

@@ -1,7 +1,10 @@
 #include "engine/input/Flat.h"
 
+#include <limits>
+
 #include "engine/Text.h"
 #include "engine/Threads.h"
+#include "engine/input/Bezier.h"
 #include "engine/input/CellWalk.h"
 #include "engine/input/Cells.h"
 #include "engine/input/Names.h"
@@ -55,6 +58,7 @@ void readShape(const MeshBlock& given, FlatBlock& block, InputMesh& mesh) {
   shape.cellData = admittedArrays(given.cellData, cellCountOf(given), "cells", block.where);
   Vec3* points = mesh.points.data() + block.points.first;
   readPoints(given.points, block, points);
+  evaluateBezierCells(given, points, block);
   Cells cells = cutCells(given, points, mesh.dimension, block.where);
   shape.cells = std::move(cells.byDimension);
   if (!cells.origins.empty() || cellCountOf(shape) == 0) {
@@ -64,6 +68,9 @@ void readShape(const MeshBlock& given, FlatBlock& block, InputMesh& mesh) {
   block.cells.first = mesh.cellCount();
   block.cells.count = static_cast<Index>(cells.corners.size() / (mesh.dimension + 1));
   block.cells.offset = static_cast<Index>(cellCountOf(shape)) - block.cells.count;
+  if (!cells.origins.empty()) {
+    block.origins.assign(cells.origins.begin() + block.cells.offset, cells.origins.end());
+  }
   checkCount(std::int64_t{block.cells.first} + block.cells.count, "triangles or segments");
   if (block.points.first > 0) {
     for (Index& point : cells.corners) point += block.points.first;
@@ -81,6 +88,33 @@ Column blockLabels(const Flat& flat) {
     std::fill_n(labels + block.cells.first, block.cells.count, block.shape.label);
   }
   return {Column::Kind::Block, array, {}};
+}
+
+void addColumnsOfCutCells(Flat& flat) {
+  const InputMesh& mesh = flat.mesh;
+  const auto origins = newArray<std::int32_t>("vtkCellOrigin", 1, mesh.cellCount());
+  const auto shares = newArray<double>("vtkCellShare", 1, mesh.cellCount());
+  Index firstOrigin = 0;
+  for (FlatBlock& block : flat.blocks) {
+    const std::vector<Index> own = std::move(block.origins);
+    const Index first = block.cells.first, count = block.cells.count;
+    const auto originOf = [&](Index i) { return own.empty() ? i : own[i]; };
+    std::vector<double> totals(own.empty() ? count : *std::max_element(own.begin(), own.end()) + 1);
+    for (Index i = 0; i < count; ++i) {
+      const Index* v = mesh.cornersOf(first + i);
+      const Vec3 side = mesh.points[v[1]] - mesh.points[v[0]];
+      const Vec3 size =
+          mesh.dimension == 1 ? side : side.cross(mesh.points[v[2]] - mesh.points[v[0]]);
+      // Pieces without size share alike.
+      shares.second[first + i] = std::max(size.norm(), std::numeric_limits<double>::min());
+      totals[originOf(i)] += shares.second[first + i];
+      origins.second[first + i] = firstOrigin + originOf(i) + 1;
+    }
+    for (Index i = 0; i < count; ++i) shares.second[first + i] /= totals[originOf(i)];
+    firstOrigin += static_cast<Index>(totals.size());
+  }
+  flat.cellColumns.push_back({Column::Kind::Origin, origins.first, {}});
+  flat.cellColumns.push_back({Column::Kind::Share, shares.first, {}});
 }
 
 std::vector<std::int64_t> globalIdsOf(const Flat& flat) {
@@ -125,6 +159,12 @@ std::string describeRow(const Flat& flat, const char* what, RowSpan FlatBlock::*
 }
 
 }  // namespace
+
+const Column* Flat::cellColumnOf(Column::Kind kind) const {
+  const auto found = std::find_if(cellColumns.begin(), cellColumns.end(),
+                                  [&](const Column& column) { return column.kind == kind; });
+  return found == cellColumns.end() ? nullptr : &*found;
+}
 
 std::string Flat::describePoint(Index point) const {
   return describeRow(*this, "point", &FlatBlock::points, point, mesh.points[point]);
@@ -183,6 +223,10 @@ Flat flatten(const std::vector<MeshBlock>& blocks, int dimension, const std::str
   dropFullMasks(flat.cellColumns);
   if (blocks.size() != 1 || flat.blocks[0].shape.label != 0)
     flat.cellColumns.push_back(blockLabels(flat));
+  if (std::any_of(flat.blocks.begin(), flat.blocks.end(),
+                  [](const FlatBlock& block) { return !block.origins.empty(); })) {
+    addColumnsOfCutCells(flat);
+  }
   flat.mesh.globalIds = globalIdsOf(flat);
   markGhostCells(flat);
   return flat;

@@ -14,6 +14,8 @@ struct FlatBlock {
   /// The output's cells with the input's arrays, and no points.
   MeshBlock shape;
   bool singlePrecision = false;
+  /// If any cell was cut: the input cell that each moving cell comes from.
+  std::vector<Index> origins;
   RowSpan points;
   RowSpan cells;  ///< Those that move. They are the last of `shape`; the others ride along.
 };
@@ -29,6 +31,8 @@ struct Flat {
   Index pointCount() const { return static_cast<Index>(mesh.points.size()); }
   /// The point at corner k of a cell.
   Index pointAt(Index cell, int k) const { return mesh.corners[cell * (mesh.dimension + 1) + k]; }
+  /// The first cell column of a kind, or null.
+  const Column* cellColumnOf(Column::Kind kind) const;
   /// Such as: point 7 of block "wall".
   std::string describePoint(Index point) const;
   std::string describeCell(Index cell) const;

@@ -21,10 +21,26 @@ using Pairs = std::vector<std::pair<Index, Index>>;
 struct OpenVertex {
   Index vertex;
   double shortestEdge;
+  double printingError;
 };
 
 double magnitude(const Eigen::AlignedBox3d& bounds) {
   return bounds.min().cwiseAbs().cwiseMax(bounds.max().cwiseAbs()).maxCoeff();
+}
+
+/// Two roundings of one point to the six digits of a text file differ by up to this share of it.
+constexpr double kSixDigits = 1.8e-5;
+
+/// How far off a point may be if its coordinates have only six digits, and otherwise 0.
+double printingErrorAt(const Vec3& point) {
+  Vec3 units = Vec3::Zero();
+  for (int k = 0; k < 3; ++k) {
+    if (!std::isnormal(point[k])) continue;
+    units[k] = std::pow(10, std::floor(std::log10(std::abs(point[k]))) - 5);
+    const double rest = std::abs(std::remainder(point[k], units[k]));
+    if (rest > std::numeric_limits<float>::epsilon() * std::abs(point[k])) return 0;
+  }
+  return units.norm();
 }
 
 bool isOpen(const Mesh& mesh, Index vertex) {
@@ -47,7 +63,7 @@ std::vector<OpenVertex> openVertices(const Mesh& mesh, double noise) {
         if (length > noise) shortest = std::min(shortest, length);
       }
     }
-    open.push_back({v, shortest});
+    open.push_back({v, shortest, printingErrorAt(mesh.points[v])});
   });
 }
 
@@ -75,12 +91,16 @@ Pairs nearPairs(const Mesh& mesh, const std::vector<OpenVertex>& open, const Vec
       });
   sortBuckets(sweep, starts, std::less<>());
 
+  double widest = tolerance;
+  for (const OpenVertex& vertex : open) widest = std::max(widest, vertex.printingError);
   return collect<Pairs::value_type>(count, [&](Pairs& pairs, Index i) {
     const OpenVertex& a = open[sweep[i].second];
-    const double limit = sweep[i].first + std::min(tolerance, kRoundingGap * a.shortestEdge);
+    const double limit = sweep[i].first + std::min(widest, kRoundingGap * a.shortestEdge);
     for (Index j = i + 1; j < count && sweep[j].first <= limit; ++j) {
       const OpenVertex& b = open[sweep[j].second];
-      if (!within(mesh, a, b, kRoundingGap, tolerance)) continue;
+      if (!within(mesh, a, b, kRoundingGap,
+                  std::max({tolerance, a.printingError, b.printingError})))
+        continue;
       pairs.emplace_back(a.vertex, b.vertex);
       // The rest of a tight cluster is joined through b, which keeps the work linear.
       if (within(mesh, a, b, kRoundingGap / 100, tolerance / 100)) break;
@@ -133,10 +153,11 @@ void join(Mesh& mesh, const Pairs& pairs) {
 }  // namespace
 
 double roundingTolerance(const Eigen::AlignedBox3d& bounds, bool singlePrecision) {
-  // Doubles have often been floats before, so they too get a float's rounding of the extent.
-  constexpr double kFloatUlp = std::numeric_limits<float>::epsilon();
-  const double ulp = singlePrecision ? kFloatUlp : std::numeric_limits<double>::epsilon();
-  return std::max(2 * kFloatUlp * bounds.diagonal().norm(), 4 * ulp * magnitude(bounds));
+  // Points have often been text before, and then been moved, so all get six digits of the extent.
+  const double ulp = singlePrecision ? std::numeric_limits<float>::epsilon()
+                                     : std::numeric_limits<double>::epsilon();
+  return std::max(kSixDigits * std::min(bounds.diagonal().norm(), magnitude(bounds)),
+                  4 * ulp * magnitude(bounds));
 }
 
 bool closeSeams(const InputMesh& input, const Eigen::AlignedBox3d& bounds, Mesh& mesh) {

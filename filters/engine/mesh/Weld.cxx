@@ -12,8 +12,6 @@
 namespace mmpde {
 namespace {
 
-using Box = Eigen::AlignedBox3d;
-
 constexpr int kBitsPerAxis = 21;
 
 /// Puts two zeros before each of the low 21 bits.
@@ -26,7 +24,7 @@ std::uint64_t spread(std::uint64_t bits) {
 }
 
 std::vector<std::uint64_t> mortonKeys(const std::vector<Vec3>& points, const Flags& used,
-                                      const Box& bounds) {
+                                      const Eigen::AlignedBox3d& bounds) {
   // The odd margin keeps the points of regular meshes off the grid's planes, where rounding would
   // decide their order.
   constexpr double kMargin = 0.0031415926, kFill = 0.9927182818;
@@ -43,8 +41,8 @@ std::vector<std::uint64_t> mortonKeys(const std::vector<Vec3>& points, const Fla
 }
 
 /// Numbers the distinct positions in Morton order.
-void numberVertices(const std::vector<Vec3>& points, const Flags& used, const Box& bounds,
-                    Mesh& mesh) {
+void numberVertices(const std::vector<Vec3>& points, const Flags& used,
+                    const Eigen::AlignedBox3d& bounds, Mesh& mesh) {
   struct Entry {
     std::uint64_t key;
     Index point;
@@ -90,16 +88,16 @@ Flags usedPoints(const InputMesh& input) {
   return used;
 }
 
-Box boundsOf(const std::vector<Vec3>& points, const Flags& used) {
+Eigen::AlignedBox3d boundsOf(const std::vector<Vec3>& points, const Flags& used) {
   return reduce(
-      static_cast<Index>(points.size()), Box(),
-      [&](Box& box, Index point) {
+      static_cast<Index>(points.size()), Eigen::AlignedBox3d(),
+      [&](Eigen::AlignedBox3d& box, Index point) {
         if (used[point]) box.extend(points[point]);
       },
-      [](Box& box, const Box& part) { box.extend(part); });
+      [](Eigen::AlignedBox3d& box, const Eigen::AlignedBox3d& part) { box.extend(part); });
 }
 
-double checkedDiagonal(const Box& bounds) {
+double checkedDiagonal(const Eigen::AlignedBox3d& bounds) {
   const double diagonal = bounds.diagonal().stableNorm();
   if (diagonal >= 1e-30 && diagonal <= 1e30) return diagonal;
   std::ostringstream message;
@@ -119,7 +117,7 @@ Mesh weldRealCells(const InputMesh& input) {
   mesh.vertexOfPoint.assign(input.points.size(), kNone);
 
   Flags used = usedPoints(input);
-  Box bounds = boundsOf(input.points, used);
+  Eigen::AlignedBox3d bounds = boundsOf(input.points, used);
   if (input.communicator) bounds = boundsOverRanks(*input.communicator, bounds);
   addGhostPoints(input, bounds, used);
   if (!bounds.isEmpty()) {

@@ -2,6 +2,7 @@
 
 #include "engine/Threads.h"
 #include "engine/input/Names.h"
+#include "engine/output/Figures.h"
 
 namespace mmpde {
 namespace {
@@ -30,47 +31,74 @@ NewColumn kindColumn(const std::vector<Index>& vertices, const FlowResult& resul
   return {array.first};
 }
 
-NewColumn qualityColumn(const char* name, const Mesh& mesh, const std::vector<double>& values,
-                        double collapsed) {
-  const auto count = static_cast<Index>(mesh.elementOfCell.size());
+/// `collapsed` is for cells without an element, and `riding` for those that ride along.
+template <class ValueOf>
+NewColumn qualityColumn(const char* name, const Layout& layout, double collapsed, double riding,
+                        const ValueOf& valueOf) {
+  const auto count = static_cast<Index>(layout.elements.size());
   const auto array = newArray<double>(name, 1, count);
   forEach(count, [&](Index cell) {
-    const Index element = mesh.elementOfCell[cell];
-    array.second[cell] = element == kNone ? collapsed : values[element];
+    const Index element = layout.elements[cell];
+    array.second[cell] = element == kNone ? collapsed : valueOf(element);
   });
-  NewColumn column{array.first};
-  column.filler = 1;
-  return column;
+  return {array.first, kNone, riding};
+}
+
+std::vector<NewColumn> qualityColumns(const Adapted& adapted, const Layout& layout) {
+  const bool isSurface = adapted.mesh.dimension == 2;
+  std::vector<NewColumn> columns{
+      qualityColumn(names::kEquidistribution, layout, 0, 1,
+                    [&](Index element) { return adapted.flow.equidistribution[element]; }),
+      qualityColumn(names::kAlignment, layout, isSurface ? kCollapsedAlignment : 1, 1,
+                    [&](Index element) { return adapted.flow.alignment[element]; })};
+  if (!isSurface) return columns;
+  columns.push_back(qualityColumn(names::kSmallestAngle, layout, 0, 60, [&](Index element) {
+    const auto& v = adapted.mesh.elements[element];
+    return smallestAngle(adapted.positionOf(v[0]), adapted.positionOf(v[1]),
+                         adapted.positionOf(v[2]));
+  }));
+  return columns;
+}
+
+NewColumn displacementColumn(const std::vector<Vec3>& before, const std::vector<Vec3>& after) {
+  const auto count = static_cast<Index>(after.size());
+  const auto shifts = newArray<double>(names::kDisplacement, 3, count);
+  forEach(count, [&](Index point) {
+    Vec3::Map(shifts.second + std::size_t{3} * point) = after[point] - before[point];
+  });
+  return {shifts.first};
+}
+
+NewColumn originalIdColumn(const Layout& layout) {
+  auto [array, ids] = newArray<std::int64_t>(names::kOriginalPointIds, 1,
+                                             static_cast<Index>(layout.originalIds.size()));
+  std::copy(layout.originalIds.begin(), layout.originalIds.end(), ids);
+  array.roles = kIdType;
+  return {array};
 }
 
 }  // namespace
 
-std::vector<Index> verticesOfPoints(const Welded& input) {
-  std::vector<Index> vertices = input.vertices;
-  for (Index& vertex : vertices) {
-    if (vertex >= input.mesh.trackedVertices) vertex = kNone;
-  }
-  return vertices;
-}
-
-Moved movedMesh(const Welded& input, const std::vector<Index>& vertices, const FlowResult& result) {
-  const Mesh& mesh = input.mesh;
-  const std::vector<Vec3>& before = input.flat.mesh.points;
-  Moved moved{before, result.singlePrecision, {}, {}};
-  const auto shifts = newArray<double>(names::kDisplacement, 3, input.flat.pointCount());
-  forEach(input.flat.pointCount(), [&](Index point) {
-    const Index vertex = vertices[point];
+Moved movedMesh(const Adapted& adapted, const Layout& layout) {
+  const std::vector<Vec3>& before = adapted.input.flat.mesh.points;
+  const auto count = static_cast<Index>(layout.corners.size());
+  Moved moved{std::vector<Vec3>(count),
+              adapted.flow.singlePrecision,
+              {},
+              qualityColumns(adapted, layout),
+              layout.blocks,
+              !layout.keepsRows()};
+  std::vector<Index> vertices(count);
+  forEach(count, [&](Index point) {
+    const Index corner = layout.corners[point];
+    const Index vertex = vertices[point] = corner == kNone ? kNone : adapted.mesh.vertexAt(corner);
     // Points that were welded to rounding keep their own bits until their vertex moves.
-    if (vertex != kNone && result.sites[vertex].position != mesh.points[vertex]) {
-      moved.points[point] = result.sites[vertex].position;
-    }
-    Vec3::Map(shifts.second + std::size_t{3} * point) = moved.points[point] - before[point];
+    const bool stays = vertex == kNone || (layout.keepsRows() && !adapted.hasMoved(vertex));
+    moved.points[point] = stays ? before[layout.rowOfPoint(point)] : adapted.positionOf(vertex);
   });
   moved.pointColumns = {
-      {shifts.first}, metricColumn(vertices, result), kindColumn(vertices, result)};
-  moved.cellColumns = {qualityColumn(names::kEquidistribution, mesh, result.equidistribution, 0),
-                       qualityColumn(names::kAlignment, mesh, result.alignment,
-                                     mesh.dimension == 2 ? kCollapsedAlignment : 1)};
+      layout.keepsRows() ? displacementColumn(before, moved.points) : originalIdColumn(layout),
+      metricColumn(vertices, adapted.flow), kindColumn(vertices, adapted.flow)};
   return moved;
 }
 

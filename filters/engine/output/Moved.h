@@ -2,12 +2,11 @@
 
 #include <vector>
 
-#include "engine/flow/Flow.h"
-#include "engine/setup/Welded.h"
+#include "engine/output/Layout.h"
 
 namespace mmpde {
 
-/// New values for all points or cells of a Flat.
+/// New values for all points or cells of a Layout.
 struct NewColumn {
   Array values;
   /// The input's column that it stands for. For kNone it is added, or replaces its namesake.
@@ -23,12 +22,12 @@ struct Moved {
   bool singlePrecision = false;  ///< Float points may stay float.
   std::vector<NewColumn> pointColumns;
   std::vector<NewColumn> cellColumns;
+  /// The output's blocks, unless they have the input's cells.
+  std::optional<std::vector<FlatBlock>> blocks{};
+  bool hasNewPoints = false;
 };
 
-/// The vertex that each point moves with, or kNone where that is not known on this process.
-std::vector<Index> verticesOfPoints(const Welded& input);
-
 /// The new positions, and the arrays that describe the mesh.
-Moved movedMesh(const Welded& input, const std::vector<Index>& vertices, const FlowResult& result);
+Moved movedMesh(const Adapted& adapted, const Layout& layout);
 
 }  // namespace mmpde

@@ -5,8 +5,9 @@
 namespace mmpde {
 
 /// Adds to `moved` the values that the input's arrays, and the reference's, have at the new
-/// positions. Ids, pins and regions travel with their points and cells, as all do under Carry.
-void resample(const Welded& input, const Welded* reference, const std::vector<Index>& vertices,
-              const FlowResult& result, const Options& options, Moved& moved);
+/// positions. Ids, pins, masks and labels travel with their points and cells, as all do under
+/// Carry.
+void resample(const Adapted& adapted, const Layout& layout, const Welded* reference,
+              const Options& options, Moved& moved);
 
 }  // namespace mmpde

@@ -1,6 +1,8 @@
 #include "engine/output/Scatter.h"
 
 #include "engine/input/CellWalk.h"
+#include "engine/input/Names.h"
+#include "engine/output/GlobalIds.h"
 
 namespace mmpde {
 namespace {
@@ -38,7 +40,7 @@ void addNewArray(const NewColumn& column, const RowSpan& span, std::vector<Array
   });
   Array added = blockArray(column, span, namesake == arrays.end() ? nullptr : &*namesake);
   added.origin = -1;
-  for (const Array& array : arrays) added.roles &= ~array.roles;
+  for (const Array& array : arrays) added.roles &= ~array.roles | kIdType;
   if (namesake == arrays.end()) {
     arrays.push_back(std::move(added));
     return;
@@ -56,6 +58,8 @@ void scatterArrays(const RowSpan& span, const std::vector<NewColumn>& columns,
     Array& own = arrays[place - sources.begin()];
     const Array values = blockArray(column, span, &own);
     own.values = values.values;
+    own.type = values.type;
+    own.tag = values.tag;
     own.rows = values.rows;
     own.owner = values.owner;
   }
@@ -74,6 +78,12 @@ MeshBlock scatterBlock(const FlatBlock& block, const Moved& moved) {
     scatterArrays(block.points, moved.pointColumns, result.pointData);
     scatterArrays(block.cells, moved.cellColumns, result.cellData);
   }
+  if (moved.hasNewPoints) {
+    // An earlier run's displacements mean nothing for these points.
+    auto& arrays = result.pointData;
+    const auto isStale = [](const Array& array) { return array.name == names::kDisplacement; };
+    arrays.erase(std::remove_if(arrays.begin(), arrays.end(), isStale), arrays.end());
+  }
   for (std::vector<Array>* arrays : {&result.pointData, &result.cellData}) {
     for (Array& array : *arrays) array = released(std::move(array));
   }
@@ -84,7 +94,11 @@ MeshBlock scatterBlock(const FlatBlock& block, const Moved& moved) {
 
 std::vector<MeshBlock> scatter(const Flat& flat, const Moved& moved) {
   std::vector<MeshBlock> blocks;
-  for (const FlatBlock& block : flat.blocks) blocks.push_back(scatterBlock(block, moved));
+  for (const FlatBlock& block : moved.blocks ? *moved.blocks : flat.blocks)
+    blocks.push_back(scatterBlock(block, moved));
+  const bool hasNewCells = moved.hasNewPoints || flat.cellColumnOf(Column::Kind::Origin);
+  separateGlobalIds(Partition(flat.mesh.communicator, {}, {}), moved.hasNewPoints, hasNewCells,
+                    blocks);
   return blocks;
 }
 

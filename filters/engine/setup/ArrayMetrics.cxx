@@ -25,7 +25,11 @@ Index rowAt(const Welded& source, bool onCells, Index corner) {
   return onCells ? source.mesh.cellOfElement[corner / 3] : source.pointAt(corner);
 }
 
-/// The mean of the finite values at each vertex's points, or of its cells. Differences are
+bool isHiddenRow(const Welded& source, bool onCells, Index row) {
+  return onCells ? source.hidden.hasCell(row) : source.hidden.hasPoint(row);
+}
+
+/// The mean of the visible, finite values at each vertex's points, or of its cells. Differences are
 /// averaged, so that equal values come out with their very bits.
 std::vector<double> atVertices(const Welded& source, const Numbers& numbers, bool onCells) {
   const Mesh& mesh = source.mesh;
@@ -36,8 +40,9 @@ std::vector<double> atVertices(const Welded& source, const Numbers& numbers, boo
       double first = std::numeric_limits<double>::quiet_NaN(), sum = 0;
       int count = 0;
       for (const Index corner : mesh.fan(vertex)) {
-        const double value = numbers.values[rowAt(source, onCells, corner) * width + k];
-        if (!std::isfinite(value)) continue;
+        const Index row = rowAt(source, onCells, corner);
+        const double value = numbers.values[row * width + k];
+        if (!std::isfinite(value) || isHiddenRow(source, onCells, row)) continue;
         if (count++ == 0) first = value;
         sum += value - first;
       }
@@ -84,7 +89,8 @@ void checkGivenMetric(const Welded& source, const Numbers& numbers, const Option
     return faultOf(&numbers.values[row * width], numbers.components, options);
   };
   const auto bad = collect<Index>(static_cast<Index>(used.size()), [&](auto& found, Index row) {
-    if (found.empty() && used[row] && fault(row)) found.push_back(row);
+    if (found.empty() && used[row] && !isHiddenRow(source, onCells, row) && fault(row))
+      found.push_back(row);
   });
   if (bad.empty()) return;
   const Index row = bad.front();
@@ -95,10 +101,31 @@ void checkGivenMetric(const Welded& source, const Numbers& numbers, const Option
          " everywhere; to follow a field, set Metric to Field Gradient or Field Hessian.");
 }
 
-void warnOfMaskedValues(const Mesh& mesh, const Field& field, const Options& options,
+/// Gives the vertices that have only hidden values the mean of the others.
+void fillHiddenVertices(const Mesh& mesh, std::size_t width, std::vector<double>& values,
+                        const Options& options) {
+  std::vector<double> sums(width + 1);
+  for (Index vertex = 0; vertex < mesh.ownedVertices; ++vertex) {
+    if (std::isnan(values[vertex * width])) continue;
+    for (std::size_t k = 0; k < width; ++k) sums[k] += values[vertex * width + k];
+    ++sums[width];
+  }
+  mesh.partition.sum(sums.data(), sums.size());
+  if (sums[width] == 0)
+    refuse(metricArrayName(options), " has only hidden values. Choose another array.");
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (std::isnan(values[i])) values[i] = sums[i % width] / sums[width];
+  }
+}
+
+void warnOfMaskedValues(const Welded& source, const Field& field, const Options& options,
                         Warnings& warnings) {
+  const Mesh& mesh = source.mesh;
   const std::size_t width = field.components;
   const double masked = mesh.partition.sum(sumOver(mesh.ownedVertices, [&](Index vertex) {
+    if (isHiddenRow(source, field.fromCells,
+                    rowAt(source, field.fromCells, *mesh.fan(vertex).begin())))
+      return 0;
     const double* row = &field.values[vertex * width];
     return std::any_of(row, row + width, [](double value) { return std::isnan(value); }) ? 1 : 0;
   }));
@@ -121,6 +148,7 @@ std::unique_ptr<Metric> makeGivenMetric(const Welded& source, const CarrierMesh&
   }
   checkGivenMetric(source, numbers, options);
   std::vector<double> values = atVertices(source, numbers, metricArrayOf(options).onCells);
+  fillHiddenVertices(source.mesh, components, values, options);
   if (components == 1) {
     for (double& value : values) value = weightFrom(value, options);
     return makeSampledMetric(carrier, std::move(values));
@@ -138,7 +166,7 @@ std::unique_ptr<Metric> makeFieldMetric(const Welded& source, const CarrierMesh&
   const Numbers numbers = readMetricArray(source.flat, options);
   const Field field{numbers.components, atVertices(source, numbers, metricArrayOf(options).onCells),
                     numbers.precision, metricArrayOf(options).onCells};
-  warnOfMaskedValues(source.mesh, field, options, warnings);
+  warnOfMaskedValues(source, field, options, warnings);
   const FieldOptions shaping{options.concentration, options.anisotropic, options.metricSmoothing};
   return options.metric == Options::Metric::FieldGradient
              ? makeGradientMetric(carrier, field, shaping)

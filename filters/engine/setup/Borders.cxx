@@ -1,6 +1,8 @@
 #include "engine/setup/Borders.h"
 
 #include "engine/Threads.h"
+#include "engine/mesh/Walk.h"
+#include "engine/setup/Labels.h"
 
 namespace mmpde {
 namespace {
@@ -54,21 +56,31 @@ bool pointsDiffer(const Welded& input, const Joint& joint, const Differ& differ)
          at(nextCorner(here), sameWay ? nextCorner(there) : there);
 }
 
+/// The highest finite value less the lowest, over all processes.
+double spreadOf(const Welded& input, const Column& column) {
+  double extremes[2] = {-HUGE_VAL, -HUGE_VAL};
+  withNumbers(column.values, [&](const auto* values) {
+    for (std::int64_t i = 0; i < column.values.rows * column.components(); ++i) {
+      const auto value = static_cast<double>(values[i]);
+      if (!std::isfinite(value)) continue;
+      extremes[0] = std::max(extremes[0], value);
+      extremes[1] = std::max(extremes[1], -value);
+    }
+  });
+  input.mesh.partition.max(extremes, 2);
+  return extremes[0] + extremes[1];
+}
+
 /// Differences that rounding explains are no jumps.
+constexpr double kNoiseOfSpread = 1e-5;
+
 template <class Real>
 std::vector<Joint> jumpsOf(const Welded& input, const Column& column,
                            const std::vector<Joint>& splits) {
-  constexpr double kOfRange = 1e-5, kOfValue = 4 * std::numeric_limits<Real>::epsilon();
+  constexpr double kOfValue = 4 * std::numeric_limits<Real>::epsilon();
   const auto* values = valuesOf<Real>(column.values);
   const std::size_t width = column.components();
-  double extremes[2] = {-HUGE_VAL, -HUGE_VAL};
-  for (std::size_t i = 0; i < input.flat.pointCount() * width; ++i) {
-    if (!std::isfinite(values[i])) continue;
-    extremes[0] = std::max<double>(extremes[0], values[i]);
-    extremes[1] = std::max<double>(extremes[1], -values[i]);
-  }
-  input.mesh.partition.max(extremes, 2);
-  const double noise = kOfRange * (extremes[0] + extremes[1]);
+  const double noise = kNoiseOfSpread * spreadOf(input, column);
   const auto differ = [&](Index a, Index b) {
     for (std::size_t k = 0; k < width; ++k) {
       const double x = values[a * width + k], y = values[b * width + k];
@@ -98,6 +110,69 @@ void markBorders(const Welded& input, const Column& labels, FeatureOptions& opti
     return !sameRows(labels.values, a, b);
   };
   markJoints(mesh, jointsWhere(mesh, differ), options);
+}
+
+bool markLabelBorders(const Welded& input, const Column& column, FeatureOptions& options) {
+  const Mesh& mesh = input.mesh;
+  if (mesh.partition.any(!mayHoldLabels(column.values))) return false;
+  // One number for the whole mesh labels nothing, and may well be a density.
+  if (isReal(column.values) && column.components() == 1 && spreadOf(input, column) == 0)
+    return false;
+  // Joints within one input cell say nothing, and nor do the sharp edges of a coarse CAD part.
+  const Column* origins = input.flat.cellColumnOf(Column::Kind::Origin);
+  const double sharp = std::cos(options.featureAngle * kPi / 180);
+  const auto isSharp = [&](const Joint& joint) {
+    if (mesh.dimension == 1) return false;
+    const Vec3 a = areaNormal(mesh.points, mesh.elements[joint.here / 3]),
+               b = areaNormal(mesh.points, mesh.elements[joint.there / 3]);
+    return windingAt(mesh, joint.here) * a.dot(b) < sharp * a.norm() * b.norm();
+  };
+  Eigen::Vector3d counts = reduce(
+      3 * mesh.elementCount(), Eigen::Vector3d(0, 0, 0),
+      [&](Eigen::Vector3d& part, Index corner) {
+        if (!mesh.owns(corner / 3)) return;
+        visitJoint(mesh, corner, [&](const Joint& joint) {
+          const Index a = mesh.cellOfElement[joint.here / 3],
+                      b = mesh.cellOfElement[joint.there / 3];
+          if (!column.has(a) || !column.has(b) ||
+              (origins && origins->has(a) && sameRows(origins->values, a, b)))
+            return;
+          ++part[sameRows(column.values, a, b) ? 0 : isSharp(joint) ? 1 : 2];
+        });
+      },
+      [](Eigen::Vector3d& all, const Eigen::Vector3d& part) { all += part; });
+  mesh.partition.sum(counts.data(), 3);
+  const double equal = counts[0], differing = counts[2];
+  if (equal == 0 || !formsPatches(differing, equal + differing)) return false;
+  markBorders(input, column, options);
+  return true;
+}
+
+void markHiddenBorders(const Welded& input, FeatureOptions& options) {
+  if (input.hidden.cells.empty()) return;
+  const Mesh& mesh = input.mesh;
+  const auto isHidden = [&](Index corner) {
+    return input.hidden.hasCell(mesh.cellOfElement[corner / 3]);
+  };
+  const auto differ = [&](const Joint& joint) {
+    return isHidden(joint.here) != isHidden(joint.there);
+  };
+  markJoints(mesh, jointsWhere(mesh, differ), options);
+}
+
+std::vector<double> leastJumpsOf(const Welded& input) {
+  const Columns& columns = input.flat.pointColumns;
+  std::vector<double> jumps;
+  for (std::size_t i = 0; i < columns.size() && input.flat.pointCount() > input.mesh.vertexCount();
+       ++i) {
+    const Column& column = columns[i];
+    const bool counts = column.kind <= Column::Kind::Label && !input.perCorner[i] &&
+                        (input.pinArray.empty() || column.name() != input.pinArray);
+    jumps.push_back(!counts                 ? HUGE_VAL
+                    : isReal(column.values) ? kNoiseOfSpread * spreadOf(input, column)
+                                            : 0);
+  }
+  return jumps;
 }
 
 Flags markSeams(const Welded& input, const std::string& exceptName, FeatureOptions& options) {

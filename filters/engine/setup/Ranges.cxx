@@ -1,19 +1,31 @@
 #include "engine/setup/Ranges.h"
 
+#include <iomanip>
+
+#include "engine/Data.h"
 #include "engine/Text.h"
+#include "engine/geometry/LocalSize.h"
 
 namespace mmpde {
 namespace {
 
 constexpr int kMaxSmoothingPasses = 1000;
 constexpr double kMaxFactor = 1e6;
+constexpr double kLeastGradation = 1.05, kMostGradation = 10;
 
 void checkRange(const std::string& property, double value, double least, double most) {
   if (value >= least && value <= most) return;
-  refuse(property, " is ", value, ". Set it to a value from ", least, " to ", most, ".");
+  refuse(std::setprecision(10), property, " is ", value, ". Set it to a value from ", least, " to ",
+         most, ".");
 }
 
-void require(bool holds, const char* property, double value, const char* range) {
+void checkLength(const char* property, double value) {
+  if (value >= 0 && std::isfinite(value)) return;
+  refuse(property, " is ", value,
+         ". Set it to a length in the input's units, or to 0 for the default.");
+}
+
+void requireFinite(bool holds, const char* property, double value, const char* range) {
   if (holds && std::isfinite(value)) return;
   refuse(property, " is ", value, ". Set it to a finite number ", range, ".");
 }
@@ -21,20 +33,22 @@ void require(bool holds, const char* property, double value, const char* range) 
 }  // namespace
 
 void checkRanges(const Options& options) {
-  require(options.theta > 0 && options.theta <= 1, "Theta", options.theta, "above 0 and at most 1");
-  require(options.p > 1, "P", options.p, "above 1");
-  require(options.tau > 0, "Tau", options.tau, "above 0");
-  require(options.finalTime >= 0, "FinalTime", options.finalTime, "of 0 or more");
-  require(options.shapeTolerance >= 0, "ShapeTolerance", options.shapeTolerance, "of 0 or more");
+  requireFinite(options.theta > 0 && options.theta <= 1, "Theta", options.theta,
+                "above 0 and at most 1");
+  requireFinite(options.p > 1, "P", options.p, "above 1");
+  requireFinite(options.tau > 0, "Tau", options.tau, "above 0");
+  requireFinite(options.finalTime >= 0, "FinalTime", options.finalTime, "of 0 or more");
+  requireFinite(options.shapeTolerance >= 0, "ShapeTolerance", options.shapeTolerance,
+                "of 0 or more");
   for (const OptionInfo& option : optionTable()) {
     if (option.kind != OptionInfo::Kind::Menu) continue;
     checkRange(option.name, numberOfOption(options, option.name), 0,
                static_cast<double>(option.words.size() - 1));
   }
-  if (!(options.width >= 0 && std::isfinite(options.width))) {
-    refuse("Width is ", options.width,
-           ". Set it to a length in the input's units, or to 0 for the default.");
-  }
+  checkLength("Width", options.width);
+  checkLength("EdgeLength", options.edgeLength);
+  checkRange("ElementCount", options.elementCount, 0, kMaxCells);
+  checkRange("Gradation", options.gradation, kLeastGradation, kMostGradation);
   checkRange("Concentration", options.concentration, 1, kMaxFactor);
   checkRange("CurvatureFloor", options.curvatureFloor, 0, kMaxFactor);
   checkRange("MetricSmoothing", options.metricSmoothing, 0, kMaxSmoothingPasses);
@@ -42,10 +56,40 @@ void checkRanges(const Options& options) {
   checkRange("NumberOfThreads", options.numberOfThreads, 0, kMaxFactor);
 }
 
-GuardOptions guardOptionsOf(const Options& options) {
+GuardOptions guardOptionsOf(const Options& options, const Surface& surface) {
   GuardOptions guarding;
   guarding.shapeTolerance = options.shapeTolerance;
+  if (options.localTolerance && options.finalTime > 0)
+    guarding.toleranceLengths = localSizes(surface.carrierMesh());
   return guarding;
+}
+
+RemeshOptions remeshOptionsOf(const Options& options, const Mesh& source) {
+  RemeshOptions recutting;
+  recutting.onlyFlips = options.connectivity == Options::Connectivity::Flip;
+  const Options::Sizing sizing = recutting.onlyFlips ? Options::Sizing::SameCount : options.sizing;
+  if (sizing == Options::Sizing::EdgeLength && options.edgeLength > 0) {
+    recutting.edgeLength = options.edgeLength;
+  } else if (sizing == Options::Sizing::ElementCount && options.elementCount > 0) {
+    recutting.elementCount = options.elementCount;
+  } else if (sizing != Options::Sizing::Metric) {
+    recutting.elementCount = source.elementCount();
+  }
+  recutting.gradation = options.gradation;
+  const FeatureOptions lines = featureOptionsOf(options);
+  recutting.boundary = lines.boundary;
+  recutting.features = lines.features;
+  return recutting;
+}
+
+FeatureOptions featureOptionsOf(const Options& options) {
+  FeatureOptions lines;
+  if (options.boundary == Options::Boundary::Fixed) lines.boundary = LineRule::Fixed;
+  if (options.boundary == Options::Boundary::Periodic) lines.boundary = LineRule::Periodic;
+  if (options.features == Options::Features::Fixed) lines.features = LineRule::Fixed;
+  if (options.features == Options::Features::Ignore) lines.features = LineRule::Ignore;
+  lines.featureAngle = options.featureAngle;
+  return lines;
 }
 
 FlowOptions flowOptionsOf(const Options& options) {
@@ -54,6 +98,7 @@ FlowOptions flowOptionsOf(const Options& options) {
   flowing.p = options.p;
   flowing.tau = options.tau;
   flowing.finalTime = options.finalTime;
+  flowing.keepsVolume = options.keepVolume;
   return flowing;
 }
 

@@ -4,7 +4,11 @@
 #include <unordered_map>
 
 #include "engine/Text.h"
+#include "engine/input/Names.h"
+#include "engine/setup/Amounts.h"
 #include "engine/setup/Borders.h"
+#include "engine/setup/Ranges.h"
+#include "engine/setup/Riders.h"
 
 namespace mmpde {
 namespace {
@@ -44,13 +48,41 @@ Flags pinnedVertices(const Welded& input, const ArrayChoice& array) {
   return pinned;
 }
 
-FeatureOptions featureOptionsOf(const Options& options) {
-  FeatureOptions lines;
-  if (options.boundary == Options::Boundary::Fixed) lines.boundary = LineRule::Fixed;
-  if (options.features == Options::Features::Fixed) lines.features = LineRule::Fixed;
-  if (options.features == Options::Features::Ignore) lines.features = LineRule::Ignore;
-  lines.featureAngle = options.featureAngle;
-  return lines;
+/// Also marks the borders of the columns that have any.
+std::vector<CellRule> cellRulesOf(const Welded& input, const Options& options,
+                                  FeatureOptions& lines) {
+  const Flat& flat = input.flat;
+  const auto& totals = options.totalArrays;
+  if (!options.regionArray.empty()) columnsWith(flat, {options.regionArray, true}, "RegionArray");
+  for (const std::string& name : totals) columnsWith(flat, {name, true}, "TotalArrays");
+  std::vector<double> sizes;
+  const auto ruleOf = [&](const Column& column) {
+    using Kind = Column::Kind;
+    const bool isRegion = !options.regionArray.empty() && column.name() == options.regionArray;
+    if (isRegion || column.kind == Kind::Block) markBorders(input, column, lines);
+    if (std::count(totals.begin(), totals.end(), column.name()) > 0) {
+      if (isText(column.values))
+        refuse("TotalArrays ", inQuotes(column.name()), " holds text. Choose arrays of numbers.");
+      return CellRule::Total;
+    }
+    if (isRegion || !column.isUsers() || column.kind == Kind::Report ||
+        column.name() == names::kValidMask)
+      return CellRule::Travel;
+    if (column.kind == Kind::Field && column.components() == 1) {
+      if (sizes.empty()) sizes = sizesBeforeCutting(flat);
+      if (holdsSizes(input, column, sizes)) return CellRule::Size;
+    }
+    const bool isLabel =
+        options.keepLabels && column.kind != Kind::Normal && markLabelBorders(input, column, lines);
+    if (isLabel || column.kind == Kind::Id || options.attributes == Options::Attributes::Carry)
+      return CellRule::Travel;
+    const bool isDensity =
+        column.kind == Kind::Field && options.attributes == Options::Attributes::Conserve;
+    return isDensity ? CellRule::Density : CellRule::Sample;
+  };
+  std::vector<CellRule> rules(flat.cellColumns.size());
+  std::transform(flat.cellColumns.begin(), flat.cellColumns.end(), rules.begin(), ruleOf);
+  return rules;
 }
 
 void checkHasElements(const Mesh& mesh, const char* what) {
@@ -61,13 +93,30 @@ void checkHasElements(const Mesh& mesh, const char* what) {
 
 }  // namespace
 
+bool Welded::jumpsBetween(Index a, Index b) const {
+  for (std::size_t i = 0; a != b && i < leastJumps.size(); ++i) {
+    const Array& array = flat.pointColumns[i].values;
+    if (leastJumps[i] == HUGE_VAL || sameRows(array, a, b)) continue;
+    bool jumps = !isReal(array);
+    const std::size_t width = array.components;
+    for (std::size_t k = 0; k < width && !jumps; ++k) {
+      withNumbers(array, [&](const auto* values) {
+        jumps = std::abs(static_cast<double>(values[a * width + k]) -
+                         static_cast<double>(values[b * width + k])) > leastJumps[i];
+      });
+    }
+    if (jumps) return true;
+  }
+  return false;
+}
+
 const Columns& columnsWith(const Flat& flat, const ArrayChoice& array,
                            const std::string& property) {
   const Columns& columns = array.onCells ? flat.cellColumns : flat.pointColumns;
   if (hasColumn(columns, array.name)) return columns;
   std::set<std::string> names;
   for (const Column& column : columns) {
-    if (column.kind != Column::Kind::Block && !column.name().empty()) names.insert(column.name());
+    if (column.isUsers() && !column.name().empty()) names.insert(column.name());
   }
   std::string list;
   for (const std::string& name : names) list += (list.empty() ? "" : ", ") + inQuotes(name);
@@ -83,21 +132,29 @@ Welded weldInput(const Flat& flat, const Mesh& mesh, const Options& options) {
   attachLoosePoints(flat.mesh.points, input.vertices);
   FeatureOptions lines = featureOptionsOf(options);
   lines.pinned = pinnedVertices(input, {options.pinArray, false});
-  const ArrayChoice regions{options.regionArray, true};
-  if (!regions.name.empty()) columnsWith(flat, regions, "RegionArray");
-  for (const Column& column : flat.cellColumns) {
-    const bool isRegion = !regions.name.empty() && column.name() == regions.name;
-    if (isRegion || column.kind == Column::Kind::Block) markBorders(input, column, lines);
-  }
+  input.pinArray = options.pinArray;
+  input.hidden = hiddenPartsOf(flat);
+  markHiddenBorders(input, lines);
+  input.cellRules = cellRulesOf(input, options, lines);
   input.perCorner = markSeams(input, options.pinArray, lines);
+  if (mesh.partition.isSerial()) markRiders(input, options, lines);
+  if (options.connectivity == Options::Connectivity::Remesh && options.finalTime > 0) {
+    input.leastJumps = leastJumpsOf(input);
+    if (options.surface == Options::Surface::Input && lines.features == LineRule::Slide &&
+        mesh.partition.isSerial()) {
+      markFlatFaces(mesh, remeshOptionsOf(options, mesh), lines);
+    }
+  }
   input.features = findFeatures(input.mesh, lines);
   return input;
 }
 
 Welded weldReference(const Flat& flat, const Mesh& mesh, const Options& options) {
   checkHasElements(mesh, "ReferenceSurface");
-  Welded reference{flat, mesh, {}, {}, {}};
-  reference.features = findFeatures(reference.mesh, featureOptionsOf(options));
+  Welded reference{flat, mesh, {}, {}, {}, hiddenPartsOf(flat)};
+  FeatureOptions lines = featureOptionsOf(options);
+  if (lines.boundary == LineRule::Periodic) lines.boundary = LineRule::Slide;
+  reference.features = findFeatures(reference.mesh, lines);
   return reference;
 }
 
