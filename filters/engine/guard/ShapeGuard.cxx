@@ -8,7 +8,7 @@ constexpr double kLeastTolerance = 1e-13;
 /// The barrier's strength, over the element's energy.
 constexpr double kShapeBarrier = 0.05;
 /// Its width is at least this part of an edge, or the step's equations could not hold its slope.
-constexpr double kLeastWidth = 1e-4;
+constexpr double kLeastBarrierWidth = 1e-4;
 /// A step that goes too far is cut to this part of the way to the limit, within these bounds.
 constexpr double kKeep = 0.7, kLeastKept = 0.1, kMostKept = 0.6;
 
@@ -37,7 +37,7 @@ double ShapeGuard::shapeError(const State& state, bool inHaste) {
 Contact ShapeGuard::contact(const State& state, Index element, const Vec3& weights, const Vec3& gap,
                             const Limits& limits) const {
   const double distance = gap.norm(), width = limits.limit - limits.watched;
-  const Vec3 slope = gap / (distance * std::max(width / problem_->unit, kLeastWidth));
+  const Vec3 slope = gap / (distance * std::max(width / problem_->unit, kLeastBarrierWidth));
   return makeContact(kTolerance, state, element,
                      {weights[0] * slope, weights[1] * slope, weights[2] * slope},
                      width > 0 ? (distance - limits.watched) / width : 1, kShapeBarrier);

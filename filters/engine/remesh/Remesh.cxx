@@ -12,7 +12,7 @@ namespace {
 
 /// Passes of edits, each with some long steps of the flow. The last only flips. Twice as many of
 /// either raise the mean smallest angle by less than half a degree.
-constexpr int kPasses = 6, kSteps = 2;
+constexpr int kRemeshPasses = 6, kSteps = 2;
 /// A pass repeats its sweeps until they edit less than this part of the elements.
 constexpr double kFewEdits = 0.04;
 /// Each round halves or doubles edges, so this many span any sizes that doubles can tell apart.
@@ -40,18 +40,18 @@ class Remesher {
 
   Remeshed run() {
     attach();
-    for (int pass = 0; pass < kPasses && mayGoOn(pass); ++pass) {
-      const bool resizes = !options_.onlyFlips && pass + 1 < kPasses;
+    for (int pass = 0; pass < kRemeshPasses && mayGoOn(pass); ++pass) {
+      const bool resizes = !options_.onlyFlips && pass + 1 < kRemeshPasses;
       edit([&](Editor& editor) { resizes ? recut(editor, pass) : flip(editor); });
       relocate();
     }
-    if (mayGoOn(kPasses)) edit([&](Editor& editor) { liftAngles(editor); });
+    if (mayGoOn(kRemeshPasses)) edit([&](Editor& editor) { liftAngles(editor); });
     return finish();
   }
 
  private:
   bool mayGoOn(int passesDone) {
-    fractionDone_ = passesDone / (kPasses + 1.0);
+    fractionDone_ = passesDone / (kRemeshPasses + 1.0);
     return mayGoOn();
   }
   bool mayGoOn() {

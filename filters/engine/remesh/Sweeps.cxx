@@ -57,7 +57,9 @@ bool flipGains(const Editor& editor, const Energy& energy, Index a, Index b) {
   const Index c = apexOf(mesh.element(slots[0]), a, b), d = apexOf(mesh.element(slots[1]), a, b);
   const Sizes& sizes = editor.sizes();
   if (sizes.squaredLength(c, d) > kFlipReach * sizes.squaredLength(a, b)) return false;
-  const auto after = [&](Index end) { return sizes.shape({end, c, d}, kNone, {}).energy(energy); };
+  const auto after = [&](Index end) {
+    return sizes.shape({end, c, d}, kNone, Vec3::Zero()).energy(energy);
+  };
   const double before = sizes.shape(slots[0]).energy(energy) + sizes.shape(slots[1]).energy(energy);
   const double gain = before - after(a) - after(b);
   return gain > 1e-6 * std::min(std::abs(before), 1e300);

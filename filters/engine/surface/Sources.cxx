@@ -8,8 +8,8 @@
 namespace mmpde {
 namespace {
 
-Vec3 centroidOf(const Mesh& mesh, const std::vector<Site>& sites, Index element,
-                Vec3 Site::*member) {
+Vec3 siteCentroid(const Mesh& mesh, const std::vector<Site>& sites, Index element,
+                  Vec3 Site::*member) {
   Vec3 sum = Vec3::Zero();
   for (int k = 0; k < mesh.cornersPerElement(); ++k)
     sum += sites[mesh.elements[element][k]].*member;
@@ -47,7 +47,7 @@ Location Sources::ofCorner(Index corner) const {
   Index element = site.side / 3;
   if (features_.kinds[vertex] != VertexKind::Free) {
     // The halo's vertices have no foot, but a position will do for a direction.
-    const Vec3 inward = centroidOf(mesh_, sites_, corner / 3, &Site::position) - site.position;
+    const Vec3 inward = siteCentroid(mesh_, sites_, corner / 3, &Site::position) - site.position;
     element = elementTowards(source_, {site.foot, site.side}, inward, [&](Index candidate) {
       return sourcePatches_[candidate] == patches_[corner / 3];
     });
@@ -58,7 +58,7 @@ Location Sources::ofCorner(Index corner) const {
 Index Sources::ofElement(Index element) const {
   const auto& v = mesh_.elements[element];
   if (isUnmoved(v[0]) && isUnmoved(v[1]) && isUnmoved(v[2])) return element;
-  const Vec3 centroid = centroidOf(mesh_, sites_, element, &Site::foot);
+  const Vec3 centroid = siteCentroid(mesh_, sites_, element, &Site::foot);
   Location best{kNone, Vec3::Zero(), std::numeric_limits<double>::infinity()};
   for (int k = 0; k < mesh_.cornersPerElement(); ++k) {
     const Index start = ofCorner(3 * element + k).element;
@@ -80,7 +80,7 @@ Location Sources::ofCorner(Index corner, const Mesh& reference) const {
   const auto& v = reference.elements[plain.element];
   const double size = (reference.points[v[1]] - reference.points[v[0]]).norm();
   const Vec3 inward =
-      (centroidOf(mesh_, sites_, corner / 3, &Site::position) - site.position).normalized();
+      (siteCentroid(mesh_, sites_, corner / 3, &Site::position) - site.position).normalized();
   const Index toward =
       descend(reference, reference.points, plain.element, site.position + 1e-3 * size * inward)
           .element;
@@ -89,7 +89,7 @@ Location Sources::ofCorner(Index corner, const Mesh& reference) const {
 }
 
 Index Sources::ofElement(Index element, const Mesh& reference) const {
-  const Vec3 centroid = centroidOf(mesh_, sites_, element, &Site::position);
+  const Vec3 centroid = siteCentroid(mesh_, sites_, element, &Site::position);
   Location best{kNone, Vec3::Zero(), std::numeric_limits<double>::infinity()};
   for (int k = 0; k < mesh_.cornersPerElement(); ++k) {
     const Index start = ofCorner(3 * element + k, reference).element;
