@@ -71,11 +71,11 @@ def toolchain_file(name: str, zig: Path) -> Path:
                 "CMAKE_CROSSCOMPILING_EMULATOR": target.runner or "",
                 "CMAKE_LINK_DEPENDS_USE_LINKER": "OFF", "CMAKE_INSTALL_NAME_TOOL": "false",
                 "MMPDE_LICENSES": str(WORK / "licenses"),
-                # Zig compiles its C++ runtime anew for each set of flags that a link has.
-                "CMAKE_SHARED_LINKER_FLAGS_INIT": "-s", "CMAKE_EXE_LINKER_FLAGS_INIT": "-s",
                 "CMAKE_TRY_COMPILE_TARGET_TYPE": "STATIC_LIBRARY"}
-    tools = {"C_COMPILER": f"cc -target {target.triple} -g0", "AR": "ar", "RANLIB": "ranlib",
-             "CXX_COMPILER": f"c++ -target {target.triple} -g0", "RC_COMPILER": "rc"}
+    # Zig compiles its C++ runtime anew for each set of these flags, so CMake's trials get them too.
+    flags = f"-target {target.triple} -O3 -g0 -s -fPIC"
+    tools = {"C_COMPILER": f"cc {flags}", "CXX_COMPILER": f"c++ {flags}", "RC_COMPILER": "rc",
+             "AR": "ar", "RANLIB": "ranlib"}
     for variable, words in tools.items():
         script = write_if_new(folder / f"zig-{words.split()[0]}",
                               f'#!/bin/sh\nexec {shlex.quote(str(zig / "zig"))} {words} "$@"\n')
