@@ -128,6 +128,17 @@ class Options(unittest.TestCase):
             self.assertGreater(weight.max() / weight.min(), 2)
             self.assertLess(np.diff(weight[np.argsort(np.abs(distance))]).max(), 1e-6)
 
+    def test_a_target_implies_its_sizing(self):
+        watts = np.ones(len(CELLS))
+        for target in dict(element_count=1000), dict(edge_length=np.sqrt(4 / np.sqrt(3) / 1000)):
+            result = adapt(POINTS, CELLS, connectivity="remesh", cell_data={"watts": watts},
+                           total_arrays=["watts"], **target)
+            assert_allclose(len(result.cells), 1000, rtol=0.15)
+            assert_allclose(areas(result.points, result.cells).sum(), 1)
+            assert_allclose(result.cell_data["watts"].sum(), watts.sum())
+        with self.assertRaisesRegex(ValueError, "Both"):
+            adapt(POINTS, CELLS, connectivity="remesh", element_count=1000, edge_length=0.1)
+
     def test_a_reference_gives_its_arrays(self):
         fine, pieces = sheet(30)
         result = adapt(POINTS, CELLS, surface="reference",

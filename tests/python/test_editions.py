@@ -63,7 +63,7 @@ class Editions(unittest.TestCase):
         given = dict(MetricArray="u", MetricFormula="1+x", MetricFunction=model.vtkSphere(),
                      SurfaceFormula="z-0.1*sin(6*x)*cos(5*y)", ShapeTolerance=0.02,
                      ReferenceSurfaceData=polydata(*hills(30)))
-        for name in "Surface", "Metric", "Features", "Attributes":
+        for name in "Surface", "Metric", "Features", "Attributes", "Connectivity":
             for number, word in enumerate(option_table()[name].words):
                 with self.subTest(f"{name} {word}"):
                     self.assert_same(data, **given, **{name: number})

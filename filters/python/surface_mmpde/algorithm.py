@@ -219,13 +219,15 @@ def _notifier(algorithm: vtkAdaptSurfaceMesh) -> Any:
 def _add_methods(option: engine.Option) -> None:
     name = option.name
     convert: Any = dict(real=float, switch=bool, text=lambda text: text or "", texts=tuple)
-    methods = {
+    methods: dict[str, Any] = {
         f"Set{name}": lambda self, value: self._set(name, convert.get(option.kind, int)(value)),
         f"Get{name}": lambda self: self._settings[name]}
     if option.kind == "switch":
         methods[f"{name}On"] = lambda self: self._set(name, True)
         methods[f"{name}Off"] = lambda self: self._set(name, False)
     if option.kind == "texts":
+        methods[f"GetNumberOf{name}"] = lambda self: len(self._settings[name])
+        methods[f"Get{name[:-1]}"] = lambda self, k: dict(enumerate(self._settings[name])).get(k)
         methods[f"Clear{name}"] = lambda self: self._set(name, ())
         methods[f"Add{name[:-1]}"] = lambda self, text: self._set(
             name, self._settings[name] + ((text,) if text else ()))
