@@ -63,7 +63,8 @@ double Sizes::givenSize(Index slot) const {
                                 : shapeIn(weights_, v, kNone, Vec3::Zero()).area;
 }
 
-Shape Sizes::shapeIn(const Factors& f, const Element& v, Index moved, const Vec3& to) const {
+TriangleShape Sizes::shapeIn(const Factors& f, const Element& v, Index moved,
+                             const Vec3& to) const {
   const auto corner = [&](int k) -> auto& { return v[k] == moved ? to : mesh_.point(v[k]); };
   const Vec3 first = corner(1) - corner(0), second = corner(2) - corner(0);
   double g11 = 0, g12 = 0, g22 = 0, twiceArea = 0;

@@ -10,7 +10,7 @@ namespace mmpde {
 constexpr double kUnitArea = 0.4330127018922193;
 
 /// A triangle in the metric.
-struct Shape {
+struct TriangleShape {
   double area = 0;          ///< 1 for an equilateral one of the wanted size.
   double squaredSides = 0;  ///< Summed; 1 for the same.
   double sine = 0;          ///< Of its smallest angle.
@@ -56,11 +56,11 @@ class Sizes {
   }
 
   /// With the vertex `moved`, if it has that, at `to`.
-  Shape shape(const Element& triangle, Index moved, const Vec3& to) const {
+  TriangleShape shape(const Element& triangle, Index moved, const Vec3& to) const {
     return shapeIn(factors_, triangle, moved, to);
   }
-  Shape shape(Index slot) const { return shape(mesh_.element(slot), kNone, Vec3::Zero()); }
-  Shape shapeAfter(const Edit& edit, const Element& added) const {
+  TriangleShape shape(Index slot) const { return shape(mesh_.element(slot), kNone, Vec3::Zero()); }
+  TriangleShape shapeAfter(const Edit& edit, const Element& added) const {
     return shape(added, edit.vertex, edit.site.position);
   }
 
@@ -71,7 +71,8 @@ class Sizes {
     if (tensors_.empty()) return edge.squaredNorm() * (f[a] + f[b]) / 2;
     return edge.dot((f[a] * tensors_[a] + f[b] * tensors_[b]) * edge) / 2;
   }
-  Shape shapeIn(const Factors& f, const Element& triangle, Index moved, const Vec3& to) const;
+  TriangleShape shapeIn(const Factors& f, const Element& triangle, Index moved,
+                        const Vec3& to) const;
   void sample(Index vertex, const Vec3& direction);
 
   const EditableMesh& mesh_;

@@ -34,7 +34,7 @@ struct Score {
   double penalty = 0;
   double sine = 1;
 
-  void add(const Shape& shape) {
+  void add(const TriangleShape& shape) {
     penalty += penaltyOf(shape.sine);
     sine = std::min(sine, shape.sine);
   }
