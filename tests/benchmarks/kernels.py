@@ -14,7 +14,7 @@ from report import table
 from timing import THREADS
 from workbench import ROOT, Bench, build
 
-PROFILED = ["armadillo", "bunny00", "refined_elephant", "torus100k", "torus1m"]
+PROFILED = ["bunny00", "lion-head", "turbine", "torus100k"]
 
 
 def _program(name: str) -> Path:

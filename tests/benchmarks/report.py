@@ -38,6 +38,14 @@ def target(what: str, value: float, at_least: float | None = None,
     return verdict(value <= at_most, f"{what}: {number(value)} (at most {at_most:g})")
 
 
+def worst(what: str, values: dict[str, float], at_least: float | None = None,
+          at_most: float | None = None) -> str:
+    """A target that each of the named values must meet."""
+    pick, word = (min, "lowest") if at_least is not None else (max, "highest")
+    name = pick(values, key=values.__getitem__)
+    return target(f"{what}, {word} on {name}", values[name], at_least, at_most)
+
+
 def write_into_docs(docs: Path, section: str, text: str) -> None:
     """Replaces what stands between <!-- bench:SECTION --> and <!-- /bench --> on every page."""
     slot = re.compile(rf"(<!-- bench:{section} -->\n).*?(<!-- /bench -->)", re.DOTALL)

@@ -15,10 +15,12 @@ UNFINISHED = 3
 # Name: module, function, what it measures.
 SECTIONS = {
     "machine": ("speed", "machine", "the hardware"),
-    "speed": ("speed", "against_cgal", "time and energy beside CGAL's smoothers"),
+    "speed": ("speed", "against_cgal", "time and energy beside CGAL's relaxation"),
     "beside": ("speed", "beside", "time and energy beside the build that --beside names"),
     "energy": ("speed", "to_peers_energy", "the time to reach CGAL's energy"),
-    "scaling": ("speed", "scaling", "time and memory against size"),
+    "scaling": ("growth", "fixed", "time and memory against size"),
+    "remesh": ("remeshing", "section", "Remesh beside Mmg, MeshLab and CGAL"),
+    "remesh-scaling": ("growth", "remeshed", "time and memory of Remesh against size"),
     "threads": ("speed", "threads", "two threads against one"),
     "tensor": ("speed", "tensor", "a tensor metric against the uniform one"),
     "profile": ("kernels", "profile", "where the engine's time goes"),
@@ -27,7 +29,8 @@ SECTIONS = {
     "peers": ("sweep", "peers", "mesh quality beside CGAL's and Mmg's"),
     "sweep": ("sweep", "sweep", "default settings on every surface at hand"),
     "parallel": ("parallel", "section", "MPI ranks against one process"),
-    "ten-million": ("speed", "ten_million", "ten million triangles; runs only when named"),
+    "files": ("files", "section", "reading and writing each format, beside adapting"),
+    "ten-million": ("growth", "ten_million", "ten million triangles; runs only when named"),
 }
 ON_REQUEST = ["beside", "ten-million"]
 

@@ -6,8 +6,7 @@ import ctypes
 import hashlib
 import os
 import re
-import subprocess
-import tempfile
+from functools import partial
 from pathlib import Path
 from typing import Callable
 
@@ -16,13 +15,13 @@ from vtkmodules.vtkCommonDataModel import vtkPolyData
 
 import harness
 import measures
+import peers
 import shapes
-import surfaces
 from workbench import Bench
 
 THREADS = 2
-REPEATS, ENOUGH_SECONDS = 5, 3.0
-LARGEST_JUDGED = 200_000  # Triangles; the distance between larger meshes takes minutes.
+REPEATS, ENOUGH_SECONDS = 5, 1.0
+LARGEST_JUDGED = 30_000  # Triangles; the distance between larger meshes takes too long.
 
 
 def best_seconds(first: float, again: Callable[[], float]) -> float:
@@ -90,20 +89,23 @@ def judge(before: np.ndarray, after: np.ndarray, cells: np.ndarray) -> dict:
     }
 
 
+def _smoothed(bench: Bench, name: str, peer: peers.Peer) -> dict | None:
+    mesh = measures.from_polydata(bench.surface(name))
+    try:
+        seconds, (points, _) = peer(mesh)
+    except peers.Refused:
+        return None
+    return {"seconds": best_seconds(seconds, lambda: peer(mesh)[0]),
+            **judge(mesh[0], points, mesh[1])}
+
+
 def cgal(bench: Bench, name: str, method: str) -> dict:
-    """The peer's own clock leaves out reading and writing."""
-    program = bench.cgal_peer
-
-    def measure() -> dict:
-        points, cells = measures.from_polydata(bench.surface(name))
-        with tempfile.TemporaryDirectory() as folder:
-            source, result = Path(folder, "in.off"), Path(folder, "out.off")
-            surfaces.write_off(source, points, cells)
-
-            def run() -> float:
-                return float(subprocess.check_output([program, method, source, result]))
-
-            seconds = best_seconds(run(), run)
-            return {"seconds": seconds, **judge(points, surfaces.read_off(result)[0], cells)}
-
+    """One of CGAL's smoothers; None if it refuses the mesh."""
+    measure = partial(_smoothed, bench, name, peers.cgal(bench, method))
     return bench.once(f"cgal-{name}-{method}", measure, ours=False)
+
+
+def mmg(bench: Bench, name: str) -> dict:
+    """Mmg with the connectivity fixed."""
+    measure = partial(_smoothed, bench, name, peers.from_pypi(bench, "mmg-fixed"))
+    return bench.once(f"mmg-{name}", measure, ours=False)

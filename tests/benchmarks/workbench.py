@@ -6,6 +6,7 @@ import hashlib
 import json
 import multiprocessing
 import subprocess
+import sys
 import time
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -84,6 +85,20 @@ class Bench:
         build(Path(__file__).with_name("peer"), self.folder / "peer", "cgal_peer")
         return self.folder / "peer" / "cgal_peer"
 
+    @cached_property
+    def peer_python(self) -> Path:
+        """Of a virtual environment with the peers that come from PyPI."""
+        folder, needs = self.folder / "peers", Path(__file__).with_name("peer") / "requirements.txt"
+        python = folder / "bin" / "python"
+        commands: list[list[str | Path]] = [
+            [sys.executable, "-m", "venv", folder],
+            [python, "-m", "pip", "install", "--quiet", "--only-binary", ":all:", "-r", needs]]
+        for command in commands[python.exists():]:
+            done = subprocess.run(command, capture_output=True, text=True)
+            if done.returncode:
+                raise SystemExit(f"{done.stdout}{done.stderr}Could not install Mmg and MeshLab.")
+        return python
+
     def chosen(self, names: list[str]) -> list[str]:
         names = [name for name in names if not self.only or name in self.only]
         if not names:
@@ -95,7 +110,8 @@ class Bench:
             return surfaces.torus(name)
         return surfaces.cgal_meshes(self.folder / "meshes")[name]()
 
-    def once(self, key: str, function: Callable[[], Any], ours: bool = True) -> Any:
+    def once(self, key: str, function: Callable[[], Any], ours: bool = True,
+             timeout: float | None = None) -> Any:
         """The result of function(), as JSON. One that is `ours` lasts while the plugin does."""
         path = self.folder / "results" / f"{key.replace('/', '_')}.json"
         version = self.version if ours else ""
@@ -105,7 +121,7 @@ class Bench:
                 return kept["result"]
         if time.monotonic() > self.deadline:
             raise OutOfTime
-        text = json.dumps({"version": version, "result": isolated(function)})
+        text = json.dumps({"version": version, "result": isolated(function, timeout)})
         path.parent.mkdir(parents=True, exist_ok=True)
         path.with_suffix(".part").write_text(text)
         path.with_suffix(".part").replace(path)

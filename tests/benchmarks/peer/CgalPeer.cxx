@@ -1,5 +1,5 @@
-// Times one of CGAL's smoothers, with the connectivity fixed and creases kept.
-// CGAL's smoothers are under the GPL: this program stands alone and is never installed.
+// Times one of CGAL's smoothers, or its remesher, with creases kept.
+// They are under the GPL: this program stands alone and is never installed.
 
 #include <CGAL/AABB_face_graph_triangle_primitive.h>
 #include <CGAL/AABB_traits.h>
@@ -7,9 +7,12 @@
 #include <CGAL/Exact_predicates_inexact_constructions_kernel.h>
 #include <CGAL/Polygon_mesh_processing/angle_and_area_smoothing.h>
 #include <CGAL/Polygon_mesh_processing/detect_features.h>
+#include <CGAL/Polygon_mesh_processing/measure.h>
+#include <CGAL/Polygon_mesh_processing/remesh.h>
 #include <CGAL/Polygon_mesh_processing/tangential_relaxation.h>
 #include <CGAL/Surface_mesh.h>
 
+#include <cmath>
 #include <ctime>
 #include <fstream>
 #include <iostream>
@@ -49,8 +52,19 @@ void smooth(Mesh& mesh, const Creases& creases, bool withAreas) {
                                           .edge_is_constrained_map(creases));
 }
 
+/// To equilateral triangles of the input's mean area.
+void remesh(Mesh& mesh, const Creases& creases) {
+  constexpr unsigned kRemeshingPasses = 5;
+  const double edge = std::sqrt(4 * pmp::area(mesh) / (std::sqrt(3.0) * mesh.number_of_faces()));
+  pmp::isotropic_remeshing(
+      faces(mesh), edge, mesh,
+      CGAL::parameters::number_of_iterations(kRemeshingPasses).edge_is_constrained_map(creases));
+  mesh.collect_garbage();
+}
+
 int run(const std::string& method, const std::string& input, const std::string& output) {
   const std::map<std::string, void (*)(Mesh&, const Creases&)> methods = {
+      {"remesh", remesh},
       {"relaxation", [](Mesh& mesh, const Creases& creases) { relax(mesh, creases, kPasses); }},
       {"relaxation-100", [](Mesh& mesh, const Creases& creases) { relax(mesh, creases, 100); }},
       {"angle", [](Mesh& mesh, const Creases& creases) { smooth(mesh, creases, false); }},
