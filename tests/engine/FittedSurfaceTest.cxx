@@ -4,7 +4,7 @@
 #include <random>
 
 #include "Probe.h"
-#include "engine/mesh/ElementTree.h"
+#include "engine/geometry/ElementTree.h"
 #include "engine/surface/Sources.h"
 #include "engine/surface/Surface.h"
 

@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "engine/mesh/ElementTree.h"
+#include "engine/geometry/ElementTree.h"
 
 namespace mmpde::test {
 namespace {

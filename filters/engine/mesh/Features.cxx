@@ -106,6 +106,7 @@ Features findFeatures(const Mesh& mesh, const FeatureOptions& options) {
   features.junctions = static_cast<std::int64_t>(mesh.partition.sum(junctions));
   mesh.partition.share(features.kinds);
   mesh.partition.share(features.corners);
+  features.lines = Lines(mesh, features.lineSides, features.corners);
   if (options.boundary != LineRule::Periodic) return features;
   matchPartners(mesh, features);
   if (features.partners.empty() && mesh.diagonal > 0) {

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "engine/mesh/Lines.h"
 #include "engine/mesh/Mesh.h"
 #include "engine/mesh/Partners.h"
 
@@ -32,6 +33,7 @@ struct Features {
   Flags corners;
   /// Vertices, over all processes, that are held since the mesh is not a manifold around them.
   std::int64_t junctions = 0;
+  Lines lines;        ///< Optional: it only makes long walks along lines faster.
   Partners partners;  ///< Empty unless the boundary is periodic.
 };
 

@@ -6,6 +6,10 @@ namespace mmpde {
 namespace {
 
 constexpr int kLongestWalk = 100'000;
+/// A walk along a line that is longer than this looks its end up.
+constexpr int kSidesBeforeSkip = 4;
+/// So many triangles side by side are a finely cut face, and not one sliver's noise.
+constexpr int kLongestWalkAway = 32;
 
 /// The cut of a mesh with a plane. Each vertex is either above the plane or not, so a triangle is
 /// cut on two sides or on none, and following the cut needs no tolerance.
@@ -46,9 +50,9 @@ class Section {
     return exitFromNearestVertex(element, direction);
   }
 
-  Place follow(Crossing exit, double length, const Flags& stops) const {
+  Place follow(Crossing exit, double length, const Flags& stops, int most) const {
     Vec3 at = Vec3::Zero();
-    for (int visited = 0; visited < kLongestWalk; ++visited) {
+    for (int visited = 0; visited < most; ++visited) {
       const double ahead = (exit.offset - at).norm();
       if (ahead > length) return {origin_ + at + length / ahead * (exit.offset - at), exit.side};
       length -= ahead;
@@ -141,7 +145,8 @@ Place walkAcross(const Mesh& mesh, const Features& features, const Place& from, 
                  const Vec3& normal) {
   const Section section(mesh, from.point, normal.cross(step));
   const Section::Crossing exit = section.firstExit(from.side / 3, step);
-  return exit.side == kNone ? from : section.follow(exit, step.norm(), features.lineSides);
+  return exit.side == kNone ? from
+                            : section.follow(exit, step.norm(), features.lineSides, kLongestWalk);
 }
 
 Place walkAlong(const Mesh& mesh, const Features& features, const Place& from, const Vec3& step) {
@@ -159,6 +164,12 @@ Place walkAlong(const Mesh& mesh, const Features& features, const Place& from, c
     if (next == kNone) break;
     side = next;
     goal = otherEnd(mesh, side, goal);
+    if (visited % kSidesBeforeSkip != kSidesBeforeSkip - 1) continue;
+    const Lines::Walk skipped = features.lines.skipAhead({side, goal, length});
+    side = skipped.side;
+    goal = skipped.goal;
+    length = skipped.length;
+    at = mesh.points[otherEnd(mesh, side, goal)];
   }
   return {at, side};
 }
@@ -169,7 +180,7 @@ Vec3 walkAway(const Mesh& mesh, Index side, double length) {
   const Vec3 middle = (from + to) / 2;
   const Section section(mesh, middle, to - from);
   const Section::Crossing exit = section.exitAfter(side);
-  return exit.side == kNone ? middle : section.follow(exit, length, {}).point;
+  return exit.side == kNone ? middle : section.follow(exit, length, {}, kLongestWalkAway).point;
 }
 
 }  // namespace mmpde

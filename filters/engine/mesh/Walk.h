@@ -42,7 +42,8 @@ Place walkAcross(const Mesh& mesh, const Features& features, const Place& from, 
 /// Goes the length of `step` along a line, in the direction nearer to it. Corners stop the walk.
 Place walkAlong(const Mesh& mesh, const Features& features, const Place& from, const Vec3& step);
 
-/// Where one gets by going `length` from the middle of `side` into its triangle, square to it.
+/// Where one gets by going `length` from the middle of `side` into its triangle, square to it,
+/// or by crossing a few dozen triangles if that is shorter.
 Vec3 walkAway(const Mesh& mesh, Index side, double length);
 
 }  // namespace mmpde
