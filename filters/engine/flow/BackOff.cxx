@@ -6,6 +6,9 @@ namespace mmpde {
 namespace {
 /// A vertex may get ahead of a neighbour that backs off by this part of their distance.
 constexpr double kShear = 0.5;
+/// After this many rounds that part halves with each. A fault that passes from each vertex to the
+/// next is then overtaken, and does not cost a round for each of them.
+constexpr int kPatientRounds = 8;
 /// It is slowed only if it is ahead by this times as much, so that the slowing dies out.
 constexpr float kShearSlack = 1.25F;
 /// A smaller part of a move is not worth trying.
@@ -13,7 +16,8 @@ constexpr double kLeastPart = 0.03;
 }  // namespace
 
 void backOff(const Problem& problem, const Draft& draft, const std::vector<Objection>& objections,
-             const BlockVector& moves, std::vector<float>& parts) {
+             const BlockVector& moves, int round, std::vector<float>& parts) {
+  const double shear = std::ldexp(kShear, -std::max(0, round - kPatientRounds));
   const Mesh& mesh = problem.mesh;
   const std::vector<Vec3>& points = draft.accepted().points;
   std::vector<Index> slowed;
@@ -24,7 +28,7 @@ void backOff(const Problem& problem, const Draft& draft, const std::vector<Objec
   };
   for (const Objection& objection : objections) {
     assert(objection.keep >= 0 && objection.keep < 1);
-    const float part = objection.keep * draft.partOf(objection.vertex);
+    const float part = moves.empty() ? 0 : objection.keep * draft.partOf(objection.vertex);
     slow(objection.vertex, part < kLeastPart ? 0 : part);
   }
 
@@ -35,7 +39,7 @@ void backOff(const Problem& problem, const Draft& draft, const std::vector<Objec
         for (const Index other : mesh.elements[corner / 3]) {
           if (other >= mesh.ownedVertices || parts[other] <= parts[vertex]) continue;
           const double apart = (points[other] - points[vertex]).norm();
-          const auto lead = static_cast<float>(kShear * apart / problem.unit / moves[other].norm());
+          const auto lead = static_cast<float>(shear * apart / problem.unit / moves[other].norm());
           if (parts[vertex] + kShearSlack * lead < parts[other]) slow(other, parts[vertex] + lead);
         }
       }

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "engine/guard/Barrier.h"
+#include <algorithm>
+
+#include "engine/Types.h"
 
 namespace mmpde {
 
@@ -12,25 +14,18 @@ class Damping {
 
   const std::vector<float>& values() const { return values_; }
 
-  /// Raises it if a guard objected or the vertex swung back, and lets it decay if not.
-  void update(Index vertex, std::uint8_t objections, bool swung) {
-    const bool isMild = (objections & ~(kTolerance | kCrossing | kSmallAngle)) == 0;
-    const float least = !isMild ? kFirst : objections != 0 || swung ? kFirstMild : 0;
+  /// Raises it if the vertex met a limit, and lets it decay if not.
+  void update(Index vertex, bool metLimit) {
     float& value = values_[vertex];
-    value = least > 0        ? std::clamp(kRise * value, least, kMost)
-            : value > kLeast ? kDecay * value
-                             : 0;
+    value = metLimit ? std::clamp(kRise * value, kFirst, kMost) : kDecay * value;
   }
 
  private:
-  /// Where it starts. Swinging, and limits that leave the element sound, need only a little.
+  /// Where it starts, and the factors of one step, as in Levenberg and Marquardt's method.
   static constexpr float kFirst = 0.1F;
-  static constexpr float kFirstMild = 0.01F;
-  /// The factors of one step, as in Levenberg and Marquardt's method, and the range.
   static constexpr float kRise = 4;
   static constexpr float kDecay = 0.3F;
-  static constexpr float kLeast = 3e-4F;
-  static constexpr float kMost = 1e3F;
+  static constexpr float kMost = 1e3F;  ///< Keeps it finite.
 
   std::vector<float> values_;
 };

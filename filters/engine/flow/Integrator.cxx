@@ -13,24 +13,18 @@ constexpr int kMostShortenings = 8;
 constexpr double kSufficientDecrease = 0.1;
 /// What is tried of a step that raises the energy.
 constexpr float kBacktrack = 0.3F;
-/// The share of a step's gain that one element may undo, and its fall with each failed step.
+/// The share of a step's gain that one element may undo.
 constexpr double kRiseShare = 0.03;
-constexpr double kRiseDecay = 0.2;
-/// What is left of the barriers' force after a first failed step. After a second, nothing is.
-constexpr float kWeakenedBarriers = 0.2F;
 /// The flat triangles of a source surface make the energy uneven at about this level.
 constexpr double kUnevenness = 5e-3;
 
 /// Rest: no vertex moves this part of an edge, or a step gains less than this part of the energy.
 constexpr double kRestingMove = 1e-3;
 constexpr double kRestingGain = 3e-4;
-/// On facets, vertices go on hopping by this part of an edge for no gain.
-constexpr double kSettledOnFacets = 0.3;
 /// A Newton step on a quadratic gains half of what the gradient promises; this is most of that.
 constexpr double kSmoothGain = 0.3;
-/// Moves that shrink to this part of the last ones are settling.
-constexpr double kSettling = 0.3;
-/// Bounds on the energy that gains are compared with, in that of an even mesh.
+/// Bounds on the energy that gains are compared with, in that of an even mesh. It is negative for
+/// some Theta above 1/2, and a few slivers can make it huge.
 constexpr double kLeastEnergyScale = 0.01;
 constexpr double kMostEnergyScale = 2;
 /// A run that ends with more of its vertices than this kept from folding has stalled.
@@ -49,10 +43,8 @@ Integrator::Integrator(const Problem& problem, Tangents& tangents, Mover& mover,
       quality_(qualityOf(problem, mover.state())) {}
 
 double Integrator::localTime(const Problem& problem) {
-  // A chain's rate is N^2 p (p - 1) (1 - theta) 2 / pi^2, which is N^2 / 10 for the defaults.
-  constexpr double kOnCurves = 5;
   const double count = problem.elementCount;
-  return problem.mesh.dimension == 2 ? 1 / count : kOnCurves / (count * count);
+  return problem.mesh.dimension == 2 ? 1 / count : 1 / (count * count);
 }
 
 Status Integrator::run(Checkpoint& record) {
@@ -85,9 +77,9 @@ Integrator::Stop Integrator::takeStep(Checkpoint& record) {
 
 Integrator::Stop Integrator::solveForMoves() {
   if (!mayGoOn()) return Status::Aborted;
-  step_.assemble(sizes_, barrierForce_);
+  step_.assemble(sizes_, barriersPush_);
   if (!mayGoOn()) return Status::Aborted;
-  if (!step_.solve()) return stalled(Stall::Solver);
+  if (!step_.solve(sizes_)) return stalled(Stall::Solver);
   if (!mayGoOn()) return Status::Aborted;
   return std::nullopt;
 }
@@ -107,10 +99,9 @@ StepResult Integrator::searchLine() {
 
 bool Integrator::reject(const StepResult& result) {
   step_.reject();
-  riseShare_ *= kRiseDecay;
   // The barriers may push back harder than the flow pulls. Without their force they only resist.
-  const bool mayYield = barrierForce_ > 0 && step_.hasContacts();
-  if (mayYield) barrierForce_ = barrierForce_ == 1 ? kWeakenedBarriers : 0;
+  const bool mayYield = barriersPush_ && step_.hasContacts();
+  if (mayYield) barriersPush_ = false;
   return mayYield || std::abs(relative(result.gain)) > kUnevenness;
 }
 
@@ -120,11 +111,10 @@ Integrator::Stop Integrator::conclude(const StepResult& result, Checkpoint& reco
   const bool accepted = isAcceptable(result);
   if (accepted) {
     assert(!std::isnan(result.quality.energy));
-    step_.accept(sizes_, result);
+    step_.accept();
     quality_ = result.quality;
   }
-  sizes_.advance(accepted ? result.error : 0, result.largestMove < kSettling * lastLargestMove_);
-  lastLargestMove_ = result.largestMove;
+  sizes_.advance(accepted ? result.error : 0);
   const double time = sizes_.hasEnded() ? options_.finalTime : sizes_.time() * options_.tau;
   assert(time >= record.history.back().time);
   record.history.push_back({time, quality_});
@@ -135,10 +125,10 @@ Integrator::Stop Integrator::testForRest(const StepResult& result) {
   if (!sizes_.outlastsRelaxation()) return std::nullopt;
   const double fall = mustDescend_ ? quality_.energy - result.quality.energy : result.gain / 2;
   // Near a smooth minimum the steps gain what they promise and shrink fast: they are worth taking.
+  // On facets, vertices go on hopping for no gain.
   const bool isSmooth = fall > kSmoothGain * result.gain && !step_.hasContacts();
   const bool isFaceted = problem_.mesh.dimension == 2 && problem_.surface.isCarrier();
-  const bool hasSettled = result.largestMove < (isFaceted ? kSettledOnFacets : kRestingMove);
-  const bool gainsLittle = relative(fall) < kRestingGain && (hasSettled || !isSmooth);
+  const bool gainsLittle = relative(fall) < kRestingGain && (isFaceted || !isSmooth);
   if (result.largestMove >= kRestingMove && !gainsLittle) return std::nullopt;
   if (isBlocked()) return stalled(Stall::Folds);
   const bool isStuck = !isAcceptable(result) && relative(result.gain) > kUnevenness;
@@ -154,7 +144,11 @@ double Integrator::relative(double change) const {
   return change / std::clamp(quality_.energy, kLeastEnergyScale * even, kMostEnergyScale * even);
 }
 
-bool Integrator::isBlocked() const { return step_.fractionHeld(kDamage) > kMostBlocked; }
+// Where vertices crowd on a soft edge, it sharpens as far as the tolerance lets it. That is rest.
+bool Integrator::isBlocked() const {
+  const double folding = step_.fractionHeld(kDamage);
+  return folding > kMostBlocked && folding > heldByTolerance();
+}
 
 bool Integrator::mayGoOn() const {
   return !problem_.mesh.partition.any(options_.progress && !options_.progress(fractionDone()));

@@ -53,9 +53,8 @@ class Integrator {
   Step step_;
   Quality quality_;
   Stall stall_ = Stall::None;
-  float barrierForce_ = 1;
+  bool barriersPush_ = true;
   double riseShare_ = 0;
-  double lastLargestMove_ = 0;
 };
 
 }  // namespace mmpde

@@ -8,10 +8,6 @@
 #include "engine/flow/BackOff.h"
 
 namespace mmpde {
-namespace {
-/// After this many rounds, a vertex that is objected to stays where it was.
-constexpr int kPatientRounds = 12;
-}  // namespace
 
 Mover::Mover(const Problem& problem, const Tangents& tangents, State& state, const Guards& guards,
              Profile& profile)
@@ -43,12 +39,12 @@ void Mover::tryMoves(const BlockVector& moves, std::vector<float>& parts, Purpos
   problem_.features.partners.takeMost(parts);
   mesh_.partition.share(parts);
   begin(walk, parts, purpose, mostRise);
-  backOffUntilAllowed(moves, parts, kPatientRounds);
+  backOffUntilAllowed(moves, parts);
 }
 
 void Mover::tryPlaces(Draft::Placer placer, std::vector<float>& parts, Purpose purpose) {
   begin(std::move(placer), parts, purpose, kAnyRise);
-  backOffUntilAllowed({}, parts, 0);
+  backOffUntilAllowed({}, parts);
 }
 
 bool Mover::tryWhole(Draft::Placer placer, Purpose purpose) {
@@ -68,16 +64,12 @@ void Mover::begin(Draft::Placer placer, const std::vector<float>& parts, Purpose
   profile_.book(Profile::Walk);
 }
 
-void Mover::backOffUntilAllowed(const BlockVector& moves, std::vector<float>& parts,
-                                int patientRounds) {
+void Mover::backOffUntilAllowed(const BlockVector& moves, std::vector<float>& parts) {
   std::vector<Objection> objections;
   for (int round = 0; !isAllowed(objections); ++round, ++profile_.guardRounds) {
-    for (Objection& objection : objections) {
-      objections_[objection.vertex] |= objection.limit;
-      if (round >= patientRounds) objection.keep = 0;
-    }
+    for (const Objection& objection : objections) objections_[objection.vertex] |= objection.limit;
     problem_.ring.unite(objections_);
-    backOff(problem_, draft_, objections, moves, parts);
+    backOff(problem_, draft_, objections, moves, round, parts);
     if (!draft_.revise(parts)) {
       // All that were blamed are at rest already, so only the accepted state is known to be sound.
       wasWithdrawn_ = true;

@@ -46,7 +46,7 @@ class Mover {
  private:
   void begin(Draft::Placer placer, const std::vector<float>& parts, Purpose purpose,
              double mostRise);
-  void backOffUntilAllowed(const BlockVector& moves, std::vector<float>& parts, int patientRounds);
+  void backOffUntilAllowed(const BlockVector& moves, std::vector<float>& parts);
   /// Asks one guard after another, up to the first that objects on any process.
   bool isAllowed(std::vector<Objection>& objections);
   std::vector<Objection> ask(std::size_t guard);

@@ -8,10 +8,8 @@ namespace {
 
 /// The next step makes up for what a loose solve leaves.
 constexpr double kLooseSolve = 0.25;
-/// Stiff barriers on many vertices fool the test for a loose solve. On a small mesh, a tight one
-/// takes only milliseconds.
+/// On a small mesh a tight one takes only milliseconds, and ends lower where the tolerance acts.
 constexpr double kTightSolve = 0.02;
-constexpr double kManyContacts = 0.05;
 constexpr double kFewVertices = 4000;
 /// A walk that gets less far in its direction than this has met a dead end.
 constexpr double kShortWalk = 0.5;
@@ -19,15 +17,11 @@ constexpr double kShortWalk = 0.5;
 /// overshoots on steps that grow, and is stable only up to the ratio below.
 constexpr double kSecondOrder = 0.75;
 constexpr double kMostStableRatio = 2.3;
-/// A move below this part of the typical one is left out, and with it all work on that region.
-constexpr double kStill = 1e-3;
 /// What single precision leaves of a gradient that is zero, and how far that moves a vertex in a
 /// step of kNoisyStep or more, in edges.
 constexpr float kGradientNoise = 1e-5F;
 constexpr double kMoveNoise = 1e-7;
 constexpr double kNoisyStep = 1e-3;
-/// A vertex that undoes this part of its last move oscillates.
-constexpr float kSwingBack = 0.5F;
 /// Masses outside this range would leave that of single precision in the solver.
 constexpr double kLeastMass = 1e-20;
 constexpr double kMostMass = 1e25;
@@ -61,9 +55,10 @@ Step::Step(const Problem& problem, Tangents& tangents, Mover& mover, Profile& pr
       damping_(mesh_.ownedVertices),
       push_(largeVector<Vec2>(mesh_.ownedVertices, Vec2::Zero())),
       parts_(mesh_.points.size()),
+      squaredMoves_(mesh_.ownedVertices),
       lastMoves_(largeVector<Eigen::Vector3f>(mesh_.ownedVertices, Eigen::Vector3f::Zero())) {}
 
-void Step::assemble(const StepSizes& sizes, float barrierForce) {
+void Step::assemble(const StepSizes& sizes, bool barriersPush) {
   const State& state = mover_.state();
   tangents_.update(problem_, state);
   const double ratio = sizes.ratio();
@@ -83,7 +78,7 @@ void Step::assemble(const StepSizes& sizes, float barrierForce) {
   profile_.book(Profile::Frames);
 
   contacts_ = mover_.contacts(sizes.time() == 0);
-  for (Contact& contact : contacts_) contact.force *= barrierForce;
+  for (Contact& contact : contacts_) contact.force = barriersPush ? contact.force : 0;
 
   equation_->assemble({state, followsAccepted_ ? mover_.trial() : state, tangents_.frames(),
                        contacts_, masses_, damping_.values(), push_});
@@ -91,9 +86,10 @@ void Step::assemble(const StepSizes& sizes, float barrierForce) {
   profile_.book(Profile::Assembly);
 }
 
-bool Step::solve() {
-  const double contacts = mesh_.partition.sum(static_cast<double>(contacts_.size()));
-  const bool isTight = vertexCount_ < kFewVertices || contacts > kManyContacts * vertexCount_;
+bool Step::solve(const StepSizes& sizes) {
+  // The last steps of a short run have none after them to make up for a loose solve.
+  const bool needsAccuracy = !sizes.outlastsRelaxation() && sizes.allowedError() < kLooseSolve;
+  const bool isTight = needsAccuracy || vertexCount_ < kFewVertices;
   const int iterations = equation_->solve(isTight ? kTightSolve : kLooseSolve, moves_);
   profile_.solverIterations += iterations;
   ++profile_.solves;
@@ -105,7 +101,7 @@ bool Step::solve() {
   return !mesh_.partition.any(maxOver(mesh_.ownedVertices, 0, isPushed) > 0);
 }
 
-double Step::squaredRelativeMove(Index vertex) const {
+float Step::squaredRelativeMove(Index vertex) const {
   const float extent = mover_.state().measures[*mesh_.fan(vertex).first / 3].extent;
   const float squared =
       moves_[vertex].squaredNorm() / (mesh_.dimension == 2 ? 2 * extent : extent * extent);
@@ -113,20 +109,12 @@ double Step::squaredRelativeMove(Index vertex) const {
 }
 
 StepResult Step::attempt(const StepSizes& sizes, float part, double riseShare) {
-  const auto sum = [&](const auto& term) {
-    return mesh_.partition.sum(sumOver(mesh_.ownedVertices, term));
-  };
-  const double typical = sum([&](Index vertex) {
-                           parts_[vertex] = static_cast<float>(squaredRelativeMove(vertex));
-                           return parts_[vertex];
-                         }) /
-                         vertexCount_;
   const double noise = kMoveNoise * std::min(1.0, sizes.step() / kNoisyStep);
-  const double still = std::max(kStill * kStill * std::min(typical, 1.0), noise * noise);
-  const double promised = sum([&](Index vertex) {
-    parts_[vertex] = parts_[vertex] > still ? part : 0;
+  const double promised = mesh_.partition.sum(sumOver(mesh_.ownedVertices, [&](Index vertex) {
+    squaredMoves_[vertex] = squaredRelativeMove(vertex);
+    parts_[vertex] = squaredMoves_[vertex] > noise * noise ? part : 0;
     return parts_[vertex] > 0 ? -part * equation_->gradient()[vertex].dot(moves_[vertex]) : 0;
-  });
+  }));
   profile_.book(Profile::Control);
   mover_.tryMoves(moves_, parts_, Purpose::Flow, riseShare > 0 ? riseShare * promised : kAnyRise);
   return judge(sizes);
@@ -148,7 +136,7 @@ StepResult Step::judge(const StepSizes& sizes) const {
     const double part = parts_[vertex];
     join(totals, {move.squaredNorm(), surprise.squaredNorm(), distance.squaredNorm(),
                   part > 0 ? -part * equation_->gradient()[vertex].dot(moves_[vertex]) : 0,
-                  part * part * squaredRelativeMove(vertex)});
+                  part * part * squaredMoves_[vertex]});
   };
   Totals totals = reduce(mesh_.ownedVertices, Totals{}, add, join);
   mesh_.partition.sum(totals.data(), kLargest);
@@ -160,7 +148,6 @@ StepResult Step::judge(const StepSizes& sizes) const {
       std::min(ratio / (1 + ratio) * std::sqrt(totals[kSurprise]), std::sqrt(totals[kMove]) / 2);
   result.error = totals[kDistance] > 0 ? error / std::sqrt(totals[kDistance]) : 0;
   result.gain = totals[kGain] * problem_.energy.factor() / problem_.elementCount;
-  result.squaredMove = totals[kMove] / vertexCount_;
   result.largestMove = std::sqrt(mesh_.partition.max(totals[kLargest]));
   return result;
 }
@@ -172,17 +159,12 @@ std::uint8_t Step::limitsMetBy(Index vertex) const {
   return mover_.objections()[vertex] | (fellShort ? kDeadEnd : kNoLimit);
 }
 
-void Step::accept(const StepSizes& sizes, const StepResult& result) {
+void Step::accept() {
   const State &before = mover_.state(), &after = mover_.trial();
-  const bool isNewton = sizes.outlastsRelaxation();
   forEach(mesh_.ownedVertices, [&](Index vertex) {
-    const Eigen::Vector3f move =
+    damping_.update(vertex, limitsMetBy(vertex) != kNoLimit);
+    lastMoves_[vertex] =
         ((after.points[vertex] - before.points[vertex]) * (1 / problem_.unit)).cast<float>();
-    const Eigen::Vector3f& last = lastMoves_[vertex];
-    const bool swung = isNewton && move.dot(last) < -kSwingBack * last.squaredNorm() &&
-                       move.squaredNorm() > result.squaredMove;
-    damping_.update(vertex, limitsMetBy(vertex), swung);
-    lastMoves_[vertex] = move;
   });
   mover_.accept();
   followsAccepted_ = true;
@@ -191,9 +173,7 @@ void Step::accept(const StepSizes& sizes, const StepResult& result) {
 
 void Step::reject() {
   forEach(mesh_.ownedVertices, [&](Index vertex) {
-    if (const std::uint8_t objections = limitsMetBy(vertex)) {
-      damping_.update(vertex, objections, false);
-    }
+    if (limitsMetBy(vertex) != kNoLimit) damping_.update(vertex, true);
     lastMoves_[vertex].setZero();
   });
 }

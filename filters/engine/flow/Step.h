@@ -12,7 +12,6 @@ struct StepResult {
   Quality quality;
   double error = 0;        ///< The step's, over the distance moved since the start.
   double gain = 0;         ///< The fall in energy that the gradient predicts.
-  double squaredMove = 0;  ///< The mean, in Problem::unit.
   double largestMove = 0;  ///< In the edges around the vertex.
 };
 
@@ -21,16 +20,16 @@ class Step {
  public:
   Step(const Problem& problem, Tangents& tangents, Mover& mover, Profile& profile);
 
-  /// Sets up the equations. `barrierForce` scales the barriers' push, but not their resistance.
-  void assemble(const StepSizes& sizes, float barrierForce);
+  /// Sets up the equations. Barriers that do not push still resist.
+  void assemble(const StepSizes& sizes, bool barriersPush);
   /// False if the solver broke down.
-  bool solve();
+  bool solve(const StepSizes& sizes);
   /// Has the mover try `part` of the moves. With a `riseShare`, no element may undo more than that
   /// share of the gain that the whole step promises.
   StepResult attempt(const StepSizes& sizes, float part, double riseShare);
 
   /// Both learn from the last attempt for the next step.
-  void accept(const StepSizes& sizes, const StepResult& result);
+  void accept();
   void reject();
 
   /// Whether any barrier was at work, on any process.
@@ -39,7 +38,7 @@ class Step {
   double fractionHeld(Limit limit) const;
 
  private:
-  double squaredRelativeMove(Index vertex) const;
+  float squaredRelativeMove(Index vertex) const;
   std::uint8_t limitsMetBy(Index vertex) const;
   StepResult judge(const StepSizes& sizes) const;
 
@@ -57,6 +56,7 @@ class Step {
   BlockVector push_;
   BlockVector moves_;
   std::vector<float> parts_;
+  std::vector<float> squaredMoves_;         ///< In the edges around each vertex.
   std::vector<Eigen::Vector3f> lastMoves_;  ///< In space, in Problem::unit.
   bool followsAccepted_ = false;            ///< The mover's trial is still the previous state.
 };

@@ -14,16 +14,11 @@ constexpr double kError = 0.04;
 /// A step that errs by this times as much is taken again, this times as long.
 constexpr double kRejectedError = 4;
 constexpr double kShortening = 1.0 / 3;
-/// From one step to the next: the least factor, the largest, and the largest for Newton's steps,
-/// before and after they begin to settle.
-constexpr double kLeastGrowth = 0.7;
+/// The largest factor from one step to the next, and that for Newton's steps.
 constexpr double kGrowth = 4;
 constexpr double kNewtonGrowth = 1.15;
-constexpr double kSettlingGrowth = 2;
 /// The first step's part of the run.
 constexpr double kFirstPart = 1e-3;
-/// A step is stretched by up to this to reach the end.
-constexpr double kLastStretch = 1.1;
 /// All is at rest by then, and the masses of a longer step would underflow.
 constexpr double kLongestRun = 1e30;
 /// For the progress bar: most runs rest a step or two after the relaxation time.
@@ -58,14 +53,12 @@ void StepSizes::shorten() { plan(step_ * kShortening); }
 
 // A step longer than the relaxation time is Newton's, and what is left to do after it is due to the
 // linearisation. Time must not run out before that is done.
-void StepSizes::advance(double error, bool isSettling) {
-  const double most = !outlastsRelaxation() ? kGrowth
-                      : isSettling          ? kSettlingGrowth
-                                            : kNewtonGrowth;
+void StepSizes::advance(double error) {
+  const double most = outlastsRelaxation() ? kNewtonGrowth : kGrowth;
   const double growth = error > 0 ? std::sqrt(allowedError() / error) : most;
   time_ = step_ >= finalTime_ - time_ ? finalTime_ : time_ + step_;
   previousStep_ = step_;
-  plan(step_ * std::clamp(growth, kLeastGrowth, most));
+  plan(step_ * std::min(growth, most));
 
   // Steps take about equal time.
   const double end = std::min(finalTime_, kUsualEnd * kRelaxed);
@@ -77,7 +70,7 @@ void StepSizes::advance(double error, bool isSettling) {
 void StepSizes::plan(double step) {
   assert(step > 0 || hasEnded());
   const double left = finalTime_ - time_;
-  step_ = left <= kLastStretch * step ? left : std::min(step, left / 2);
+  step_ = left <= step ? left : std::min(step, left / 2);
 }
 
 }  // namespace mmpde

@@ -20,14 +20,13 @@ class StepSizes {
   bool outlastsRelaxation() const;
   double fractionDone() const { return fractionDone_; }
 
-  /// `error` is the step's, over the distance that the vertices have moved.
+  /// A step's error is measured over the distance that the vertices have moved.
+  double allowedError() const;
   bool isTooLarge(double error) const;
   void shorten();
-  /// `isSettling`: the moves were much shorter than those of the step before.
-  void advance(double error, bool isSettling);
+  void advance(double error);
 
  private:
-  double allowedError() const;
   void plan(double step);
 
   double finalTime_;

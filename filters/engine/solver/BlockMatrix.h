@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstring>
 #include <vector>
 
 #include "engine/mesh/Partition.h"
@@ -27,8 +28,20 @@ struct Frame {
 };
 
 /// The four products of `block` times `x`; sums of them are finished by rowSums().
-inline Block products(Block block, const Vec2& x) { return block * Block{x[0], x[1], x[0], x[1]}; }
-inline Vec2 rowSums(Block terms) { return {terms[0] + terms[1], terms[2] + terms[3]}; }
+inline Block products(Block block, const Vec2& x) {
+  // As one number of twice the width, both halves are loaded and repeated by one instruction.
+  using Halves = std::uint64_t __attribute__((vector_size(16)));
+  std::uint64_t both = 0;
+  std::memcpy(&both, x.data(), sizeof both);
+  return block * reinterpret_cast<Block>(Halves{both, both});
+}
+inline Vec2 rowSums(Block terms) {
+  const Block sums =
+      Block{terms[0], terms[2], terms[0], terms[2]} + Block{terms[1], terms[3], terms[1], terms[3]};
+  Vec2 result;
+  std::memcpy(result.data(), &sums, 2 * sizeof(float));
+  return result;
+}
 inline Vec2 times(Block block, const Vec2& x) { return rowSums(products(block, x)); }
 inline Block transposed(Block a) { return Block{a[0], a[2], a[1], a[3]}; }
 inline Block times(Block a, Block b) {

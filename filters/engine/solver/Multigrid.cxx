@@ -36,10 +36,17 @@ void Multigrid::update(const std::vector<Frame>& frames, const std::vector<float
   if (guess_.empty()) {
     inverseDiagonal_ = largeVector<Block>(matrix_.rowCount());
     guess_ = largeVector<Vec2>(matrix_.columnCount, Vec2::Zero());
+    meetsOtherChunk_.resize(matrix_.rowCount());
+    forEachChunk(matrix_.rowCount(), [&](Index begin, Index end) {
+      for (Index row = begin; row < end; ++row) {
+        meetsOtherChunk_[row] = matrix_.columns[matrix_.rowStart[row]] < begin ||
+                                matrix_.columns[matrix_.rowStart[row + 1] - 1] >= end;
+      }
+    });
   }
   forEach(matrix_.rowCount(), [&](Index row) {
     inverseDiagonal_[row] = inverseOf(matrix_.blocks[matrix_.diagonalSlot[row]]) *
-                            (meetsOtherChunk(row) ? 1 / kBorderDamping : 1);
+                            (meetsOtherChunk_[row] ? 1 / kBorderDamping : 1);
   });
   usesCoarse_ = needsCoarser(masses);
   if (usesCoarse_ && !coarse_) {
@@ -137,7 +144,7 @@ void Multigrid::sweepBackward(const BlockVector& b, BlockVector& x) const {
     for (Index row = end - 1; row >= begin; --row) {
       const Index first = matrix_.rowStart[row], last = matrix_.rowStart[row + 1];
       Block sum{};
-      if (!meetsOtherChunk(row)) {
+      if (!meetsOtherChunk_[row]) {
         for (Index slot = last - 1; slot >= first; --slot) {
           sum += products(matrix_.blocks[slot], x[matrix_.columns[slot]]);
         }
@@ -163,7 +170,7 @@ void Multigrid::restrictResidual() {
       if (group == kNone) continue;
       Block left =
           matrix_.productsOver(matrix_.diagonalSlot[row] + 1, matrix_.rowStart[row + 1], guess_);
-      if (meetsOtherChunk(row)) {
+      if (meetsOtherChunk_[row]) {
         for (Index slot = matrix_.rowStart[row]; matrix_.columns[slot] < begin; ++slot) {
           left += products(matrix_.blocks[slot], guess_[matrix_.columns[slot]]);
         }
@@ -173,13 +180,6 @@ void Multigrid::restrictResidual() {
       coarse.b[group] -= times(transposed(coarse.prolongation[row]), rowSums(left));
     }
   });
-}
-
-bool Multigrid::meetsOtherChunk(Index row) const {
-  const Index begin = row - row % kChunkSize,
-              end = std::min(begin + kChunkSize, matrix_.rowCount());
-  return matrix_.columns[matrix_.rowStart[row]] < begin ||
-         matrix_.columns[matrix_.rowStart[row + 1] - 1] >= end;
 }
 
 }  // namespace mmpde

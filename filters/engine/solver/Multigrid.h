@@ -27,7 +27,6 @@ class Multigrid {
   void sweepForward(const BlockVector& b);
   void sweepBackward(const BlockVector& b, BlockVector& x) const;
   void restrictResidual();
-  bool meetsOtherChunk(Index row) const;
 
   struct Coarse {
     BlockMatrix matrix;
@@ -43,6 +42,7 @@ class Multigrid {
   const BlockMatrix& matrix_;
   int depth_ = 0;
   std::vector<Block> inverseDiagonal_;
+  Flags meetsOtherChunk_;  ///< For each row.
   BlockVector guess_;
   std::unique_ptr<Coarse> coarse_;
   bool usesCoarse_ = false;
