@@ -1,8 +1,8 @@
 #include <gtest/gtest.h>
 
-#include <Eigen/Dense>
-
 #include "Promises.h"
+#include "engine/Threads.h"
+#include "engine/energy/PaperForm.h"
 #include "engine/flow/StepEquation.h"
 #include "engine/flow/Tangents.h"
 
@@ -27,61 +27,59 @@ class WavyMetric final : public Metric {
   Form form_;
 };
 
-/// The paper's I, with each element's metric linear over the input's element.
-class PaperEnergy {
+/// The paper's sums over a whole mesh.
+template <int m>
+class PaperFlow {
  public:
-  PaperEnergy(const Mesh& mesh, const WavyMetric& metric, double theta, double p)
+  PaperFlow(const Mesh& mesh, const WavyMetric& metric, double theta, double p)
       : mesh_(mesh), metric_(metric), theta_(theta), p_(p) {
     double total = 0;
-    for (const auto& element : mesh.elements) total += sizeAndAlignment(mesh.points, element).first;
-    scale_ = std::pow(total, -2.0 / mesh.dimension);
-  }
-
-  double operator()(const std::vector<Vec3>& points) const {
-    const double m = mesh_.dimension, count = mesh_.elementCount();
-    double sum = 0;
-    for (const auto& element : mesh_.elements) {
-      const auto [size, alignment] = sizeAndAlignment(points, element);
-      sum += std::pow(m, p_ * m / 2) * std::pow(count * size, 1 - p_) *
-             (theta_ * std::pow(alignment, p_ * m / 2) + 1 - 2 * theta_);
+    for (const auto& v : mesh.elements) {
+      Eigen::Matrix<double, 3, m> edges;
+      for (int j = 0; j < m; ++j) edges.col(j) = mesh.points[v[j + 1]] - mesh.points[v[0]];
+      Tensor mean = Tensor::Zero();
+      for (int j = 0; j <= m; ++j) mean += metricAt(mesh.points[v[j]]) / (m + 1);
+      total += std::sqrt((edges.transpose() * mean * edges).determinant()) / m;
     }
-    return sum / count;
+    scale_ = std::pow(total, -2.0 / m);
   }
 
-  /// dx/dt along the unit vector `axis`, for tau = 1.
-  double velocity(Index vertex, const Vec3& axis, const Eigen::MatrixXd& tangentSpace) const {
-    const Tensor metric = scale_ * metric_.tensor({mesh_.points[vertex]});
-    const double determinant = (tangentSpace.transpose() * metric * tangentSpace).determinant();
-    const double mobility = std::pow(determinant, -1.0 / mesh_.dimension) / (kPi * kPi);
-    return -mesh_.elementCount() * mobility * slope(vertex, axis);
+  double energy() const {
+    double sum = 0;
+    for (const auto& v : mesh_.elements) sum += formOf(mesh_.points, v).energy();
+    return sum;
   }
 
-  double slope(Index vertex, const Vec3& axis) const {
-    constexpr double kNudge = 1e-6;
-    std::vector<Vec3> ahead = mesh_.points, behind = mesh_.points;
-    ahead[vertex] += kNudge * axis;
-    behind[vertex] -= kNudge * axis;
-    return ((*this)(ahead) - (*this)(behind)) / (2 * kNudge);
+  std::vector<Vec3> gradient(const std::vector<Vec3>& points) const {
+    std::vector<Vec3> sums(points.size(), Vec3::Zero());
+    for (const auto& v : mesh_.elements) {
+      const PaperForm<m> form = formOf(points, v);
+      for (int j = 0; j <= m; ++j) sums[v[j]] += form.gradient(j);
+    }
+    return sums;
+  }
+
+  /// dx/dt for tau = 1.
+  Vec3 velocity(const Vec3& point, const Frame& frame, const Vec3& gradient) const {
+    if (frame.isHeld()) return Vec3::Zero();
+    Eigen::Matrix<double, 3, m> space;
+    for (int k = 0; k < m; ++k) space.col(k) = frame.toSpace(Vec2::Unit(k));
+    const double determinant = (space.transpose() * metricAt(point) * space).determinant();
+    const double mobility = std::pow(determinant, -1.0 / m) / (kPi * kPi);
+    return -mesh_.elementCount() * mobility * space * (space.transpose() * gradient);
   }
 
  private:
-  std::pair<double, double> sizeAndAlignment(const std::vector<Vec3>& points,
-                                             const std::array<Index, 3>& v) const {
-    const int m = mesh_.dimension;
-    Eigen::MatrixXd edges(3, m), inputEdges(3, m);
-    Vec3 centre = points[v[0]];
-    for (int k = 0; k < m; ++k) {
-      edges.col(k) = points[v[k + 1]] - points[v[0]];
-      inputEdges.col(k) = mesh_.points[v[k + 1]] - mesh_.points[v[0]];
-      centre += edges.col(k) / (m + 1);
+  Tensor metricAt(const Vec3& point) const { return scale_ * metric_.tensor({point}); }
+
+  PaperForm<m> formOf(const std::vector<Vec3>& points, const std::array<Index, 3>& v) const {
+    std::array<Vec3, m + 1> x;
+    std::array<Tensor, m + 1> metrics;
+    for (int j = 0; j <= m; ++j) {
+      x[j] = points[v[j]];
+      metrics[j] = metricAt(x[j]);
     }
-    const Eigen::VectorXd weights = (inputEdges.transpose() * inputEdges).inverse() *
-                                    inputEdges.transpose() * (centre - mesh_.points[v[0]]);
-    Tensor mean = (1 - weights.sum()) * metric_.tensor({mesh_.points[v[0]]});
-    for (int k = 0; k < m; ++k) mean += weights[k] * metric_.tensor({mesh_.points[v[k + 1]]});
-    const Eigen::MatrixXd gram = scale_ * edges.transpose() * mean * edges;
-    const double size = std::sqrt(gram.determinant()) / m;
-    return {size, m == 1 ? 1 : (gram.trace() - gram(0, 1)) / (2 * std::sqrt(3.0) * size)};
+    return {x, metrics, 1.0 / mesh_.elementCount(), theta_, p_};
   }
 
   const Mesh& mesh_;
@@ -89,6 +87,38 @@ class PaperEnergy {
   double theta_, p_;
   double scale_ = 1;
 };
+
+/// With a metric that is linear over the element, and constant across it.
+template <int m>
+void expectGradientOfEnergy(const std::array<Vec3, m + 1>& x, const Vec3& inElement) {
+  const Vec3 axis(0.3, 0.5, -0.2);
+  const auto formAt = [&](const std::array<Vec3, m + 1>& corners) {
+    std::array<Tensor, m + 1> metrics;
+    for (int j = 0; j <= m; ++j) {
+      metrics[j] =
+          2 * Tensor::Identity() + (1 + corners[j].dot(inElement)) * axis * axis.transpose();
+    }
+    return PaperForm<m>(corners, metrics, 0.7, 0.2, 1.8);
+  };
+  for (int j = 0; j <= m; ++j) {
+    for (int k = 0; k < 3; ++k) {
+      constexpr double kNudge = 1e-6;
+      auto ahead = x, behind = x;
+      ahead[j][k] += kNudge;
+      behind[j][k] -= kNudge;
+      EXPECT_NEAR(formAt(x).gradient(j)[k],
+                  (formAt(ahead).energy() - formAt(behind).energy()) / (2 * kNudge), 1e-8);
+    }
+    const Vec3 n = axis.normalized();
+    EXPECT_LT((formAt(x).velocity(j, n) - n.cross(n.cross(formAt(x).gradient(j)))).norm(), 1e-14);
+  }
+}
+
+TEST(Energy, ThePlainFormMatchesFiniteDifferences) {
+  const Vec3 a(0.1, 0.2, 0.3), b(1, 0.1, 0.6), c(0.3, 0.8, -0.2);
+  expectGradientOfEnergy<1>({a, b}, 3 * (b - a));
+  expectGradientOfEnergy<2>({a, b, c}, 3 * (b - a) + 2 * (c - a));
+}
 
 InputMesh unevenArc() {
   std::vector<Vec3> points;
@@ -99,13 +129,15 @@ InputMesh unevenArc() {
   return polyline(points);
 }
 
+template <int m>
 void expectPaperVelocities(const InputMesh& input, Metric::Form form, double theta, double p) {
   FeatureOptions smooth;
   smooth.features = LineRule::Ignore;
   const Setting setting(input, smooth, [](const Vec3& x) { return x.squaredNorm() - 1; });
   const Mesh& mesh = setting.mesh;
   const WavyMetric metric(form);
-  const PaperEnergy energy(mesh, metric, theta, p);
+  const PaperFlow<m> paper(mesh, metric, theta, p);
+  const std::vector<Vec3> gradient = paper.gradient(mesh.points);
   FlowOptions options;
   options.theta = theta;
   options.p = p;
@@ -113,7 +145,7 @@ void expectPaperVelocities(const InputMesh& input, Metric::Form form, double the
   options.finalTime = 1e-3 * std::pow(10, -p);
   options.shapeTolerance = 1;
   const FlowResult result = setting.run(options, metric);
-  EXPECT_NEAR(result.initial.energy / energy(mesh.points), 1, 1e-6);
+  EXPECT_NEAR(result.initial.energy / paper.energy(), 1, 1e-6);
 
   Problem problem{mesh, setting.features, *setting.surface, metric, {theta, p, mesh.dimension}};
   const State state = inputState(problem, [](Index) { return Vec3::UnitZ(); });
@@ -121,15 +153,8 @@ void expectPaperVelocities(const InputMesh& input, Metric::Form form, double the
   tangents.update(problem, state);
   double error = 0, size = 0;
   for (Index vertex = 0; vertex < mesh.vertexCount(); ++vertex) {
-    const Frame& frame = tangents.frames()[vertex];
-    if (frame.isHeld()) continue;
-    Eigen::MatrixXd space(3, mesh.dimension);
-    space.col(0) = frame.u.cast<double>();
-    if (mesh.dimension == 2) space.col(1) = frame.v.cast<double>();
-    Vec3 expected = Vec3::Zero();
-    for (int k = 0; k < mesh.dimension; ++k) {
-      expected += energy.velocity(vertex, space.col(k), space) * space.col(k);
-    }
+    const Vec3 expected =
+        paper.velocity(mesh.points[vertex], tangents.frames()[vertex], gradient[vertex]);
     const Vec3 got = (result.sites[vertex].position - mesh.points[vertex]) / options.finalTime;
     error += (got - expected).squaredNorm();
     size += expected.squaredNorm();
@@ -145,21 +170,54 @@ void expectPaperVelocities(const InputMesh& input, Metric::Form form, double the
   for (Index vertex = 0; vertex < mesh.vertexCount(); ++vertex) {
     for (int k = 0; k < 2; ++k) {
       const double expected =
-          energy.slope(vertex, tangents.frames()[vertex].toSpace(Vec2::Unit(k)));
+          gradient[vertex].dot(tangents.frames()[vertex].toSpace(Vec2::Unit(k)));
       ASSERT_NEAR(scale * equation->gradient()[vertex][k], expected,
                   1e-4 * (scale + std::abs(expected)));
     }
   }
 }
 
-TEST(Energy, VelocitiesMatchFiniteDifferences) {
+TEST(Energy, TheFastFormsMatchThePlainOne) {
   for (const auto form : {Metric::Form::Uniform, Metric::Form::Scalar, Metric::Form::Tensor}) {
     for (const auto& [theta, p] : {std::pair(1.0 / 3, 1.5), {0.1, 2.5}, {0.9, 1.2}}) {
       SCOPED_TRACE(testing::Message() << "form " << static_cast<int>(form) << ", p " << p);
-      expectPaperVelocities(icosphere(1, 0.15), form, theta, p);
-      expectPaperVelocities(unevenArc(), form, theta, p);
+      expectPaperVelocities<2>(icosphere(1, 0.15), form, theta, p);
+      expectPaperVelocities<1>(unevenArc(), form, theta, p);
     }
   }
+}
+
+// With 4,225 vertices the linear solves are loose.
+TEST(Energy, ALargeMeshOnTwoThreadsFollowsExplicitStepsOfThePlainForm) {
+  const auto warped = [](double u, double v) {
+    const double bump = 0.04 * std::sin(2 * kPi * u) * std::sin(2 * kPi * v);
+    return Vec3(u + bump, v + bump / 2, 0);
+  };
+  FeatureOptions fixed;
+  fixed.boundary = LineRule::Fixed;
+  const Setting setting(grid(64, 64, warped, {false, false, 0.1}), fixed);
+  const Mesh& mesh = setting.mesh;
+  const WavyMetric metric(Metric::Form::Scalar);
+  FlowOptions options;
+  options.tau = 1;
+  options.finalTime = 0.008;
+  FlowResult result;
+  withThreads(2, [&] { result = setting.run(options, metric); });
+
+  const PaperFlow<2> paper(mesh, metric, options.theta, options.p);
+  const Frame plane{Eigen::Vector3f::UnitX(), Eigen::Vector3f::UnitY()};
+  std::vector<Vec3> points = mesh.points;
+  constexpr int kSteps = 1000;
+  for (int step = 0; step < kSteps; ++step) {
+    const std::vector<Vec3> gradient = paper.gradient(points);
+    for (Index v = 0; v < mesh.vertexCount(); ++v) {
+      if (setting.features.kinds[v] == VertexKind::Held) continue;
+      points[v] += options.finalTime / kSteps * paper.velocity(points[v], plane, gradient[v]);
+    }
+  }
+  const double moved = rmsDistance(points, mesh.points);
+  EXPECT_GT(moved, 0.1 / 64);
+  EXPECT_LT(rmsDistance(positionsOf(result), points) / moved, 0.05);
 }
 
 }  // namespace
