@@ -138,7 +138,7 @@ void expectPaperVelocities(const InputMesh& input, Metric::Form form, double the
   const WavyMetric metric(form);
   const PaperFlow<m> paper(mesh, metric, theta, p);
   const std::vector<Vec3> gradient = paper.gradient(mesh.points);
-  FlowOptions options;
+  RunOptions options;
   options.theta = theta;
   options.p = p;
   options.tau = 1;
@@ -198,7 +198,7 @@ TEST(Energy, ALargeMeshOnTwoThreadsFollowsExplicitStepsOfThePlainForm) {
   const Setting setting(grid(64, 64, warped, {false, false, 0.1}), fixed);
   const Mesh& mesh = setting.mesh;
   const WavyMetric metric(Metric::Form::Scalar);
-  FlowOptions options;
+  RunOptions options;
   options.tau = 1;
   options.finalTime = 0.008;
   FlowResult result;

@@ -15,8 +15,8 @@ FeatureOptions withoutCreases() {
   return options;
 }
 
-FlowOptions withTolerance(double tolerance) {
-  FlowOptions options;
+RunOptions withTolerance(double tolerance) {
+  RunOptions options;
   options.shapeTolerance = tolerance;
   return options;
 }
@@ -72,7 +72,7 @@ TEST(Flow, PassesThroughTheLemniscatesCrossing) {
 
 TEST(Flow, TellsRestFromFinalTimeFromAStall) {
   const Setting setting(torus(40, 20, 0.2), withoutCreases(), onRing);
-  FlowOptions options;
+  RunOptions options;
   EXPECT_EQ(setting.run(options).status, Status::Converged);
   options.finalTime = 1e-4;
   const FlowResult early = setting.run(options);
@@ -90,7 +90,7 @@ TEST(Flow, TellsRestFromFinalTimeFromAStall) {
 
 TEST(Flow, OnlyMeasuresAtTimeZero) {
   const Setting setting(icosphere(2, 0.2), {}, [](const Vec3& x) { return x.norm() - 1.01; });
-  FlowOptions options;
+  RunOptions options;
   options.finalTime = 0;
   const FlowResult result = setting.run(options);
   EXPECT_EQ(positionsOf(result), setting.mesh.points);
@@ -214,7 +214,7 @@ TEST(Flow, KeepsAwayFromWhereTheMetricIsUndefined) {
 
 TEST(Flow, AbortsWithAValidMesh) {
   const Setting setting(torus(40, 20, 0.24));
-  FlowOptions options;
+  RunOptions options;
   double last = 0;
   options.progress = [&](double done) {
     EXPECT_GE(done, std::exchange(last, done));
@@ -232,27 +232,6 @@ TEST(Threads, LongLoopsCanBeInterrupted) {
   };
   EXPECT_FALSE(runInterruptibly([] { return false; }, endless));
   EXPECT_TRUE(runInterruptibly([] { return true; }, [] {}));
-}
-
-TEST(Flow, NamesAnOptionThatIsOutOfRange) {
-  const std::vector<std::pair<double FlowOptions::*, std::string>> members{
-      {&FlowOptions::theta, "Theta"},
-      {&FlowOptions::p, "P"},
-      {&FlowOptions::tau, "Tau"},
-      {&FlowOptions::finalTime, "FinalTime"},
-      {&FlowOptions::shapeTolerance, "ShapeTolerance"}};
-  for (const auto& [member, name] : members) {
-    for (const double value : {-1.0, std::nan("")}) {
-      FlowOptions options;
-      options.*member = value;
-      try {
-        validate(options);
-        ADD_FAILURE() << name << " was accepted";
-      } catch (const InputError& error) {
-        EXPECT_EQ(std::string(error.what()).rfind(name + " is", 0), 0U);
-      }
-    }
-  }
 }
 
 }  // namespace

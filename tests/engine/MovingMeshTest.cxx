@@ -62,7 +62,7 @@ TEST(MovingMesh, OneListOfGuardsServesMeshesOfAnySizeOnOneSource) {
 TEST(MovingMesh, AFewLongStepsGetMostOfTheGain) {
   const Setting setting(square(30, 0.24));
   const FlowResult rest = setting.run();
-  FlowOptions options;
+  RunOptions options;
   options.startsWithLongSteps = true;
   options.mostSteps = 2;
   const FlowResult result = setting.run(options);

@@ -22,7 +22,8 @@ FlowResult flowOnInput(const Mesh& mesh, const MetricMaker& makeMetric, const Ch
   FlowOptions options;
   options.finalTime = 10;
   options.resume = resume;
-  return flow(mesh, features, *makeInputSurface(mesh, features), *makeMetric({mesh, features}),
+  const auto surface = makeInputSurface(mesh, features);
+  return flow({mesh, features}, *surface, *makeMetric({mesh, features}), makeGuards(*surface, {}),
               options);
 }
 
@@ -44,7 +45,7 @@ int expectLikeSerial(const InputMesh& whole, int ranks, const RankOfCell& rankOf
     }
     EXPECT_NEAR(result.initial.energy / serial.initial.energy, 1, 1e-6);
     EXPECT_NEAR(result.final.energy / serial.final.energy, 1, 0.005);
-    EXPECT_LE(result.shapeError, FlowOptions().shapeTolerance);
+    EXPECT_LE(result.shapeError, GuardOptions().shapeTolerance);
 
     std::vector<Site> owners = result.sites;
     piece.mesh().partition.share(owners);

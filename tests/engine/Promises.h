@@ -8,13 +8,15 @@
 // What the flow promises, measured without its help.
 namespace mmpde::test {
 
+struct RunOptions : FlowOptions, GuardOptions {};
+
 /// A mesh, ready to flow on its own elements or on a formula.
 struct Setting {
   explicit Setting(const InputMesh& input, const FeatureOptions& options = {},
                    const ScalarFunction& phi = {});
 
-  FlowResult run(const FlowOptions& options = {}, const Metric& metric = UniformMetric()) const {
-    return flow(mesh, features, *surface, metric, options);
+  FlowResult run(const RunOptions& options = {}, const Metric& metric = UniformMetric()) const {
+    return flow({mesh, features}, *surface, metric, makeGuards(*surface, options), options);
   }
 
   Mesh mesh;

@@ -81,7 +81,7 @@ void damage(InputMesh& mesh, Dice& dice) {
 }
 
 /// A brief run must lower the energy, and the whole run must not fall far short of that.
-void expectProgress(const Setting& setting, FlowOptions options, const FlowResult& result) {
+void expectProgress(const Setting& setting, RunOptions options, const FlowResult& result) {
   options.finalTime = std::min(options.finalTime, 0.1 * options.tau / setting.mesh.elementCount());
   const FlowResult brief = setting.run(options);
   const double briefGain = brief.initial.energy - brief.final.energy;
@@ -99,7 +99,7 @@ void expectPromisesKept(unsigned seed, int faults, bool isLarge = false) {
   lines.boundary = static_cast<LineRule>(dice.below(2));
   lines.featureAngle = dice.between(20, 100);
   const Setting setting(dice.below(4) == 0 ? soup(input) : input, lines);
-  FlowOptions options;
+  RunOptions options;
   options.theta = dice.between(0.02, 1);
   options.p = 1 + dice.magnitude(0.05, 6);
   options.tau = dice.magnitude(1e-3, 1);

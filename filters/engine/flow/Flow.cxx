@@ -1,6 +1,6 @@
 #include "engine/flow/Flow.h"
 
-#include <sstream>
+#include <cassert>
 
 #include "engine/Threads.h"
 #include "engine/flow/Integrator.h"
@@ -14,13 +14,6 @@ namespace {
 
 /// Over tau. A shorter run moves nothing, and only measures.
 constexpr double kShortestRun = 1e-100;
-
-void require(bool holds, const char* name, double value, const char* range) {
-  if (holds && std::isfinite(value)) return;
-  std::ostringstream message;
-  message << name << " is " << value << ". Set it to a finite number " << range << ".";
-  throw InputError(message.str());
-}
 
 /// Brings the input to where the integrator can start.
 void prepare(const Problem& problem, const FlowOptions& options, Tangents& tangents, Mover& mover,
@@ -76,23 +69,9 @@ void evolve(const Problem& problem, const Guards& guards, const FlowOptions& opt
 
 }  // namespace
 
-void validate(const FlowOptions& options) {
-  require(options.theta > 0 && options.theta <= 1, "Theta", options.theta, "above 0 and at most 1");
-  require(options.p > 1, "P", options.p, "above 1");
-  require(options.tau > 0, "Tau", options.tau, "above 0");
-  require(options.finalTime >= 0, "FinalTime", options.finalTime, "of 0 or more");
-  require(options.shapeTolerance >= 0, "ShapeTolerance", options.shapeTolerance, "of 0 or more");
-}
-
-FlowResult flow(const Mesh& mesh, const Features& features, const Surface& surface,
-                const Metric& metric, const FlowOptions& options) {
-  return flow({mesh, features}, surface, metric, makeGuards(surface, {options.shapeTolerance}),
-              options);
-}
-
 FlowResult flow(const MovingMesh& moving, const Surface& surface, const Metric& metric,
                 const Guards& guards, const FlowOptions& options) {
-  validate(options);
+  assert(options.theta > 0 && options.p > 1 && options.tau > 0 && options.finalTime >= 0);
   const Mesh& mesh = moving.mesh;
   FlowResult result;
   const Energy energy{options.theta, options.p, mesh.dimension};

@@ -16,11 +16,10 @@ namespace mmpde {
 struct Checkpoint;
 
 struct FlowOptions {
-  double theta = 1.0 / 3;         ///< In (0, 1].
-  double p = 1.5;                 ///< Above 1.
-  double tau = 0.01;              ///< Above 0.
-  double finalTime = 1;           ///< 0 only measures.
-  double shapeTolerance = 0.002;  ///< Only for the form of flow() that makes its own guards.
+  double theta = 1.0 / 3;  ///< In (0, 1].
+  double p = 1.5;          ///< Above 1.
+  double tau = 0.01;       ///< Above 0.
+  double finalTime = 1;    ///< 0 only measures.
   /// With 0, the vertices are only attached, rounded and measured.
   int mostSteps = 400;
   /// Heads for rest at once with Newton-like steps, in place of following the flow in time.
@@ -87,9 +86,6 @@ struct FlowResult : Checkpoint {
   Profile profile;
 };
 
-/// Throws InputError, naming the option as users know it, if one is out of range.
-void validate(const FlowOptions& options);
-
 /// The mesh that a flow moves. Its connectivity and features are its own, and its points are where
 /// the flow starts. Every vertex is in an element.
 struct MovingMesh {
@@ -106,9 +102,5 @@ struct MovingMesh {
 /// at rest. The guards must have been made for that surface.
 FlowResult flow(const MovingMesh& moving, const Surface& surface, const Metric& metric,
                 const Guards& guards, const FlowOptions& options);
-
-/// The same for the source itself, with guards of its own.
-FlowResult flow(const Mesh& mesh, const Features& features, const Surface& surface,
-                const Metric& metric, const FlowOptions& options);
 
 }  // namespace mmpde

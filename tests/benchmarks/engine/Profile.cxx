@@ -44,7 +44,8 @@ void printProfile(const InputMesh& input) {
   const Mesh mesh = timed("welding", [&] { return weld(input); });
   const Features features = timed("creases", [&] { return findFeatures(mesh, {}); });
   const auto surface = makeInputSurface(mesh, features);
-  const Profile profile = flow(mesh, features, *surface, UniformMetric(), {}).profile;
+  const Profile profile =
+      flow({mesh, features}, *surface, UniformMetric(), makeGuards(*surface, {}), {}).profile;
   for (int phase = 0; phase < Profile::kPhases; ++phase) {
     std::cout << (phase == 0 ? "\"" : ", \"") << Profile::kNames[phase]
               << "\": " << profile.seconds[phase];
