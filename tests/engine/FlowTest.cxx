@@ -21,7 +21,7 @@ RunOptions withTolerance(double tolerance) {
   return options;
 }
 
-InputMesh unevenLoop(int count, const std::function<Vec3(double)>& at) {
+InputMesh gradedLoop(int count, const std::function<Vec3(double)>& at) {
   std::vector<Vec3> points(count);
   for (int i = 0; i < count; ++i) points[i] = at(2 * kPi * std::pow(i / double(count), 1.4));
   return polyline(points, true);
@@ -38,7 +38,7 @@ InputMesh loneTriangle(const Vec3& apex) {
 double onRing(const Vec3& x) { return std::pow(2 - x.head<2>().norm(), 2) + x.z() * x.z() - 1; }
 
 TEST(Flow, EvensOutACircle) {
-  const Setting setting(unevenLoop(80, [](double t) { return Vec3(std::cos(t), std::sin(t), 0); }),
+  const Setting setting(gradedLoop(80, [](double t) { return Vec3(std::cos(t), std::sin(t), 0); }),
                         {}, [](const Vec3& x) { return x.squaredNorm() - 1; });
   const FlowResult result = setting.run();
   EXPECT_EQ(result.status, Status::Converged);
@@ -58,7 +58,7 @@ TEST(Flow, PassesThroughTheLemniscatesCrossing) {
   const auto at = [](double t) -> Vec3 {
     return Vec3(2 * std::cos(t), std::sin(2 * t), 0) / (1 + std::pow(std::sin(t), 2));
   };
-  const Setting setting(unevenLoop(90, at), withoutCreases(), [](const Vec3& x) {
+  const Setting setting(gradedLoop(90, at), withoutCreases(), [](const Vec3& x) {
     return std::pow(x.squaredNorm(), 2) - 4 * (x.x() * x.x() - x.y() * x.y());
   });
   const FlowResult result = setting.run(withTolerance(1));

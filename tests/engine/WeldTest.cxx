@@ -12,7 +12,7 @@ long marked(const Mesh& mesh, Index mark) {
   return std::count(mesh.opposite.begin(), mesh.opposite.end(), mark);
 }
 
-InputMesh mapped(InputMesh mesh, double scale, const Vec3& shift) {
+InputMesh transformed(InputMesh mesh, double scale, const Vec3& shift) {
   for (Vec3& point : mesh.points) point = scale * point + shift;
   return mesh;
 }
@@ -55,7 +55,7 @@ TEST(Weld, ClosesSoupsExactlyAndToRounding) {
 
 TEST(Weld, NegativeZeroIsZero) {
   InputMesh input = square(2);
-  append(input, mapped(square(2), -1, Vec3(-0.0, -0.0, -0.0)));
+  append(input, transformed(square(2), -1, Vec3(-0.0, -0.0, -0.0)));
   EXPECT_EQ(weld(input).vertexCount(), 17);
 }
 
@@ -75,15 +75,15 @@ TEST(Weld, ClosesAMoebiusStrip) {
 
 TEST(Weld, KeepsNearSheetsAndTinyElementsApart) {
   InputMesh sheets = square(4);
-  append(sheets, mapped(square(4), 1, Vec3(0, 0, 1e-6)));
+  append(sheets, transformed(square(4), 1, Vec3(0, 0, 1e-6)));
   EXPECT_EQ(weld(sheets).vertexCount(), 50);
 
   InputMesh shells = icosphere(1);
-  append(shells, mapped(icosphere(1), 1 + 1e-12, Vec3::Zero()));
+  append(shells, transformed(icosphere(1), 1 + 1e-12, Vec3::Zero()));
   EXPECT_EQ(weld(shells).vertexCount(), 84);
 
   InputMesh graded = square(4);
-  append(graded, mapped(square(4), 1e-9, Vec3(0, 0, 1)));
+  append(graded, transformed(square(4), 1e-9, Vec3(0, 0, 1)));
   EXPECT_EQ(weld(graded).vertexCount(), 50);
 }
 
@@ -93,7 +93,7 @@ TEST(Weld, GlobalIdsCloseWiderGapsButNotAccidents) {
   EXPECT_EQ(weld(input).vertexCount(), 162);
 
   InputMesh twins = square(2);
-  append(twins, mapped(square(2), 1, Vec3(0, 0, 1)));
+  append(twins, transformed(square(2), 1, Vec3(0, 0, 1)));
   for (Index point = 0; point < 18; ++point) twins.globalIds.push_back(point % 9);
   EXPECT_EQ(weld(twins).vertexCount(), 18);
 }
@@ -140,7 +140,7 @@ TEST(Weld, OrderIgnoresUnitsPositionAndThreads) {
   const InputMesh input = box(32);
   Mesh single;
   withThreads(1, [&] { single = weld(input); });
-  const Mesh moved = weld(mapped(input, 0.0137, Vec3(3.1, -70.3, 0.7)));
+  const Mesh moved = weld(transformed(input, 0.0137, Vec3(3.1, -70.3, 0.7)));
   EXPECT_EQ(single.vertexOfPoint, moved.vertexOfPoint);
   EXPECT_EQ(single.elements, moved.elements);
   EXPECT_EQ(single.opposite, moved.opposite);
@@ -156,7 +156,7 @@ TEST(Weld, RunsOfVerticesAreCompact) {
 TEST(Weld, AcceptsEmptyInputAndRefusesExtremeExtents) {
   EXPECT_EQ(weld(InputMesh()).vertexCount(), 0);
   for (const double scale : {0.0, 1e-40, 1e40, 1e300}) {
-    EXPECT_THROW(weld(mapped(square(2), scale, Vec3::Zero())), InputError) << scale;
+    EXPECT_THROW(weld(transformed(square(2), scale, Vec3::Zero())), InputError) << scale;
   }
 }
 

@@ -16,7 +16,7 @@ constexpr double kLight = 0.03;
 constexpr float kBorderDamping = 1.4F;
 
 /// A direction that the block does not resist gets no share of the solution.
-Block inverseOf(Block block) {
+Block pseudoInverse(Block block) {
   const double a = block[0], b = (block[1] + block[2]) / 2, d = block[3], trace = a + d;
   if (!(trace > 0)) return Block{};
   const double determinant = a * d - b * b;
@@ -45,7 +45,7 @@ void Multigrid::update(const std::vector<Frame>& frames, const std::vector<float
     });
   }
   forEach(matrix_.rowCount(), [&](Index row) {
-    inverseDiagonal_[row] = inverseOf(matrix_.blocks[matrix_.diagonalSlot[row]]) *
+    inverseDiagonal_[row] = pseudoInverse(matrix_.blocks[matrix_.diagonalSlot[row]]) *
                             (meetsOtherChunk_[row] ? 1 / kBorderDamping : 1);
   });
   usesCoarse_ = needsCoarser(masses);
