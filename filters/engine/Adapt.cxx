@@ -8,6 +8,7 @@
 #include "engine/output/Scatter.h"
 #include "engine/parallel/Cores.h"
 #include "engine/parallel/Together.h"
+#include "engine/ranks/OnFirstRank.h"
 #include "engine/ranks/SolveInParallel.h"
 #include "engine/setup/Ranges.h"
 
@@ -84,14 +85,26 @@ Result adaptOn(const Partition& ranks, const Input& input, const Options& option
           historyColumns(solution.history), std::move(solution.warnings), std::move(solution.log)};
 }
 
+Result adaptOnRanks(Communicator& communicator, const Input& input, const Options& options) {
+  const Partition ranks(&communicator, {}, {});
+  const bool recuts = options.connectivity != Options::Connectivity::Fixed && options.finalTime > 0;
+  if (!ranks.any(recuts)) return adaptOn(ranks, input, options);
+  // A flipped cell can only use the points of its own piece.
+  const bool keepsPieces = options.connectivity == Options::Connectivity::Flip;
+  return adaptOnFirstRank(communicator, input, keepsPieces,
+                          [&](const Input& whole) { return adaptOn({}, whole, options); });
+}
+
 }  // namespace
 
 Result adapt(const Input& input, const Options& options) {
   Result result;
   const auto work = [&](Communicator* communicator) {
     checkRanges(options);
-    withThreads(threadsFor(options, communicator),
-                [&] { result = adaptOn(Partition(communicator, {}, {}), input, options); });
+    withThreads(threadsFor(options, communicator), [&] {
+      result =
+          communicator ? adaptOnRanks(*communicator, input, options) : adaptOn({}, input, options);
+    });
   };
   if (input.communicator) {
     runTogether(*input.communicator, [&](Communicator& guarded) { work(&guarded); });
