@@ -11,6 +11,7 @@ from typing import Callable
 import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataSet
 
+import downstream
 import harness
 import measures
 import surfaces
@@ -18,9 +19,12 @@ from report import number, table, target, verdict
 from timing import cgal, judge
 from workbench import Bench, Crashed, TimedOut, isolated
 
-OUTCOMES = ["improved", "unchanged", "refused", "folded", "too far", "crashed", "timed out"]
+OUTCOMES = ["improved", "unchanged", "refused", "folded", "crossed", "too far", "crashed",
+            "timed out"]
 FAILURES = OUTCOMES[3:]
+CONNECTIVITIES = ["Fixed", "Flip", "Remesh"]
 TOLERANCE = 0.002
+DENSELY_SAMPLED = 2000
 ROUNDING = 1.001
 TIME_LIMIT = 60
 CGAL_METHODS = {"relaxation": "CGAL relaxation", "relaxation-100": "CGAL relaxation, 100 passes",
@@ -31,6 +35,42 @@ def _array_names(data: vtkDataSet) -> set[tuple[str, str]]:
     places = {"point": data.GetPointData(), "cell": data.GetCellData()}
     return {(place, arrays.GetArrayName(i)) for place, arrays in places.items()
             for i in range(arrays.GetNumberOfArrays()) if arrays.GetArrayName(i)}
+
+
+def _crossings_spread(before: downstream.Mesh, after: downstream.Mesh) -> bool:
+    """Whether some element crosses another, away from all that did."""
+    old, new = (points[cells[downstream.crossings(points, cells)]]
+                for points, cells in (before, after))
+    margin = TOLERANCE * measures.diagonal(before[0])
+    low, high = old.min(axis=1) - margin, old.max(axis=1) + margin
+    return not all(((low <= cell.max(axis=0)) & (cell.min(axis=0) <= high)).all(axis=1).any()
+                   for cell in new)
+
+
+def assess_recut(before: downstream.Mesh, after: downstream.Mesh) -> dict:
+    """The outcome of changing a mesh's connectivity, and the promises that this broke."""
+    if not np.isfinite(after[0]).all():
+        return {"outcome": "too far", "broken": ["points lost or not finite"]}
+    before, after = ((points, measures.welded(points, cells)) for points, cells in (before, after))
+    if not len(before[1]):
+        return {"outcome": "unchanged", "broken": []}
+    distance = downstream.dense_distance(before, after, DENSELY_SAMPLED)
+    collapsed = [(measures.size_and_shape(*mesh)[1] >= measures.COLLAPSED_ALIGNMENT).sum()
+                 for mesh in (before, after)]
+    promises = {"topology changed": downstream.topology(*before) != downstream.topology(*after),
+                "new degenerate element": collapsed[1] > collapsed[0]}
+    found: dict = {"elements": len(after[1]), "shape_error": distance}
+    if before[1].shape[1] == 3:
+        found["mean_angle"] = [downstream.smallest_angles(*mesh).mean() for mesh in (before, after)]
+        gain = found["mean_angle"][1] / max(found["mean_angle"][0], measures.TINY)
+        promises["angles fell"] = gain < 0.95
+    else:
+        gain = measures.energy(*before) / measures.energy(*after)
+    outcome = ("crossed" if _crossings_spread(before, after)
+               else "too far" if distance > TOLERANCE * ROUNDING
+               else "improved" if gain > ROUNDING else "unchanged")
+    return {**found, "outcome": outcome,
+            "broken": [name for name, broken in promises.items() if broken]}
 
 
 def assess(before: np.ndarray, after: np.ndarray, cells: np.ndarray) -> dict:
@@ -48,29 +88,42 @@ def assess(before: np.ndarray, after: np.ndarray, cells: np.ndarray) -> dict:
     # A collapsed element has infinite energy: opening one is worth the room that others give up.
     opened = collapsed[1].sum() < collapsed[0].sum()
     folds = measures.new_folds(before, after, cells)
-    distance = measures.shape_error(before, after, cells)
+    distance = downstream.dense_distance((before, cells), (after, cells), DENSELY_SAMPLED)
+    if cells.shape[1] == 3:
+        crossed = (downstream.crossings(after, cells) > downstream.crossings(before, cells)).any()
+    else:  # Vertices may pass through the place where a curve crossed itself.
+        crossed = _crossings_spread((before, cells), (after, cells))
     promises = {
         "coincident points came apart": (after != after[measures.first_coincident(before)]).any(),
         "new degenerate element": collapsed[1][live].any(),
         "worst alignment rose": new[1][live].max() > max(2, old[1][live].max()) * ROUNDING,
         "energy rose": ratio > ROUNDING and not opened,
     }
-    outcome = ("folded" if folds else "too far" if distance > TOLERANCE * ROUNDING
+    outcome = ("folded" if folds else "crossed" if crossed
+               else "too far" if distance > TOLERANCE * ROUNDING
                else "improved" if ratio < 1 / ROUNDING or opened else "unchanged")
     return {"outcome": outcome, "broken": [name for name, broken in promises.items() if broken],
             "elements": len(cells), "energy_ratio": ratio, "shape_error": distance,
             "Qali": [old[1][live].max(), new[1][live].max()]}
 
 
-def _adapt_and_assess(make: surfaces.Maker) -> dict:
+def _adapt_and_assess(make: surfaces.Maker, connectivity: str) -> dict:
     data = make()
     before = measures.points_of(data)
-    result = harness.adapt(data)
+    result = harness.adapt(data, Connectivity=connectivity)
     if not result.data.GetNumberOfPoints():
         silent = "ERROR" not in result.messages
         return {"outcome": "refused", "broken": ["no output and no error"] if silent else [],
                 "messages": result.messages}
-    found = assess(before, *result.mesh)
+    if connectivity == "Fixed":
+        found = assess(before, *result.mesh)
+    else:
+        cut = harness.adapt(data, FinalTime=0).mesh
+        found = assess_recut(cut, result.mesh)
+        if connectivity == "Flip" and any(a.shape != b.shape for a, b in zip(cut, result.mesh)):
+            found["broken"].append("flips changed a count")
+    if result.figure("Crossings") and not result.figure("InitialCrossings"):
+        found["broken"].append("new crossings reported")
     if (measures.points_of(data) != before).any():
         found["broken"].append("the input changed")
     if _array_names(data) - _array_names(result.data):
@@ -79,9 +132,9 @@ def _adapt_and_assess(make: surfaces.Maker) -> dict:
             "messages": result.messages}
 
 
-def _survive(make: surfaces.Maker) -> dict:
+def _survive(make: surfaces.Maker, connectivity: str) -> dict:
     try:
-        return isolated(partial(_adapt_and_assess, make), TIME_LIMIT)
+        return isolated(partial(_adapt_and_assess, make, connectivity), TIME_LIMIT)
     except Crashed as error:
         return {"outcome": "crashed", "broken": [], "messages": str(error)}
     except TimedOut:
@@ -93,12 +146,33 @@ def _names(runs: dict[str, dict], label: str, test: Callable[[dict], bool]) -> l
     return [f"{label}: {', '.join(names)}.", ""] if names else []
 
 
-def _write_details(path: Path, runs: dict[str, dict]) -> None:
-    keys = ["outcome", "status", "elements", "energy_ratio", "shape_error", "seconds"]
-    path.write_text("\n".join(table(
-        ["Surface", *keys, "Qali", "broken"],
-        [[name, *(run.get(key, "") for key in keys), " to ".join(map(number, run.get("Qali", []))),
-          ", ".join(run["broken"])] for name, run in runs.items()])))
+def _details(connectivity: str, runs: dict[str, dict]) -> list[str]:
+    keys = ["outcome", "status", "elements", "shape_error", "seconds"]
+    keys += ["energy_ratio"] if connectivity == "Fixed" else []
+    change = "Qali" if connectivity == "Fixed" else "mean_angle"
+    return table(
+        [connectivity, *keys, change, "broken"],
+        [[name, *(run.get(key, "") for key in keys), " to ".join(map(number, run.get(change, []))),
+          ", ".join(run["broken"])] for name, run in runs.items()])
+
+
+def _findings(connectivity: str, runs: dict[str, dict]) -> list[str]:
+    statuses = Counter(run["status"] for run in runs.values() if "status" in run)
+    improved = [run for run in runs.values() if run["outcome"] == "improved"]
+    if connectivity == "Fixed":
+        falls = [1 - run["energy_ratio"] for run in improved]
+        gain = f"fall in energy is {np.median(falls or 0):.0%}"
+    else:
+        rises = [np.diff(run["mean_angle"]) for run in improved if "mean_angle" in run]
+        gain = f"rise in the mean smallest angle is {np.median(rises or 0):.1f}°"
+    counts = ", ".join(f"{count} `{name}`" for name, count in statuses.most_common())
+    lines = [f"**{connectivity}.** Status: {counts}. Of those improved, the median {gain}.", ""]
+    for outcome in OUTCOMES[2:]:
+        lines += _names(runs, outcome.capitalize(), lambda run: run["outcome"] == outcome)
+    lines += _names(runs, "Stalled", lambda run: run.get("status") == "Stalled")
+    for promise in sorted({promise for run in runs.values() for promise in run["broken"]}):
+        lines += _names(runs, promise.capitalize(), lambda run: promise in run["broken"])
+    return lines
 
 
 def sweep(bench: Bench) -> list[str]:
@@ -106,29 +180,27 @@ def sweep(bench: Bench) -> list[str]:
               "Made by ParaView": surfaces.paraview_surfaces(),
               "Your files": {str(path): partial(surfaces.read, path) for path in bench.files}}
     chosen = bench.chosen([name for makers in groups.values() for name in makers])
-    rows, runs = [], {}
-    for group, makers in groups.items():
-        found = {name: bench.once(f"sweep-{name}", partial(_survive, makers[name]))
-                 for name in makers if name in chosen}
-        counts = Counter(run["outcome"] for run in found.values())
-        rows += [[group, len(found), *(counts[outcome] for outcome in OUTCOMES)]] if found else []
-        runs.update(found)
-    _write_details(bench.folder / "sweep.md", runs)
-    statuses = Counter(run["status"] for run in runs.values() if "status" in run)
-    gains = [1 - run["energy_ratio"] for run in runs.values() if run["outcome"] == "improved"]
-    lines = table(["Surfaces", "Runs", *map(str.capitalize, OUTCOMES)], rows)
-    lines += [f"Status: {', '.join(f'{count} `{name}`' for name, count in statuses.most_common())}."
-              f" The median fall in energy of those improved is {np.median(gains or 0):.0%}.", ""]
-    for outcome in OUTCOMES[1:]:
-        lines += _names(runs, outcome.capitalize(), lambda run: run["outcome"] == outcome)
-    lines += _names(runs, "Stalled", lambda run: run.get("status") == "Stalled")
-    for promise in sorted({promise for run in runs.values() for promise in run["broken"]}):
-        lines += _names(runs, promise.capitalize(), lambda run: promise in run["broken"])
-    return [*lines,
-            target("runs that folded, went too far, crashed or timed out",
-                   sum(run["outcome"] in FAILURES for run in runs.values()), at_most=0),
+    rows, findings, details, every = [], [], [], []
+    for connectivity in CONNECTIVITIES:
+        runs = {}
+        for group, makers in groups.items():
+            found = {name: bench.once(f"sweep-{connectivity}-{name}",
+                                      partial(_survive, makers[name], connectivity))
+                     for name in makers if name in chosen}
+            counts = Counter(run["outcome"] for run in found.values())
+            if found:
+                rows.append([group, connectivity, len(found), *(counts[key] for key in OUTCOMES)])
+            runs.update(found)
+        findings += _findings(connectivity, runs)
+        details += _details(connectivity, runs)
+        every += runs.values()
+    (bench.folder / "sweep.md").write_text("\n".join(details))
+    return [*table(["Surfaces", "Connectivity", "Runs", *map(str.capitalize, OUTCOMES)], rows),
+            *findings,
+            target("runs that folded, crossed, went too far, crashed or timed out",
+                   sum(run["outcome"] in FAILURES for run in every), at_most=0),
             target("runs that broke another promise",
-                   sum(bool(run["broken"]) for run in runs.values()), at_most=0)]
+                   sum(bool(run["broken"]) for run in every), at_most=0)]
 
 
 def _ours_and_input(bench: Bench, name: str) -> dict[str, dict]:

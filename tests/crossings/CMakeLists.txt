@@ -1,0 +1,2 @@
+mmpde_add_pvpython_test(crossings.downstream test_crossings.py)
+mmpde_add_pvpython_test(crossings.judges test_judges.py)
