@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import json
 from collections import Counter
 from functools import partial
-from pathlib import Path
 from typing import Callable
 
 import numpy as np
@@ -16,7 +14,7 @@ import harness
 import measures
 import surfaces
 from report import number, table, target, verdict
-from timing import cgal, judge
+from timing import cgal, judge, mmg
 from workbench import Bench, Crashed, TimedOut, isolated
 
 OUTCOMES = ["improved", "unchanged", "refused", "folded", "crossed", "too far", "crashed",
@@ -27,6 +25,8 @@ TOLERANCE = 0.002
 DENSELY_SAMPLED = 2000
 ROUNDING = 1.001
 TIME_LIMIT = 60
+PEER_MESHES = ["cow", "homer", "fandisk", "femur", "elephant", "mushroom", "anchor_dense",
+               "lion-head"]
 CGAL_METHODS = {"relaxation": "CGAL relaxation", "relaxation-100": "CGAL relaxation, 100 passes",
                 "angle": "CGAL angle", "angle-and-area": "CGAL angle and area"}
 
@@ -211,11 +211,9 @@ def _ours_and_input(bench: Bench, name: str) -> dict[str, dict]:
 
 
 def peers(bench: Bench) -> list[str]:
-    """Debian has no Mmg, so its figures are recorded ones."""
-    mmg = json.loads((Path(__file__).parent / "peer" / "mmg.json").read_text())
     results = {name: {**bench.once(f"quality-{name}", partial(_ours_and_input, bench, name)),
                       **{label: cgal(bench, name, key) for key, label in CGAL_METHODS.items()},
-                      "Mmg": mmg[name]} for name in bench.chosen(list(mmg))}
+                      "Mmg": mmg(bench, name)} for name in bench.chosen(PEER_MESHES)}
     lines = []
     for title, cell in (("Energy", lambda run: f"{run['energy']:.5g}"),
                         ("New folds", lambda run: run["new_folds"]),
