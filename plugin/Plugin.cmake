@@ -39,4 +39,6 @@ if(PARAVIEW_USE_PYTHON)
                          PYTHON_PACKAGE surface_mmpde MODULE_DESTINATION "${MMPDE_PYTHON_DIR}"
                          BUILD_STATIC OFF INSTALL_HEADERS OFF)
   unset(CMAKE_INSTALL_RPATH)
+  # VTK's generated code leaves out the members that later Pythons added to a type.
+  target_compile_options(vtkSurfaceMMPDEFiltersPython PRIVATE -Wno-missing-field-initializers)
 endif()
