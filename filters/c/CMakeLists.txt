@@ -13,7 +13,12 @@ set_target_properties(surface_mmpde PROPERTIES PREFIX lib
 
 # The host may have loaded another C++ runtime, so ours is neither shared nor shown.
 if(APPLE)
-  target_link_options(surface_mmpde PRIVATE "LINKER:-exported_symbol,_mmpde_*")
+  target_link_options(surface_mmpde PRIVATE
+                      "LINKER:-exported_symbols_list,${CMAKE_CURRENT_SOURCE_DIR}/exports.macos")
+  if(CMAKE_CROSSCOMPILING) # For Allocation.cxx.
+    target_compile_options(surface_mmpde PRIVATE -fvisibility-global-new-delete=force-hidden)
+    target_compile_definitions(surface_mmpde PRIVATE MMPDE_OWN_ALLOCATION)
+  endif()
 elseif(NOT WIN32)
   target_link_options(surface_mmpde PRIVATE
                       "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map")

@@ -12,6 +12,9 @@ target_compile_features(mmpde_engine PUBLIC cxx_std_17)
 # Fused multiply-adds would make the result depend on the vector code that a processor gets.
 target_compile_options(mmpde_engine PRIVATE -fno-math-errno -ffp-contract=off)
 target_compile_definitions(mmpde_engine PRIVATE EIGEN_MPL2_ONLY)
+if(WIN32)
+  target_compile_definitions(mmpde_engine PUBLIC _USE_MATH_DEFINES)
+endif()
 target_include_directories(mmpde_engine PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}/..")
 target_link_libraries(mmpde_engine PUBLIC Eigen3::Eigen Threads::Threads)
 # Reading Eigen is most of the time that a source takes to compile.
