@@ -111,6 +111,7 @@
 
       <IntVectorProperty name="ElementCount" label="Element Count" command="SetElementCount"
                          number_of_elements="1" default_values="0">
+        <IntRangeDomain name="range" min="0"/>
         <AdaptSizeDomain name="count">
           <RequiredProperties>
             <Property function="Input" name="Input"/>
@@ -134,6 +135,7 @@
 
       <DoubleVectorProperty name="EdgeLength" label="Edge Length" command="SetEdgeLength"
                             number_of_elements="1" default_values="0">
+        <DoubleRangeDomain name="range" min="0"/>
         <AdaptSizeDomain name="length">
           <RequiredProperties>
             <Property function="Input" name="Input"/>

@@ -88,9 +88,6 @@ void transferAndReport(const Welded& input, const Welded* reference, const Remes
 Solution solve(const Run& run, const Flat& flat, const Mesh& mesh, const Flat* flatReference,
                const Mesh* referenceMesh) {
   const Options& options = run.options;
-  if (recuts(options) && !mesh.partition.isSerial()) {
-    refuse("Connectivity must be Fixed for a mesh that is spread over several processes.");
-  }
   run.progress(kWelded);
   const Welded input = weldInput(flat, mesh, options);
   std::optional<Welded> welded;

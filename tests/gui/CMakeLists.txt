@@ -1,7 +1,7 @@
 find_program(PARAVIEW_GUI paraview REQUIRED)
 
 # Each script is played in the real GUI, on the input that sheet.py makes.
-foreach(name IN ITEMS apply panel undo mismatch)
+foreach(name IN ITEMS apply panel remesh undo mismatch)
   add_test(NAME gui.${name}
            COMMAND "${WITH_DISPLAY}"
                    "${PARAVIEW_GUI}" --no-mpi --dr "--script=${CMAKE_CURRENT_SOURCE_DIR}/sheet.py"

@@ -78,7 +78,9 @@ class Panel(unittest.TestCase):
         np.testing.assert_allclose(*weights)
 
     def test_the_targets_start_from_the_inputs_own(self):
-        proxy = simple.AdaptSurfaceMesh(Input=simple.Plane(XResolution=5, YResolution=4))
+        plane = simple.Plane(XResolution=5, YResolution=4)
+        plane.UpdatePipeline()
+        proxy = simple.AdaptSurfaceMesh(Input=plane)
         self.assertEqual(proxy.ElementCount, 40)
         self.assertAlmostEqual(proxy.EdgeLength**2 * np.sqrt(3) / 4, 1 / 40)
         self.assertEqual(simple.AdaptSurfaceMesh(Input=proxy.Input, ElementCount=7).ElementCount, 7)

@@ -15,13 +15,16 @@ CHANGED = dict(
     MetricFormula="2+x", Width=0.25, Concentration=3.0, Anisotropic=1, CurvatureFloor=0.5,
     MetricSmoothing=4, Boundary="Fixed", Features="Ignore", FeatureAngle=30.0,
     ShapeTolerance=0.0625, PinArray=["POINTS", "pins"], RegionArray=["CELLS", "Elevation"],
-    Attributes="Carry", NumberOfThreads=1)
+    Attributes="Carry", NumberOfThreads=1, Connectivity="Remesh", Sizing="Element Count",
+    ElementCount=90, EdgeLength=0.5, Gradation=1.5, LocalTolerance=0, KeepVolume=1, KeepLabels=0,
+    TotalArrays=["Elevation"])
 
 
 def settings_of(proxy):
     found = {name: proxy.GetPropertyValue(name) for name in CHANGED}
     for name, value in found.items():
         found[name] = value[:] if name.endswith("Array") else proxy.GetProperty(name).GetData()
+    found["TotalArrays"] = list(proxy.TotalArrays)
     return found
 
 
