@@ -1,9 +1,11 @@
 if(CMAKE_CROSSCOMPILING)
   set(BUILD_GMOCK OFF CACHE BOOL "")
   add_subdirectory(/usr/src/googletest googletest EXCLUDE_FROM_ALL)
-else()
-  find_package(GTest REQUIRED)
+  # Its targets are defined now, so find_package() has nothing left to do.
+  file(TOUCH "${CMAKE_CURRENT_BINARY_DIR}/GTestConfig.cmake")
+  set(GTest_DIR "${CMAKE_CURRENT_BINARY_DIR}" CACHE PATH "" FORCE)
 endif()
+find_package(GTest REQUIRED)
 include(GoogleTest)
 
 file(GLOB sources CONFIGURE_DEPENDS "*.cxx")
