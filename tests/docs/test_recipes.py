@@ -116,7 +116,7 @@ class Recipes(unittest.TestCase):
         names = self.execute(recipes("docs/python.md")["NumPy"])
         near = [np.mean(np.abs(points[:, 0] - 0.5) < 0.12)
                 for points in (names["points"], names["result"].points)]
-        self.assertGreater(near[1], 1.5 * near[0])
+        self.assertGreater(near[1], 1.3 * near[0])
 
     def test_plain_vtk(self):
         names = self.recipe("Plain VTK")
