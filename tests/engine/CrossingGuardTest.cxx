@@ -28,7 +28,8 @@ InputMesh nestedShells(double gap) {
     Index* corners = &inner.corners[std::size_t{3} * cell];
     const Index a = corners[0], b = corners[1], c = corners[2];
     const Index middle = corners[2] = static_cast<Index>(inner.points.size());
-    inner.points.push_back((inner.points[a] + inner.points[b] + inner.points[c]) / 3);
+    const Vec3 centroid = (inner.points[a] + inner.points[b] + inner.points[c]) / 3;
+    inner.points.push_back(centroid);
     inner.corners.insert(inner.corners.end(), {b, c, middle, c, a, middle});
   }
   return joinedMeshes(outer, inner);
@@ -100,7 +101,7 @@ TEST(CrossingGuard, KeepsPlaneCurvesApart) {
   std::vector<Vec3> finer;
   for (std::size_t i = 0; i < inner.points.size(); ++i) {
     finer.push_back(inner.points[i]);
-    if (i % 4 == 1) finer.push_back((inner.points[i] + inner.points[i + 1]) / 2);
+    if (i % 4 == 1) finer.emplace_back((inner.points[i] + inner.points[i + 1]) / 2);
   }
   const Mesh mesh = weld(joinedMeshes(unevenLoop(40, circle(1)), polyline(finer, true)));
   ASSERT_EQ(countCrossings(mesh, mesh.points), 0);

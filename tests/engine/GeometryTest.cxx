@@ -195,7 +195,8 @@ TEST(ElementTree, FindsWhatReplacedOtherElements) {
     const auto old = static_cast<Index>(random() % elements.size());
     const auto v = elements[old];
     const auto apex = static_cast<Index>(points.size()), next = static_cast<Index>(elements.size());
-    points.push_back((points[v[0]] + points[v[1]] + points[v[2]]) / 3 + Vec3(0.05, 0.02, 0.03));
+    const Vec3 centroid = (points[v[0]] + points[v[1]] + points[v[2]]) / 3;
+    points.emplace_back(centroid + Vec3(0.05, 0.02, 0.03));
     elements[old] = {v[0], v[1], apex};
     elements.insert(elements.end(), {{v[1], v[2], apex}, {v[2], v[0], apex}});
     tree.replace({old}, {old, next, next + 1});

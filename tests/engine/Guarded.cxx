@@ -33,7 +33,7 @@ std::vector<Vec3> GuardedRun::onRanksOf(const InputMesh& shape, const Mesh& whol
     Piece piece(own.input, nullptr);
     FlowResult result = on(piece.mesh());
     while (result.status == Status::OutgrewHalo) {
-      Checkpoint reached = result;
+      Checkpoint& reached = result;
       reached.sites.resize(piece.mesh().trackedVertices);
       piece.grow(reached.sites, &Site::side);
       result = on(piece.mesh(), &reached);
