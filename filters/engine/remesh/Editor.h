@@ -40,6 +40,8 @@ class Editor {
   const EditableMesh& mesh() const { return mesh_; }
   const Sizes& sizes() const { return sizes_; }
   Sizes& sizes() { return sizes_; }
+  /// Whether edges may be split and collapsed.
+  bool mayResize() const { return !options_.onlyFlips; }
 
   /// Each fills `change`, or returns false if there is no such edit.
   bool planFlip(Index a, Index b, Change& change) const;

@@ -11,7 +11,7 @@ namespace mmpde {
 namespace {
 
 /// Passes of edits, each with some long steps of the flow. The last only flips. Twice as many of
-/// either raise the mean smallest angle by less than half a degree.
+/// either raise the mean smallest angle by about half a degree at most.
 constexpr int kRemeshPasses = 6, kSteps = 2;
 /// A pass repeats its sweeps until they edit less than this part of the elements.
 constexpr double kFewEdits = 0.04;
@@ -106,7 +106,7 @@ class Remesher {
 
   void liftAngles(Editor& editor) const {
     editor.sizes().want(length_, slack_, editor.sizes().caps());
-    liftWorstAngles(editor, {!options_.onlyFlips, kSpareForPoor * count_, kSpareForBad * count_});
+    liftWorstAngles(editor, {kSpareForPoor * count_, kSpareForBad * count_});
   }
 
   void recut(Editor& editor, int pass) {

@@ -7,7 +7,10 @@ namespace {
 
 /// Edges are kept between these multiples of the wanted length. A narrower band churns, and in a
 /// wider one irregular vertices stay.
-constexpr double kShort = 0.8, kLong = 1.38;
+constexpr double kShort = 0.85, kLong = 1.3;
+/// No flow makes the triangles at a vertex equilateral unless it has six. This is what a flip may
+/// spend on each step towards that, over the energy of an even triangle.
+constexpr double kValenceCost = 0.25;
 /// A collapse that trims the count may make longer edges: the flow comes next.
 constexpr double kTrimLong = 1.6;
 /// To trim the count, only edges that are not clearly on the wrong side of the wanted size will do.
@@ -15,7 +18,7 @@ constexpr double kTrimRank = 1.1;
 /// Among edges whose squares are this far beyond the band, a collapse need only add little to them.
 constexpr double kAlreadyLong = 1.5, kLittleLonger = 1.2;
 /// A flip to an edge whose square is this much longer does not gain, and is not worth evaluating.
-constexpr double kFlipReach = 2.3;
+constexpr double kFlipReach = 3;
 constexpr double kSliverSine = 0.2;
 
 struct Edge {
@@ -61,7 +64,13 @@ bool flipGains(const Editor& editor, const Energy& energy, Index a, Index b) {
     return sizes.shape({end, c, d}, kNone, Vec3::Zero()).energy(energy);
   };
   const double before = sizes.shape(slots[0]).energy(energy) + sizes.shape(slots[1]).energy(energy);
-  const double gain = before - after(a) - after(b);
+  // A flip takes an edge from a and b, and gives one to c and d.
+  const auto excess = [&](Index vertex) {
+    return mesh.kind(vertex) == VertexKind::Free ? std::clamp(mesh.fan(vertex).size() - 6, -3, 3)
+                                                 : 0;
+  };
+  const int evening = editor.mayResize() ? excess(a) + excess(b) - excess(c) - excess(d) - 2 : 0;
+  const double gain = before - after(a) - after(b) + kValenceCost * evening * energy.shapeTerm(1);
   return gain > 1e-6 * std::min(std::abs(before), 1e300);
 }
 

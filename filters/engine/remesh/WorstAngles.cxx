@@ -111,7 +111,7 @@ class AngleLifter {
     if (attempt(Remedy::Move, v[0], v[1], v[2])) return true;
     if (isWedge && sineOf(slot) > 0) return false;
     if (attempt(Remedy::Flip, tip, middle) || attempt(Remedy::Flip, tip, blunt)) return true;
-    if (!budget_.mayResize) return false;
+    if (!editor_.mayResize()) return false;
     if (attempt(Remedy::Collapse, middle, blunt) || attempt(Remedy::Collapse, blunt, middle))
       return true;
     const bool isBad = sineOf(slot) < kBadSine;

@@ -7,7 +7,6 @@
 namespace mmpde {
 
 struct AngleBudget {
-  bool mayResize = true;  ///< Splits and collapses are allowed.
   /// Splits stop at this many elements for triangles that are poor, and for those that are bad.
   double forPoor = 0;
   double forBad = 0;
