@@ -75,7 +75,8 @@ TEST(Weld, ClosesAMoebiusStrip) {
 
 TEST(Weld, KeepsNearSheetsAndTinyElementsApart) {
   InputMesh sheets = square(4);
-  append(sheets, transformed(square(4), 1, Vec3(0, 0, 1e-6)));
+  // Any nearer, and their rims would match to six digits.
+  append(sheets, transformed(square(4), 1, Vec3(0, 0, 1e-4)));
   EXPECT_EQ(weld(sheets).vertexCount(), 50);
 
   InputMesh shells = icosphere(1);

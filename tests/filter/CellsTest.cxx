@@ -8,6 +8,7 @@
 #include <vtkPolyData.h>
 #include <vtkUnstructuredGrid.h>
 
+#include <vtkVersionMacros.h>
 #include <algorithm>
 #include <numeric>
 #include <set>
@@ -85,6 +86,10 @@ TEST(CurvedCells, AreCutAsVtkCutsThem) {
         output->GetCellPoints(i, piece);
         found.insert(found.end(), piece->begin(), piece->end());
       }
+      ASSERT_EQ(static_cast<vtkIdType>(found.size()), expected->GetNumberOfIds());
+      // Later versions of VTK choose other diagonals in these two.
+      const bool isLater = VTK_MAJOR_VERSION * 100 + VTK_MINOR_VERSION >= 902;
+      if (isLater && (kind.type == 23 || kind.type == 30)) continue;
       EXPECT_EQ(piecesIn(found, size), piecesIn({expected->begin(), expected->end()}, size));
     }
   }

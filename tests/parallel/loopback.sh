@@ -17,6 +17,9 @@ if [ "${1-}" = --inside ]; then
   export OMPI_MCA_orte_tmpdir_base="$session"
   export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_btl_vader_single_copy_mechanism=none
   export OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
+  # The same for Open MPI 5.
+  export PRTE_MCA_prte_tmpdir_base="$session" PRTE_MCA_hwloc_default_binding_policy=none
+  export PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
   export OMPI_MCA_mpi_yield_when_idle=1 MMPDE_LOOPBACK_ONLY=1
   "$@"
   exit
