@@ -17,7 +17,7 @@ template <class Use>
 void withNumbers(const Array& array, const Use& use) {
   const auto as = [&](auto zero) { use(static_cast<const decltype(zero)*>(array.values)); };
   switch (array.type) {
-    case ValueType::Int8:
+    case ValueType::Int8:  // NOLINT(bugprone-branch-clone): the types differ.
       return as(std::int8_t());
     case ValueType::Int16:
       return as(std::int16_t());

@@ -16,6 +16,9 @@ constexpr double kFeatureCost = 1.35, kFeatureDepth = 32;
 constexpr double kMostGrowth = 1.5;
 /// An edge of two tolerances cannot stray, so a smaller cap is the noise of a sliver.
 constexpr double kLeastCap = 2;
+/// Nor is one this many times finer than both the source and the target of any use. A local
+/// tolerance all but vanishes where sheets touch, and the source's own elements keep to it.
+constexpr double kBendingDepth = 8;
 
 /// Counts the elements that wanted lengths stand for.
 class Census {
@@ -90,7 +93,10 @@ void addFeatureCaps(const Editor& editor, const Census& census, double length, d
 }  // namespace
 
 Grading::Grading(const Editor& source, const Tolerance& tolerance, const RemeshOptions& options)
-    : tolerance_(tolerance), options_(options), keepsCount_(options.elementCount.has_value()) {
+    : tolerance_(tolerance),
+      options_(options),
+      keepsCount_(options.elementCount.has_value()),
+      sourceCount_(source.mesh().elementCount()) {
   const double total = Census(source).totalSize();
   asked_ = total / std::pow(askedLength(source, total), source.mesh().dimension());
   checkElementCount(asked_, options.elementCount ? "ElementCount"
@@ -114,6 +120,9 @@ double Grading::setSizes(Editor& editor, bool capped) {
   const double most = kMostGrowth * length;
   if (capped) {
     const std::vector<double> bending = bendingCaps(editor, tolerance_);
+    const double finest =
+        length / kBendingDepth *
+        std::pow(std::min(1.0, asked_ / sourceCount_), 1.0 / editor.mesh().dimension());
     // The bending depends on the sizes, so going only halfway keeps them from swinging.
     forEach(editor.mesh().vertexCount(), [&](Index vertex) {
       const double was = std::min(caps[vertex], most), is = std::min(bending[vertex], most);
@@ -122,7 +131,7 @@ double Grading::setSizes(Editor& editor, bool capped) {
       caps[vertex] =
           std::max(caps[vertex], kLeastCap * tolerance_.at(editor.mesh().site(vertex)) *
                                      std::sqrt(editor.sizes().givenMetric(vertex).trace() / 3));
-      caps[vertex] = std::min(caps[vertex], most);
+      caps[vertex] = std::clamp(caps[vertex], finest, most);
     });
     grade(editor, options_.gradation, most, caps);
     addFeatureCaps(editor, census, length, options_.gradation, most, caps);
@@ -130,13 +139,14 @@ double Grading::setSizes(Editor& editor, bool capped) {
 
   const auto slackAt = [&](double grown) { return std::max(1.0, grown / most); };
   double grown = length, count = census.count(grown, 1, caps);
-  for (int i = 0; keepsCount_ && i < 30 && std::abs(count / asked_ - 1) > 1e-3; ++i) {
-    grown *= std::pow(count / asked_, 1.0 / editor.mesh().dimension());
+  const double target = keepsCount_ ? asked_ : std::min(count, mostCount_);
+  for (int i = 0; i < 30 && std::abs(count / target - 1) > 1e-3; ++i) {
+    grown *= std::pow(count / target, 1.0 / editor.mesh().dimension());
     count = census.count(grown, slackAt(grown), caps);
   }
   checkElementCount(count, "ShapeTolerance");
   editor.sizes().want(grown, slackAt(grown), std::move(caps));
-  return keepsCount_ ? asked_ : count;
+  return target;
 }
 
 }  // namespace mmpde

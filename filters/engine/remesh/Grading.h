@@ -18,9 +18,11 @@ class Grading {
   /// `capped`, they are smaller where the mesh bends too much for the tolerance, and at features.
   double setSizes(Editor& editor, bool capped);
 
-  /// From now on the caps hold, however many elements that takes.
-  void giveUpCount() { keepsCount_ = false; }
-  bool keepsCount() const { return keepsCount_; }
+  /// From now on the caps hold, as far as `mostCount` elements allow.
+  void giveUpCount(double mostCount) {
+    keepsCount_ = false;
+    mostCount_ = mostCount;
+  }
 
  private:
   double askedLength(const Editor& editor, double totalSize) const;
@@ -29,6 +31,8 @@ class Grading {
   const RemeshOptions& options_;
   bool keepsCount_;
   double asked_ = 0;
+  double sourceCount_;
+  double mostCount_ = std::numeric_limits<double>::infinity();
 };
 
 }  // namespace mmpde

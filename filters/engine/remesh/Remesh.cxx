@@ -20,6 +20,8 @@ constexpr int kMostRounds = 40;
 /// A count that is still this much too high after some passes is out of the tolerance's reach.
 constexpr double kGiveUp = 1.1;
 constexpr int kVerdict = 3;
+/// Good angles then get up to this many times the elements that could not be collapsed.
+constexpr double kRoomForAngles = 2;
 /// The count may rise by these factors for the sake of angles under 35 and under 30 degrees.
 constexpr double kSpareForPoor = 1.015, kSpareForBad = 1.08;
 
@@ -112,7 +114,8 @@ class Remesher {
   void recut(Editor& editor, int pass) {
     const EditableMesh& mesh = editor.mesh();
     if (!grading_) grading_.emplace(editor, tolerance_, options_);
-    if (pass == kVerdict && mesh.elementCount() > kGiveUp * count_) grading_->giveUpCount();
+    if (pass == kVerdict && mesh.elementCount() > kGiveUp * count_)
+      grading_->giveUpCount(kRoomForAngles * mesh.elementCount());
     // The source's bends and short edges may be noise that the first pass removes.
     count_ = grading_->setSizes(editor, pass > 0);
     for (int round = 0; round < kMostRounds && mayGoOn(); ++round) {
