@@ -1,4 +1,4 @@
-"""Adapts a marching-cubes surface, and writes the mesh and a before/after picture."""
+"""Adapts a marching-cubes surface and remeshes a CAD part, and writes meshes and pictures."""
 
 import argparse
 import os
@@ -12,6 +12,7 @@ from paraview import simple
 from vtkmodules.util.numpy_support import numpy_to_vtk
 from vtkmodules.vtkCommonDataModel import vtkImageData
 
+from demo_part import lever
 from surface_mmpde.command.messages import exit_status, failures_of, say, warn
 from surface_mmpde.command.polydata import arrays_of
 from surface_mmpde.command.report import print_report
@@ -56,11 +57,12 @@ def adapt(surface: Any, **properties: Any) -> Any:
     before, after = output_of(surface), output_of(adapted)
     print_report({name: values[0] for name, values in arrays_of(after.GetFieldData()).items()},
                  arrays_of(output_of(adapted, 1).GetRowData()),
-                 (before.GetNumberOfCells(), after.GetNumberOfCells()), seconds)
+                 (before.GetNumberOfCells(), after.GetNumberOfCells()), seconds,
+                 adapted.Connectivity == "Remesh")
     return adapted
 
 
-def panel(proxy: Any, title: str) -> Any:
+def panel(proxy: Any, title: str, camera: list[list[float]]) -> Any:
     view = simple.CreateRenderView(OrientationAxesVisibility=0, UseColorPaletteForBackground=0,
                                    Background=[1, 1, 1])
     colours = simple.GetColorTransferFunction("Alignment", RGBPoints=COLOURS, ColorSpace="RGB",
@@ -70,21 +72,35 @@ def panel(proxy: Any, title: str) -> Any:
     simple.Show(simple.Text(Text=title), view, Color=INK, FontSize=22,
                 WindowLocation="Upper Center")
     simple.Render(view)
-    view.CameraPosition, view.CameraFocalPoint = [10.8, 5.6, 4.1], [0, 0, -0.2]
+    view.CameraPosition, view.CameraFocalPoint = camera
     view.CameraViewUp = [0, 0, 1]
     return view
 
 
-def draw(before: Any, after: Any, path: Path) -> None:
+def draw(before: Any, after: Any, titles: tuple[str, str], camera: list[list[float]],
+         path: Path) -> None:
+    """`camera` is its place and what it looks at."""
     layout = simple.CreateLayout()
     layout.SplitHorizontal(0, 0.5)
-    layout.AssignView(1, panel(before, "Marching cubes (slivers in red)"))
-    layout.AssignView(2, panel(after, "The same triangles, adapted"))
+    measured = simple.AdaptSurfaceMesh(Input=before, FinalTime=0)
+    layout.AssignView(1, panel(measured, f"{titles[0]} (slivers in red)", camera))
+    layout.AssignView(2, panel(after, titles[1], camera))
     layout.SetSize(2 * PANEL_SIZE[0], PANEL_SIZE[1])
     simple.SaveScreenshot(str(path), layout, SeparatorWidth=0)
     # Views that outlive the script end pvpython with an X error.
     for view in simple.GetViews():
         simple.Delete(view)
+
+
+def show(surface: Any, folder: Path, prefix: str, titles: tuple[str, str],
+         camera: list[list[float]], **properties: Any) -> None:
+    print(f"{titles[0]}: {titles[1].lower()}")
+    adapted = adapt(surface, **properties)
+    write(output_of(surface), folder / f"{prefix}before.vtp", warn)
+    write(output_of(adapted), folder / f"{prefix}after.vtp", warn)
+    with vtk_errors("cannot draw the picture"):
+        draw(surface, adapted, titles, camera, folder / f"{prefix}before-after.png")
+    say(f"Wrote {prefix}before.vtp, {prefix}after.vtp and {prefix}before-after.png in {folder}")
 
 
 def main() -> None:
@@ -95,14 +111,11 @@ def main() -> None:
         folder.mkdir(parents=True, exist_ok=True)
     if not hasattr(simple, "AdaptSurfaceMesh"):
         simple.LoadPlugin(os.environ["SURFACE_MMPDE_PLUGIN"], ns=vars(simple))
-    surface = sample()
-    adapted = adapt(surface)
-    write(output_of(surface), folder / "before.vtp", warn)
-    write(output_of(adapted), folder / "after.vtp", warn)
-    with vtk_errors("cannot draw the picture"):
-        measured = simple.AdaptSurfaceMesh(Input=surface, FinalTime=0)
-        draw(measured, adapted, folder / "before-after.png")
-    say(f"Wrote before.vtp, after.vtp and before-after.png in {folder}")
+    show(sample(), folder, "", ("Marching cubes", "The same triangles, adapted"),
+         [[10.8, 5.6, 4.1], [0, 0, -0.2]])
+    show(source_of(lever()), folder, "part-", ("A CAD export", "Remeshed"),
+         [[6.5, -9.5, 8.5], [1.9, 0, 0.4]], Connectivity="Remesh", Sizing="Edge Length",
+         EdgeLength=0.14)
 
 
 if __name__ == "__main__":

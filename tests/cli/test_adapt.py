@@ -15,6 +15,7 @@ from paraview import simple
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOImage import vtkPNGReader
 
+import downstream
 import harness
 import measures
 import shapes
@@ -116,6 +117,34 @@ class Commands(unittest.TestCase):
         weighted = self.moved("--metric", "Point Array", "--metric-array", "w")
         self.assertGreater(weighted[:, 0].mean(), 0.03)
 
+    def test_remeshing_and_its_figures(self):
+        status, text = self.adapt("--connectivity", "remesh", "--element-count", "3e3",
+                                  "--keep-volume")
+        self.assertEqual(status, 0, text)
+        points, cells = measures.from_polydata(read(self.output, self.fail))
+        self.assertAlmostEqual(len(cells), 3000, delta=300)
+        self.assertRegex(text, rf"Cells +{len(self.cells)} +{len(cells)}\n")
+        self.assertAlmostEqual(float(re.search(r"MinAngle .* (\S+)", text)[1]),
+                               downstream.smallest_angles(points, cells).min(), delta=0.1)
+        self.assertRegex(text, r"Crossings .* 0 +0\n")
+        self.assertRegex(text, r"Volume: +[-+]0.000%")
+
+    def test_the_report_advises_remeshing(self):
+        write(measures.to_polydata(self.points * [1, 1, 6], self.cells), self.input, self.fail)
+        self.assertRegex(self.adapt("--final-time", 0)[1], "Advice: +Connectivity = Remesh")
+        self.assertNotIn("Advice", self.adapt("--connectivity", "remesh")[1])
+
+    def test_totals(self):
+        data = measures.to_polydata(self.points, self.cells)
+        for name in "watts", "mass":
+            measures.with_array(data, name, 2 + self.points[self.cells[:, 0], 2], "Cell")
+        write(data, self.input, self.fail)
+        self.moved("--total-arrays", "watts,mass")
+        for name in "watts", "mass":
+            before, after = (vtk_to_numpy(mesh.GetCellData().GetArray(name)).sum()
+                             for mesh in (data, read(self.output, self.fail)))
+            self.assertAlmostEqual(after / before, 1)
+
     def test_a_formula_may_begin_with_a_dash(self):
         self.assertLess(self.moved("--metric", "formula", "--metric-formula", "-x+2")[:, 0].mean(),
                         -0.03)
@@ -181,6 +210,9 @@ class Commands(unittest.TestCase):
             "--pin-array absent": "no array 'absent'; its arrays are: north pins, w",
             "--metric implicit-function --metric-function cone": "'cone' is not one of",
             "--metric-array w": "--metric-array has no effect .*--metric point-array",
+            "--edge-length 1": "--edge-length has no effect without --connectivity remesh",
+            "--edge-length 1 --element-count 9": "not both",
+            "--total-arrays absent": "no array 'absent'",
             "--surface reference --reference-surface absent.stl": "absent.stl': No such file",
         }.items():
             with self.subTest(options):
@@ -195,8 +227,16 @@ class Commands(unittest.TestCase):
         before, after = (measures.from_polydata(read(self.folder / name, self.fail))
                          for name in ("before.vtp", "after.vtp"))
         self.assertLess(measures.energy(*after), 0.7 * measures.energy(*before))
+        before, after = (downstream.smallest_angles(*measures.from_polydata(
+            read(self.folder / f"part-{name}.vtp", self.fail))) for name in ("before", "after"))
+        self.assertLess(np.median(before), 15)
+        self.assertGreater(after.min(), 20)
+        for name in "before-after.png", "part-before-after.png":
+            self.assert_slivers_only_on_the_left(name)
+
+    def assert_slivers_only_on_the_left(self, name):
         picture = vtkPNGReader()
-        picture.SetFileName(str(self.folder / "before-after.png"))
+        picture.SetFileName(str(self.folder / name))
         picture.Update()
         width, height, _ = picture.GetOutput().GetDimensions()
         pixels = vtk_to_numpy(picture.GetOutput().GetPointData().GetScalars()).astype(int)

@@ -8,7 +8,7 @@ from typing import Any, Sequence
 
 from .adapting import adapted, keywords_of
 from .messages import Failure, exit_status, say, warn
-from .options import parse
+from .options import parse, remeshes
 from .reading import read
 from .report import print_report
 from .writing import check_writable, write
@@ -34,7 +34,7 @@ def run(words: Sequence[str]) -> None:
     result = adapted(source, reference, keywords_of(settings, source, reference))
     write(result.data, arguments.output, on_loss, result.measures)
     say(f"Wrote {arguments.output}")
-    print_report(result.report, result.history, result.counts, result.seconds)
+    print_report(result.report, result.history, result.counts, result.seconds, remeshes(settings))
 
 
 def main(words: Sequence[str] | None = None) -> int:

@@ -20,11 +20,12 @@ from ..formats.mesh import HELD, Mesh, width_of
 from ..job import ARRAY_PLACES, AdaptWarning
 from .data import array_names, bounds_of, cells_of, count_cells, mesh_of
 from .messages import Failure, say, warn
-from .options import choices_of, flag
+from .options import flag, remeshes
 from .shapes import shape_of
 
 PLACES = "points", "cells"
 ORIGINS = "vtkOriginalPointIds"
+HARD_NORMALS = "Normals with hard edges"
 
 
 @dataclass
@@ -82,8 +83,7 @@ def use_solution(mesh: Mesh, settings: dict[str, Any]) -> None:
     settings.update(Metric="Point Array", MetricArray=medit.SOLUTION)
     if width_of(metric) == 1:
         settings["ArrayMeaning"] = "Edge Length"
-    if "Connectivity" in settings \
-            and settings["Connectivity"] == choices_of("Connectivity")["remesh"]:
+    if remeshes(settings):
         settings.setdefault("Sizing", "Metric")
 
 
@@ -106,6 +106,14 @@ def keywords_of(settings: dict[str, Any], source: Any, reference: Any) -> dict[s
     return keywords
 
 
+def has_hard_edges(mesh: Mesh) -> bool:
+    """Whether the file gives a vertex different normals on different faces."""
+    if mesh.twins is None or "Normals" not in mesh.point_data:
+        return False
+    firsts, vertices = mesh.shared_vertices()
+    return bool((mesh.point_data["Normals"] != mesh.point_data["Normals"][firsts][vertices]).any())
+
+
 def adapt_mesh(mesh: Mesh, **keywords: Any) -> tuple[Mesh, dict[str, Any], dict[str, np.ndarray]]:
     point_data = dict(mesh.point_data)
     if (held := point_data.pop(HELD, None)) is not None:
@@ -114,8 +122,14 @@ def adapt_mesh(mesh: Mesh, **keywords: Any) -> tuple[Mesh, dict[str, Any], dict[
             keywords["pin_array"] = held
         elif pins[1] in point_data and width_of(point_data[pins[1]]) == 1:
             keywords["pin_array"] = held | (point_data[pins[1]].ravel() != 0)
+    # The engine makes no seams where normals jump, but does for any other field.
+    if has_hard_edges(mesh):
+        point_data[HARD_NORMALS] = point_data["Normals"]
     result = adapt_arrays(mesh.points, cells_of(mesh), point_data=point_data,
                           cell_data=mesh.cell_data, **keywords)
+    if (normals := result.point_data.pop(HARD_NORMALS, None)) is not None:
+        lengths = np.linalg.norm(normals, axis=1, keepdims=True)
+        result.point_data["Normals"] = normals / np.where(lengths > 0, lengths, 1)
     size = result.cells.shape[1]
     moving = Cells(size * np.arange(len(result.cells) + 1), result.cells.ravel())
     lines, faces = (result.lines, moving) if size == 3 else (moving, result.lines)

@@ -148,6 +148,10 @@ def imply_sizing(settings: dict[str, Any]) -> None:
         settings.setdefault("Sizing", one_of(choices_of("Sizing"))(IMPLIED_SIZINGS[name]))
 
 
+def remeshes(settings: dict[str, Any]) -> bool:
+    return settings.get("Connectivity") == choices_of("Connectivity")["remesh"]
+
+
 def parse(words: Sequence[str]) -> tuple[argparse.Namespace, dict[str, Any]]:
     """The command's own arguments, and the properties that are given, by their pvpython names."""
     parser = argparse.ArgumentParser(prog="surface-mmpde", description=DESCRIPTION,

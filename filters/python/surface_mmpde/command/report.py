@@ -13,10 +13,10 @@ COUNTED = (("MinAngle", "smallest, in degrees", ".3g"),
 
 
 def print_report(report: Mapping[str, Any], history: Mapping[str, Any], counts: tuple[int, int],
-                 seconds: float) -> None:
+                 seconds: float, is_remeshed: bool) -> None:
     def compare(figures: tuple[tuple[str, str, str], ...]) -> None:
         for name, meaning, form in figures:
-            if name in report:
+            if name in report:  # A curve has no angles.
                 print(f"  {name:11}{meaning:27}{report['Initial' + name]:10{form}}"
                       f"{report[name]:10{form}}")
 
@@ -25,14 +25,17 @@ def print_report(report: Mapping[str, Any], history: Mapping[str, Any], counts: 
     print(f"{'Cells':40}{counts[0]:10}{counts[1]:10}")
     compare(COUNTED)
     energy = history.get("Energy", ())
-    if len(energy) and energy[0] > 0:
+    # The energies of meshes with different numbers of elements do not compare.
+    if len(energy) and energy[0] > 0 and not is_remeshed:
         print(f"Energy:      {energy[-1] / energy[0] - 1:+.1%} in {len(energy) - 1} steps")
     print(f"Shape error: {report['ShapeError']:.3%} of the diagonal; the tolerance held "
           f"{report['HeldByTolerance']:.1%} of the vertices")
-    for name in "Volume", "Area":
-        if (change := report.get(f"{name}Change")) is not None and change == change:
-            print(f"{name + ':':13}{change:+.3%}")
-    if collapsed := report.get("CollapsedElements"):
+    enclosed, size = ("Volume:", "Area:") if "MinAngle" in report else ("Area:", "Length:")
+    print(f"{enclosed:13}{report['VolumeChange']:+.3%} within the closed parts, if there are any")
+    print(f"{size:13}{report['AreaChange']:+.3%}")
+    if collapsed := report["CollapsedElements"]:
         print(f"Collapsed:   {collapsed:.0f} elements without area are left")
     print(f"Status:      {report['Status']}")
+    if advice := report["Adaptation"].partition(". ")[2]:
+        print(f"Advice:      {advice}")
     print(f"Filter time: {seconds:.2f} s", flush=True)
