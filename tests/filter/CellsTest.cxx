@@ -29,6 +29,7 @@ vtkSmartPointer<vtkUnstructuredGrid> cellOfKind(const CellKind& kind, double she
   const vtkNew<vtkPoints> points;
   points->SetDataTypeToDouble();
   std::vector<vtkIdType> ids;
+  ids.reserve(kind.points);
   for (int i = 0; i < kind.points; ++i) ids.push_back(points->InsertNextPoint(0, 0, 0));
   grid->SetPoints(points);
   grid->InsertNextCell(kind.type, kind.points, ids.data());

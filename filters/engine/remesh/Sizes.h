@@ -71,8 +71,7 @@ class Sizes {
     if (tensors_.empty()) return edge.squaredNorm() * (f[a] + f[b]) / 2;
     return edge.dot((f[a] * tensors_[a] + f[b] * tensors_[b]) * edge) / 2;
   }
-  TriangleShape shapeIn(const Factors& f, const Element& triangle, Index moved,
-                        const Vec3& to) const;
+  TriangleShape shapeIn(const Factors& f, const Element& v, Index moved, const Vec3& to) const;
   void sample(Index vertex, const Vec3& direction);
 
   const EditableMesh& mesh_;

@@ -209,8 +209,8 @@ class AngleLifter {
   }
 
   void flipAround() {
-    for (std::size_t i = 0, count = touched_.size(); i < count; ++i) {
-      const Index slot = touched_[i];
+    // A copy, since flips add to the list.
+    for (const Index slot : std::vector(touched_)) {
       for (int k = 0; k < 3 && !mesh_.isFree(slot) && sineOf(slot) < kGoodSine; ++k) {
         const Element v = mesh_.element(slot);
         if (editor_.planFlip(v[k], v[(k + 1) % 3], change_) && makeIfBetter()) break;
