@@ -7,7 +7,7 @@ namespace {
 
 /// Edges are kept between these multiples of the wanted length. A narrower band churns, and in a
 /// wider one irregular vertices stay.
-constexpr double kShort = 0.85, kLong = 1.3;
+constexpr double kShort = 0.85, kLong = 4.0 / 3;
 /// No flow makes the triangles at a vertex equilateral unless it has six. This is what a flip may
 /// spend on each step towards that, over the energy of an even triangle.
 constexpr double kValenceCost = 0.25;
