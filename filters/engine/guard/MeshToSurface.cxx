@@ -38,7 +38,7 @@ class MeshToSurface final : public ShapeGuard {
       const Limits limits = limitsAt(state, element);
       const double bound = fromBound(bounds_[element]);
       if (bound <= limits.watched * (1 + 1e-6)) return;
-      forEachGap(state, element, {limits.watched, 2 * bound}, [&](const Gap& gap) {
+      forEachGap(state, element, {limits.watched, 2 * bound, limits.limit}, [&](const Gap& gap) {
         if (gap.vector.norm() <= limits.watched) return;
         found.push_back(contact(state, element, gap.weights, gap.vector, limits));
       });
@@ -146,7 +146,7 @@ class MeshToSurface final : public ShapeGuard {
     const double was = fromBound(bounds_[element]);
     const double carried = fromBound(trialBounds_[element]);
     double most = 0;
-    const SearchRange range{limits.watched, 2 * std::max(limits.limit, was)};
+    const SearchRange range{limits.watched, 2 * std::max(limits.limit, was), limits.limit};
     forEachGap(trial.state, element, range, [&](const Gap& gap) {
       const double distance = gap.distance > carried ? carried : gap.distance;
       most = std::max(most, distance);
@@ -165,7 +165,8 @@ class MeshToSurface final : public ShapeGuard {
     trialBounds_ = largeVector<float>(state.measures.size());
     if (isSurface) return;
     forEach(state.elementCount(), [&](Index element) {
-      const SearchRange range{limitsAt(state, element).watched, carrier_.diagonal};
+      const Limits limits = limitsAt(state, element);
+      const SearchRange range{limits.watched, carrier_.diagonal, limits.limit};
       forEachGap(state, element, range, [&](const Gap& gap) {
         bounds_[element] = std::max(bounds_[element], toBound(gap.distance));
       });

@@ -4,6 +4,8 @@
 #include <limits>
 #include <optional>
 
+#include "engine/mesh/SectionStrip.h"
+
 namespace mmpde {
 namespace {
 
@@ -234,7 +236,8 @@ Bottleneck bestStrip(const Mesh& mesh, const Place& from, const Place& to,
 
 Bottleneck bottleneckAcross(const Mesh& mesh, const Place& from, const Place& to,
                             const SearchRange& range) {
-  if (const auto found = greedyStrip(mesh, from, to, range.nearEnough)) return *found;
+  if (const auto found = sectionStrip(mesh, from, to, range.goodEnough)) return *found;
+  if (const auto found = greedyStrip(mesh, from, to, range.goodEnough)) return *found;
   // Setting out from the hub of a large fan would mean trying all of it.
   const auto valence = [&](const Place& end) { return mesh.fan(nearestVertex(mesh, end)).size(); };
   if (valence(from) <= valence(to)) return bestStrip(mesh, from, to, range);

@@ -15,10 +15,12 @@ struct Bottleneck {
 };
 
 /// A search may return any bound up to `nearEnough`, and gives up beyond `tooFar` with a distance
-/// above it. Between the two, the distance is that of the best strip.
+/// above it. Between the two, the distance is that of the best strip, or of a likely one that is
+/// within `goodEnough`.
 struct SearchRange {
   double nearEnough;
   double tooFar;
+  double goodEnough = nearEnough;
 };
 
 /// For a chord between two points that are over the elements of their `side`s. The ends' own
