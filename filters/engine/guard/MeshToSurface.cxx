@@ -53,8 +53,8 @@ class MeshToSurface final : public ShapeGuard {
           std::min({tolerance_->at(site(0)), tolerance_->at(site(1)), tolerance_->at(site(2))});
       const double limit = limitsFor(tolerance).limit;
       for (int k = 0; k < sideCount(); ++k) {
-        if (!isNewEdge(mesh, edit, i, v[k], v[(k + 1) % 3])) continue;
         const bool onLine = edit.isOnLine(i, k) || carrier_.dimension == 1;
+        if (!isNewEdge(mesh, edit, i, v[k], v[(k + 1) % 3], onLine)) continue;
         const Bottleneck found =
             chordGap(surface_, site(k), site((k + 1) % 3), onLine, {limit, limit});
         if (!(found.distance <= limit * (1 + 1e-12))) return false;
@@ -80,12 +80,13 @@ class MeshToSurface final : public ShapeGuard {
   int sideCount() const { return carrier_.dimension == 2 ? 3 : 1; }
   bool hasInnerGaps() const { return carrier_.dimension == 2 && !surface_.isCarrier(); }
 
+  /// An old edge that takes the place of a line is measured anew, from that line.
   static bool isNewEdge(const EditedMesh& mesh, const Edit& edit, std::size_t added, Index a,
-                        Index b) {
+                        Index b, bool onLine) {
     for (std::size_t i = 0; i < added; ++i) {
       if (hasEdge(edit.added[i], a, b)) return false;
     }
-    const auto hadIt = [&](Index element) { return hasEdge(mesh.elements[element], a, b); };
+    const auto hadIt = [&](Index element) { return hasEdge(mesh.elements[element], a, b) && (!onLine || mesh.whole->isLine(element, a, b)); };
     return a == edit.vertex || b == edit.vertex ||
            std::none_of(edit.removed.begin(), edit.removed.end(), hadIt);
   }
