@@ -232,7 +232,9 @@ class SurfaceToMesh final : public ShapeGuard {
   Location nearest(const State& state, Index guest, Index start, double nearEnough,
                    double tooFar) const {
     Location at = descend(mesh(), state.points, start, pointOf(guest), nearEnough);
-    if (at.squaredDistance <= tooFar * tooFar) return at;
+    // A nearer face across a fold says nothing about the one that is right over the guest.
+    const bool isOver = (at.weights.array() > 0).count() == mesh().cornersPerElement();
+    if (at.squaredDistance <= tooFar * tooFar || isOver) return at;
     return searchAround(mesh(), state.points, at, pointOf(guest), tooFar);
   }
 
