@@ -96,8 +96,9 @@ void expectFaithful(const Setting& given, const Recutting& how, const Remeshed& 
   for (Index v = 0; v < before.vertexCount(); ++v) {
     if (given.features.kinds[v] != VertexKind::Held) continue;
     const auto& near = after.elements[tree.nearest(before.points[v]).element];
-    const auto isHere = [&](Index other) { // Two that differ by rounding alone are one point.
-      return (after.points[other] - before.points[v]).norm() <= 1e-6 * before.diagonal; };
+    const auto isHere = [&](Index other) {  // Two that differ by rounding alone are one point.
+      return (after.points[other] - before.points[v]).norm() <= 1e-6 * before.diagonal;
+    };
     EXPECT_TRUE(std::any_of(near.begin(), near.end(), isHere)) << "held vertex " << v;
   }
 }

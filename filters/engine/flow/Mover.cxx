@@ -1,8 +1,9 @@
 #include "engine/flow/Mover.h"
 
-#include <utility>
-
+#include <algorithm>
 #include <cassert>
+#include <map>
+#include <utility>
 
 #include "engine/Threads.h"
 #include "engine/flow/BackOff.h"
@@ -66,10 +67,16 @@ void Mover::begin(Draft::Placer placer, const std::vector<float>& parts, Purpose
 
 void Mover::backOffUntilAllowed(const BlockVector& moves, std::vector<float>& parts) {
   std::vector<Objection> objections;
-  for (int round = 0; !isAllowed(objections); ++round, ++profile_.guardRounds) {
+  // For each limit, the rounds in which it has blamed a vertex that nothing had blamed before.
+  std::map<Limit, int> spreads;
+  for (; !isAllowed(objections); ++profile_.guardRounds) {
+    const auto isFresh = [&](const Objection& to) { return objections_[to.vertex] == kNoLimit; };
+    const auto fresh = std::find_if(objections.begin(), objections.end(), isFresh);
+    const auto limit = static_cast<Limit>(
+        mesh_.partition.max(fresh == objections.end() ? kNoLimit : fresh->limit));
     for (const Objection& objection : objections) objections_[objection.vertex] |= objection.limit;
     problem_.ring.unite(objections_);
-    backOff(problem_, draft_, objections, moves, round, parts);
+    backOff(problem_, draft_, objections, moves, limit == kNoLimit ? 0 : spreads[limit]++, parts);
     if (!draft_.revise(parts)) {
       // All that were blamed are at rest already, so only the accepted state is known to be sound.
       wasWithdrawn_ = true;

@@ -86,7 +86,10 @@ class MeshToSurface final : public ShapeGuard {
     for (std::size_t i = 0; i < added; ++i) {
       if (hasEdge(edit.added[i], a, b)) return false;
     }
-    const auto hadIt = [&](Index element) { return hasEdge(mesh.elements[element], a, b) && (!onLine || mesh.whole->isLine(element, a, b)); };
+    const auto hadIt = [&](Index element) {
+      return hasEdge(mesh.elements[element], a, b) &&
+             (!onLine || mesh.whole->isLine(element, a, b));
+    };
     return a == edit.vertex || b == edit.vertex ||
            std::none_of(edit.removed.begin(), edit.removed.end(), hadIt);
   }
