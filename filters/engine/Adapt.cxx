@@ -8,7 +8,7 @@
 #include "engine/output/Scatter.h"
 #include "engine/parallel/Cores.h"
 #include "engine/parallel/Together.h"
-#include "engine/ranks/OnFirstRank.h"
+#include "engine/ranks/Gathered.h"
 #include "engine/ranks/SolveInParallel.h"
 #include "engine/setup/Ranges.h"
 
@@ -71,16 +71,18 @@ Solution solveAlone(const Run& run, const Flat& flat, const Flat* reference) {
   return solve(run, flat, mesh, reference, &referenceMesh);
 }
 
-Result adaptOn(const Partition& ranks, const Input& input, const Options& options) {
+Result adaptOn(const Partition& ranks, const Input& input, const Options& options,
+               Crew* crew = nullptr) {
   Flat flat = flattenInput(ranks, input.blocks);
   Solution solution;
   if (ranks.any(flat.pointCount() > 0)) {
     std::optional<Flat> second = flattenReference(ranks, input, options, flat.mesh.dimension);
     Flat* reference = second ? &*second : nullptr;
-    const Run run{options, throttled(input.progress)};
+    const Run run{options, throttled(input.progress), nullptr, crew};
     solution = ranks.isSerial() ? solveAlone(run, flat, reference)
                                 : solveInParallel(*ranks.communicator(), run, flat, reference);
   }
+  if (crew && !crew->leads()) return {};
   return {scatter(flat, solution.moved), std::move(solution.summary),
           historyColumns(solution.history), std::move(solution.warnings), std::move(solution.log)};
 }
@@ -91,8 +93,9 @@ Result adaptOnRanks(Communicator& communicator, const Input& input, const Option
   if (!ranks.any(recuts)) return adaptOn(ranks, input, options);
   // A flipped cell can only use the points of its own piece.
   const bool keepsPieces = options.connectivity == Options::Connectivity::Flip;
-  return adaptOnFirstRank(communicator, input, keepsPieces,
-                          [&](const Input& whole) { return adaptOn({}, whole, options); });
+  return adaptGathered(communicator, input, keepsPieces, [&](const Input& whole, Crew& crew) {
+    return adaptOn({}, whole, options, &crew);
+  });
 }
 
 }  // namespace

@@ -35,7 +35,8 @@ Remeshed runFlow(const Welded& input, const Welded* reference, const Run& run, W
   };
   const auto mayGoOn = [&] {
     // Ranks can only stop together, and resampling from a reference needs the places on it.
-    const bool mustFinish = !input.mesh.partition.isSerial() || (reference && !surface);
+    const bool mustFinish =
+        !input.mesh.partition.isSerial() || run.onlyHelps() || (reference && !surface);
     return progress(surface ? kSurfaceMade : kFeaturesFound) || mustFinish;
   };
   if (!runInterruptibly(mayGoOn, build)) {
@@ -54,10 +55,12 @@ Remeshed runFlow(const Welded& input, const Welded* reference, const Run& run, W
   flowing.progress = [&](double done) {
     return progress(kFlowStart + done * (kFlowEnd - kFlowStart));
   };
+  if (recuts(options)) {
+    RemeshOptions recutting = remeshOptionsOf(options, input.mesh);
+    recutting.crew = run.crew;
+    return remesh(*surface, *metric, guarding, flowing, recutting);
+  }
   const Guards guards = makeGuards(*surface, guarding);
-  if (recuts(options))
-    return remesh(*surface, *metric, guards, guarding, flowing,
-                  remeshOptionsOf(options, input.mesh));
   Remeshed moved;
   moved.flow = flow({input.mesh, input.features}, *surface, *metric, guards, flowing);
   return moved;
@@ -98,7 +101,7 @@ Solution solve(const Run& run, const Flat& flat, const Mesh& mesh, const Flat* f
   Remeshed result = runFlow(input, reference, run, solution.warnings);
   if (result.flow.status == Status::OutgrewHalo) {
     solution.unfinished = std::move(static_cast<Checkpoint&>(result.flow));
-  } else {
+  } else if (!run.onlyHelps()) {
     transferAndReport(input, reference, result, options, solution);
   }
   return solution;

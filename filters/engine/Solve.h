@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "engine/output/Moved.h"
+#include "engine/parallel/Crew.h"
 #include "engine/setup/ArrayMetrics.h"
 
 namespace mmpde {
@@ -13,6 +14,11 @@ struct Run {
   std::function<bool(double)> progress;
   /// Optional: where an earlier run on a narrower halo stopped.
   const Checkpoint* resume = nullptr;
+  /// Optional: ranks that all have this whole mesh, and recut it together.
+  Crew* crew = nullptr;
+
+  /// Such a rank has no solution of its own.
+  bool onlyHelps() const { return crew && !crew->leads(); }
 };
 
 struct Solution {

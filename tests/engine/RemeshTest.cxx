@@ -26,7 +26,7 @@ struct Recutting {
   Remeshed on(const Surface& surface, const Metric& metric = UniformMetric()) const {
     GuardOptions limits;
     limits.shapeTolerance = tolerance;
-    return remesh(surface, metric, makeGuards(surface, limits), limits, flow, options);
+    return remesh(surface, metric, limits, flow, options);
   }
 };
 

@@ -38,6 +38,13 @@ struct EditedMesh {
   }
 };
 
+/// A point of the surface, the element of the moving mesh that is over it, and at most how far.
+struct Tie {
+  Index guest;
+  Index host;
+  float bound;
+};
+
 /// What a guard answers while the mesh changes by one edit after another.
 class EditGuard {
  public:
@@ -52,6 +59,10 @@ class EditGuard {
                       const std::vector<Index>& /*slots*/) {}
   /// The next flow numbers the element in each slot as `numbers` says.
   virtual void endEdits(const std::vector<Index>& /*numbers*/) {}
+
+  /// Ties go with their hosts to other processes. Those taken replace all earlier ones.
+  virtual void addTies(std::vector<Tie>& /*ties*/) const {}
+  virtual void takeTies(const std::vector<Tie>& /*ties*/, Index /*elementCount*/) {}
 };
 
 }  // namespace mmpde

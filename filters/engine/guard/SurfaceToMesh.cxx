@@ -128,6 +128,19 @@ class SurfaceToMesh final : public ShapeGuard {
     firstGuest_ = nextGuest_ = {};
   }
 
+  void addTies(std::vector<Tie>& ties) const override {
+    for (Index guest = 0; guest < guestCount(); ++guest) {
+      const auto [host, bound] = accepted_[guest];
+      if (host != kNone) ties.push_back({guest, host, bound});
+    }
+  }
+
+  void takeTies(const std::vector<Tie>& ties, Index elementCount) override {
+    std::fill(accepted_.begin(), accepted_.end(), Cover{});
+    for (const Tie& tie : ties) accepted_[tie.guest] = {tie.host, tie.bound};
+    hostCount_ = elementCount;
+  }
+
  private:
   struct Cover {
     Index host = kNone;  ///< kNone on a part of the carrier that the mesh is not on.
@@ -258,7 +271,8 @@ class SurfaceToMesh final : public ShapeGuard {
       return host;
     }
     for (const Index other : carrier_.elements[*carrier_.fan(guest).first / 3]) {
-      if (other < guest && other / kChunkSize == guest / kChunkSize) return trial_[other].host;
+      const bool isDone = other < guest && other / kChunkSize == guest / kChunkSize;
+if (isDone && trial_[other].host != kNone) return trial_[other].host;
     }
     return host;
   }

@@ -2,6 +2,7 @@
 
 #include <cassert>
 
+#include "engine/Threads.h"
 #include "engine/mesh/Banks.h"
 #include "engine/mesh/Periodic.h"
 #include "engine/remesh/Compact.h"
@@ -52,6 +53,14 @@ Editor::Editor(Stage stage, const Surface& surface, const std::vector<Index>& so
       sourceVertices_(std::move(stage.sourceVertices)),
       twins_(mesh_, stage.features) {
   for (const auto& guard : guards_) guard->beginEdits(mesh_.view());
+}
+
+Index Editor::elementsInScope() const {
+  if (!scope_) return mesh_.elementCount();
+  return static_cast<Index>(sumOver(mesh_.slotCount(), [&](Index slot) {
+    const Element& v = mesh_.element(slot);
+    return !mesh_.isFree(slot) && (scope_(v[0], v[1]) || scope_(v[0], v[2]));
+  }));
 }
 
 bool Editor::planFlip(Index a, Index b, Change& change) const {

@@ -43,6 +43,11 @@ class Editor {
   /// Whether edges may be split and collapsed.
   bool mayResize() const { return !options_.onlyFlips; }
 
+  /// The edges that sweeps take up. With no scope, they take all.
+  void setScope(std::function<bool(Index, Index)> scope) { scope_ = std::move(scope); }
+  bool isInScope(Index a, Index b) const { return !scope_ || scope_(a, b); }
+  Index elementsInScope() const;
+
   /// Each fills `change`, or returns false if there is no such edit.
   bool planFlip(Index a, Index b, Change& change) const;
   bool planSplit(Index a, Index b, Change& change);
@@ -67,6 +72,7 @@ class Editor {
   /// The slots of the elements that the last change added.
   const std::vector<Index>& newSlots() const { return slots_; }
 
+  bool isTwin(Index vertex) const { return twins_.has(vertex); }
   /// An edge of a periodic boundary changes only together with its twins, through these.
   bool hasTwin(Index a, Index b) const {
     return twins_.has(a) && twins_.edgesLike(a, b).size() > 1;
@@ -97,6 +103,7 @@ class Editor {
   const Guards& guards_;
   const RemeshOptions& options_;
   std::function<bool()> askToGoOn_;
+  std::function<bool(Index, Index)> scope_;
   unsigned asked_ = 0;
   bool goesOn_ = true;
   EditableMesh mesh_;

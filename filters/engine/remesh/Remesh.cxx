@@ -1,22 +1,16 @@
 #include "engine/remesh/Remesh.h"
 
 #include "engine/Threads.h"
-#include "engine/geometry/BoxTree.h"
-#include "engine/mesh/Banks.h"
+#include "engine/parallel/Crew.h"
 #include "engine/remesh/Grading.h"
-#include "engine/remesh/Sweeps.h"
+#include "engine/remesh/Passes.h"
 #include "engine/remesh/WorstAngles.h"
 
 namespace mmpde {
 namespace {
 
-/// Passes of edits, each with some long steps of the flow. The last only flips. Twice as many of
-/// either raise the mean smallest angle by about half a degree at most.
-constexpr int kRemeshPasses = 6, kSteps = 2;
-/// A pass repeats its sweeps until they edit less than this part of the elements.
-constexpr double kFewEdits = 0.04;
-/// Each round halves or doubles edges, so this many span any sizes that doubles can tell apart.
-constexpr int kMostRounds = 40;
+/// The last only flips. Twice as many raise the mean smallest angle by about half a degree at most.
+constexpr int kRemeshPasses = 6;
 /// A count that is still this much too high after some passes is out of the tolerance's reach.
 constexpr double kGiveUp = 1.1;
 constexpr int kVerdict = 3;
@@ -27,129 +21,141 @@ constexpr double kSpareForPoor = 1.015, kSpareForBad = 1.08;
 
 class Remesher {
  public:
-  Remesher(const Surface& surface, const Metric& metric, const Guards& guards,
-           const GuardOptions& guardOptions, const FlowOptions& flowOptions,
-           const RemeshOptions& options)
-      : surface_(surface),
-        source_(surface.source()),
-        metric_(metric),
-        guards_(guards),
-        flowOptions_(flowOptions),
+  Remesher(const Surface& surface, const Metric& metric, const GuardOptions& guardOptions,
+           const FlowOptions& flowOptions, const RemeshOptions& options)
+      : source_(surface.source()),
+        progress_(flowOptions.progress),
         options_(options),
-        energy_{flowOptions.theta, flowOptions.p, source_.dimension},
         tolerance_(surface, guardOptions.shapeTolerance, guardOptions.toleranceLengths),
-        sourcePatches_(findPatches(source_, surface.sourceFeatures())) {}
+        passes_(surface, metric, guardOptions, flowOptions, options, [this] { return mayGoOn(); }),
+        first_(passes_.attach(stage_)),
+        count_(source_.elementCount()) {}
 
-  Remeshed run() {
-    attach();
-    for (int pass = 0; pass < kRemeshPasses && mayGoOn(pass); ++pass) {
-      const bool resizes = !options_.onlyFlips && pass + 1 < kRemeshPasses;
-      edit([&](Editor& editor) { resizes ? recut(editor, pass) : flip(editor); });
-      relocate();
-    }
-    if (mayGoOn(kRemeshPasses)) edit([&](Editor& editor) { liftAngles(editor); });
+  Remeshed lead() {
+    for (int pass = 0; pass < kRemeshPasses && mayGoOn(pass); ++pass) runPass(pass);
+    if (mayGoOn(kRemeshPasses)) passes_.edit(stage_, [&](Editor& editor) { liftAngles(editor); });
     return finish();
+  }
+
+  void help() {
+    stage_ = {};
+    first_ = {};
+    options_.crew->serve(answerer(), [&](double done) {
+      fractionDone_ = done;
+      return mayGoOn();
+    });
   }
 
  private:
   bool mayGoOn(int passesDone) {
     fractionDone_ = passesDone / (kRemeshPasses + 1.0);
+    if (options_.crew && !options_.crew->mayGoOn(fractionDone_)) aborted_ = true;
     return mayGoOn();
   }
   bool mayGoOn() {
-    aborted_ = aborted_ || (flowOptions_.progress && !flowOptions_.progress(fractionDone_));
+    aborted_ = aborted_ || (progress_ && !progress_(fractionDone_));
     return !aborted_;
   }
 
-  FlowResult runFlow(const MovingMesh& moving, int steps, bool isLast) {
-    FlowOptions options = flowOptions_;
-    options.mostSteps = steps;
-    options.startsWithLongSteps = true;
-    options.measuresShapeError = isLast;
-    options.keepsVolume = isLast && flowOptions_.keepsVolume;
-    // Without steps a flow only sets the guards up or measures, which must not be cut short.
-    options.progress = nullptr;
-    if (steps > 0) options.progress = [&](double) { return mayGoOn(); };
-    return flow(moving, surface_, metric_, guards_, options);
+  void runPass(int number) {
+    pass_.resizes = !options_.onlyFlips && number + 1 < kRemeshPasses;
+    const bool trims = pass_.resizes && number > 0;
+    Division division;
+    passes_.edit(stage_, [&](Editor& editor) {
+      setSizes(editor, number);
+      if (options_.crew) division = {editor.mesh(), editor.sizes(), options_.crew->size(), number};
+      if (division.size() == 1) return passes_.sweep(editor, pass_.resizes, trims ? count_ : 0);
+      sweepBorders(editor, division);
+      pass_.countFactor = trims ? countFactor(editor, division) : 0;
+    });
+    const Quality quality = division.size() == 1 ? relocate() : recutShares(division);
+    first_.history.push_back({static_cast<double>(first_.history.size()), quality});
   }
 
-  void takeSites(std::vector<Site> sites) {
-    stage_.sites = std::move(sites);
-    forEach(stage_.mesh.vertexCount(),
-            [&](Index vertex) { stage_.mesh.points[vertex] = stage_.sites[vertex].position; });
+  void setSizes(Editor& editor, int number) {
+    Sizes& sizes = editor.sizes();
+    if (!pass_.resizes) return sizes.want(pass_.length, pass_.slack, sizes.caps());
+    const Index count = editor.mesh().elementCount();
+    if (!grading_) grading_.emplace(editor, tolerance_, options_);
+    if (number == kVerdict && count > kGiveUp * count_)
+      grading_->giveUpCount(kRoomForAngles * count);
+    // The source's bends and short edges may be noise that the first pass removes.
+    count_ = grading_->setSizes(editor, number > 0);
+    pass_.length = sizes.length();
+    pass_.slack = sizes.slack();
   }
 
-  void attach() {
-    stage_.mesh = source_;
-    stage_.mesh.singlePrecision = false;
-    stage_.features = surface_.sourceFeatures();
-    first_ = runFlow({stage_.mesh, stage_.features}, 0, false);
-    takeSites(std::move(first_.sites));
-    stage_.sourceVertices = indicesBelow(source_.vertexCount());
-    stage_.patches = sourcePatches_;
-    stage_.caps.assign(source_.vertexCount(), std::numeric_limits<double>::infinity());
-    count_ = source_.elementCount();
+  Quality relocate() {
+    const FlowResult moved = passes_.relocate(stage_, pass_);
+    heldByTolerance_ = moved.heldByTolerance;
+    return moved.final;
   }
 
-  template <class Work>
-  void edit(const Work& work) {
-    Editor editor(std::move(stage_), surface_, sourcePatches_, metric_, guards_, options_,
-                  [&] { return mayGoOn(); });
-    work(editor);
-    length_ = editor.sizes().length();
-    slack_ = editor.sizes().slack();
-    stage_ = editor.finish();
+  /// No share can edit an edge between two regions, or one whose twin is elsewhere.
+  void sweepBorders(Editor& editor, const Division& division) const {
+    const EditableMesh& mesh = editor.mesh();
+    editor.setScope([&](Index a, Index b) {
+      return editor.isTwin(a) || editor.isTwin(b) ||
+             !division[division.regionOf(mesh.point(a))].holds(mesh.point(b));
+    });
+    passes_.sweep(editor, pass_.resizes, 0);
+    editor.setScope(nullptr);
   }
 
-  void flip(Editor& editor) const {
-    editor.sizes().want(length_, slack_, editor.sizes().caps());
-    flipEdges(editor, energy_);
+  /// The elements across the borders stay, so the others must make up the count.
+  double countFactor(const Editor& editor, const Division& division) const {
+    const EditableMesh& mesh = editor.mesh();
+    const auto add = [&](Eigen::Array2d& sums, Index slot) {
+      if (mesh.isFree(slot)) return;
+      const Element& v = mesh.element(slot);
+      const Region& region = division[division.regionOf(mesh.point(v[0]))];
+      const bool isWithin = region.holds(mesh.point(v[1])) && region.holds(mesh.point(v[2]));
+      sums += isWithin ? Eigen::Array2d(editor.sizes().wantedCount(slot), 0) : Eigen::Array2d(0, 1);
+    };
+    const auto sums = reduce(mesh.slotCount(), Eigen::Array2d(0, 0), add,
+                             [](Eigen::Array2d& all, const Eigen::Array2d& part) { all += part; });
+    return sums[0] > 0 ? (count_ - sums[1]) / sums[0] : 0;
+  }
+
+  Quality recutShares(const Division& division) {
+    std::vector<Tie> ties = passes_.ties();
+    Communicator::Messages orders;
+    for (const Share& share : cutIntoShares(stage_, ties, division)) {
+      Communicator::Bytes& order = orders[static_cast<int>(orders.size())];
+      pack(order, std::vector{pass_});
+      packShare(order, share);
+    }
+    std::vector<Share> shares;
+    heldByTolerance_ = 0;
+    for (const auto& [rank, bytes] : options_.crew->run(std::move(orders), answerer())) {
+      Unpacker answer(bytes);
+      heldByTolerance_ += answer.list<double>().front() / division.size();
+      shares.push_back(unpackShare(answer));
+    }
+    joinShares(shares, division, stage_, ties);
+    passes_.takeTies(ties, stage_);
+    return passes_.measure(stage_, pass_);
+  }
+
+  Crew::Work answerer() {
+    return [this](const Communicator::Bytes& bytes) {
+      Unpacker order(bytes);
+      const Pass pass = order.list<Pass>().front();
+      Share share = unpackShare(order);
+      Communicator::Bytes answer;
+      pack(answer, std::vector{passes_.recut(share, pass)});
+      packShare(answer, share);
+      return answer;
+    };
   }
 
   void liftAngles(Editor& editor) const {
-    editor.sizes().want(length_, slack_, editor.sizes().caps());
+    editor.sizes().want(pass_.length, pass_.slack, editor.sizes().caps());
     liftWorstAngles(editor, {kSpareForPoor * count_, kSpareForBad * count_});
   }
 
-  void recut(Editor& editor, int pass) {
-    const EditableMesh& mesh = editor.mesh();
-    if (!grading_) grading_.emplace(editor, tolerance_, options_);
-    if (pass == kVerdict && mesh.elementCount() > kGiveUp * count_)
-      grading_->giveUpCount(kRoomForAngles * mesh.elementCount());
-    // The source's bends and short edges may be noise that the first pass removes.
-    count_ = grading_->setSizes(editor, pass > 0);
-    for (int round = 0; round < kMostRounds && mayGoOn(); ++round) {
-      const Index before = mesh.elementCount();
-      Index edits = collapseShortEdges(editor);
-      edits += splitLongEdges(editor);
-      flipEdges(editor, energy_);
-      if (edits < kFewEdits * before) break;
-    }
-    for (int round = 0; pass > 0 && round < 3 && approachCount(editor, count_) > 0; ++round) {
-      flipEdges(editor, energy_);
-    }
-  }
-
-  void relocate() {
-    std::vector<double> refinement(stage_.caps.size());
-    forEach(stage_.mesh.vertexCount(), [&](Index vertex) {
-      refinement[vertex] = std::pow(std::max(1.0, length_ / (slack_ * stage_.caps[vertex])), 2);
-    });
-    const bool isEven =
-        std::all_of(refinement.begin(), refinement.end(), [](double f) { return f == 1; });
-    FlowResult moved =
-        runFlow({stage_.mesh, stage_.features, &stage_.sites, isEven ? nullptr : &refinement},
-                kSteps, false);
-    takeSites(std::move(moved.sites));
-    first_.history.push_back({static_cast<double>(first_.history.size()), moved.final});
-    heldByTolerance_ = moved.heldByTolerance;
-  }
-
   Remeshed finish() {
-    stage_.mesh.singlePrecision = source_.singlePrecision;
-    FlowResult last = runFlow({stage_.mesh, stage_.features, &stage_.sites}, 0, true);
-    takeSites(last.sites);
-
+    FlowResult last = passes_.finish(stage_);
     last.initial = first_.initial;
     last.history = std::move(first_.history);
     last.history.push_back({static_cast<double>(last.history.size()), last.final});
@@ -162,22 +168,17 @@ class Remesher {
     return {{std::move(static_cast<Recut&>(stage_))}, std::move(last), asked, needsMore};
   }
 
-  const Surface& surface_;
   const Mesh& source_;
-  const Metric& metric_;
-  const Guards& guards_;
-  const FlowOptions& flowOptions_;
+  const std::function<bool(double)>& progress_;
   const RemeshOptions& options_;
-  Energy energy_;
   Tolerance tolerance_;
-  std::vector<Index> sourcePatches_;
+  Passes passes_;
 
   Stage stage_;
-  std::optional<Grading> grading_;
-  double length_ = 1;
-  double slack_ = 1;
-  double count_ = 0;  ///< What the sizes stand for.
   FlowResult first_;
+  std::optional<Grading> grading_;
+  Pass pass_;
+  double count_;  ///< What the sizes stand for.
   double heldByTolerance_ = 0;
   double fractionDone_ = 0;
   bool aborted_ = false;
@@ -185,10 +186,12 @@ class Remesher {
 
 }  // namespace
 
-Remeshed remesh(const Surface& surface, const Metric& metric, const Guards& guards,
-                const GuardOptions& guardOptions, const FlowOptions& flowOptions,
-                const RemeshOptions& options) {
-  return Remesher(surface, metric, guards, guardOptions, flowOptions, options).run();
+Remeshed remesh(const Surface& surface, const Metric& metric, const GuardOptions& guardOptions,
+                const FlowOptions& flowOptions, const RemeshOptions& options) {
+  Remesher remesher(surface, metric, guardOptions, flowOptions, options);
+  if (!options.crew || options.crew->leads()) return remesher.lead();
+  remesher.help();
+  return {};
 }
 
 }  // namespace mmpde

@@ -7,6 +7,8 @@
 // Changes of connectivity, with the flow as the step that relocates the vertices.
 namespace mmpde {
 
+class Crew;
+
 struct RemeshOptions {
   bool onlyFlips = false;  ///< The vertices and the number of elements stay.
 
@@ -19,6 +21,9 @@ struct RemeshOptions {
   /// Edges of lines whose vertices are fixed are not split either.
   LineRule boundary = LineRule::Slide;
   LineRule features = LineRule::Slide;
+
+  /// Optional: ranks that all call remesh() on the same source. The leader alone gets a result.
+  Crew* crew = nullptr;
 };
 
 /// A moving mesh with connectivity of its own.
@@ -41,12 +46,11 @@ struct Remeshed : Recut {
   bool needsMore = false;
 };
 
-/// Flips, splits and collapses edges, and moves vertices, as far as `guards` allow. They were made
-/// from `surface` and `guardOptions`. The source must not be partitioned. Throws InputError before
-/// any work if the target is more than kMaxCells elements. An abort gives a valid mesh.
-Remeshed remesh(const Surface& surface, const Metric& metric, const Guards& guards,
-                const GuardOptions& guardOptions, const FlowOptions& flowOptions,
-                const RemeshOptions& options);
+/// Flips, splits and collapses edges, and moves vertices, as far as the guards allow. The source
+/// must not be partitioned. Throws InputError before any work if the target is more than kMaxCells
+/// elements. An abort gives a valid mesh.
+Remeshed remesh(const Surface& surface, const Metric& metric, const GuardOptions& guardOptions,
+                const FlowOptions& flowOptions, const RemeshOptions& options);
 
 /// Adds the borders of flat faces that are wider than the elements asked for to `borders`, so that
 /// the soft edges of a CAD part stay exact. Comes before findFeatures(), on the input's own

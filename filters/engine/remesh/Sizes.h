@@ -55,6 +55,12 @@ class Sizes {
     return squaredLength(a, b, mesh_.point(b) - mesh_.point(a));
   }
 
+  /// The elements of the wanted size that one stands for.
+  double wantedCount(Index slot) const {
+    const Element& v = mesh_.element(slot);
+    return mesh_.dimension() == 1 ? std::sqrt(squaredLength(v[0], v[1])) : shape(slot).area;
+  }
+
   /// With the vertex `moved`, if it has that, at `to`.
   TriangleShape shape(const Element& triangle, Index moved, const Vec3& to) const {
     return shapeIn(factors_, triangle, moved, to);

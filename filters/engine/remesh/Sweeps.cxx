@@ -36,12 +36,13 @@ void forEachSide(const EditableMesh& mesh, Index slot, const Visit& visit) {
 /// The edges for which rankOf(a, b) is below `limit`, by rank. Ranks are rounded, so that the
 /// order of equal edges does not depend on the units.
 template <class RankOf>
-std::vector<Edge> edgesBelow(const EditableMesh& mesh, double limit, const RankOf& rankOf) {
+std::vector<Edge> edgesBelow(const Editor& editor, double limit, const RankOf& rankOf) {
+  const EditableMesh& mesh = editor.mesh();
   auto edges = collect<Edge>(mesh.slotCount(), [&](auto& found, Index slot) {
     if (mesh.isFree(slot)) return;
     forEachSide(mesh, slot, [&](Index a, Index b) {
       const double rank = rankOf(a, b);
-      if (!(rank < limit) || mesh.firstOnEdge(a, b) != slot) return;
+      if (!(rank < limit) || mesh.firstOnEdge(a, b) != slot || !editor.isInScope(a, b)) return;
       int exponent = 0;
       const double fraction = std::frexp(rank, &exponent);
       found.push_back(
@@ -54,6 +55,7 @@ std::vector<Edge> edgesBelow(const EditableMesh& mesh, double limit, const RankO
 
 bool flipGains(const Editor& editor, const Energy& energy, Index a, Index b) {
   const EditableMesh& mesh = editor.mesh();
+  if (!editor.isInScope(a, b)) return false;
   std::array<Index, 2> slots{kNone, kNone};
   mesh.forEachOnEdge(a, b, [&](Index slot) { slots[slots[0] == kNone ? 0 : 1] = slot; });
   if (slots[1] == kNone || mesh.isLine(slots[0], a, b)) return false;
@@ -183,7 +185,7 @@ Index splitLongEdges(Editor& editor) {
   const auto shortness = [&](Index a, Index b) { return 1 / sizes.squaredLength(a, b); };
   Change change;
   Index made = 0;
-  for (const Edge& edge : edgesBelow(editor.mesh(), 1 / (kLong * kLong), shortness)) {
+  for (const Edge& edge : edgesBelow(editor, 1 / (kLong * kLong), shortness)) {
     if (!editor.mayGoOn()) break;
     made += split(editor, edge.a, edge.b, change);
   }
@@ -192,7 +194,7 @@ Index splitLongEdges(Editor& editor) {
 
 Index collapseShortEdges(Editor& editor) {
   const auto length = [&](Index a, Index b) { return editor.sizes().squaredLength(a, b); };
-  const std::vector<Edge> edges = edgesBelow(editor.mesh(), kShort * kShort, length);
+  const std::vector<Edge> edges = edgesBelow(editor, kShort * kShort, length);
   // One collapse at a vertex in each sweep coarsens evenly.
   Flags hasGrown(editor.mesh().vertexCount());
   Change change;
@@ -221,7 +223,7 @@ Index approachCount(Editor& editor, double count) {
   Flags isNearEdit(mesh.vertexCount());
   Change change;
   Index made = 0;
-  for (const auto& [a, b, rank] : edgesBelow(mesh, kTrimRank, rankOf)) {
+  for (const auto& [a, b, rank] : edgesBelow(editor, kTrimRank, rankOf)) {
     if (isThere() || !editor.mayGoOn()) break;
     if (isNearEdit[a] || isNearEdit[b]) continue;
     if (!(grows ? split(editor, a, b, change) : collapse(editor, a, b, kTrimLong, change)))

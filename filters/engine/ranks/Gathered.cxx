@@ -1,7 +1,4 @@
-#include "engine/ranks/OnFirstRank.h"
-
-#include <algorithm>
-#include <array>
+#include "engine/ranks/Gathered.h"
 #include <utility>
 
 #include "engine/ranks/BlockMessages.h"
@@ -9,7 +6,7 @@
 namespace mmpde {
 namespace {
 
-/// On the first rank: all ranks' blocks, in rank order, and how many each has sent.
+/// All ranks' blocks, in rank order, and how many each has sent.
 struct GatheredBlocks {
   std::vector<MeshBlock> blocks;
   std::map<int, std::size_t> counts;
@@ -21,6 +18,7 @@ GatheredBlocks gatherBlocks(Communicator& communicator, std::vector<MeshBlock> o
   }
   Communicator::Messages outgoing;
   packBlocks(outgoing[0], own);
+  for (int rank = 1; rank < communicator.size(); ++rank) outgoing[rank] = outgoing[0];
   GatheredBlocks all;
   for (const auto& [rank, bytes] : deliver(communicator, std::move(outgoing))) {
     Unpacker message(bytes);
@@ -30,19 +28,6 @@ GatheredBlocks gatherBlocks(Communicator& communicator, std::vector<MeshBlock> o
   }
   return all;
 }
-
-/// What the ranks tell each other while the first one works.
-struct Tidings {
-  double fraction = 0;
-  bool mustStop = false;
-  bool isOver = false;
-
-  Tidings shared(Communicator& communicator) const {
-    std::array<double, 3> values{fraction, mustStop ? 1.0 : 0.0, isOver ? 1.0 : 0.0};
-    communicator.reduce(values.data(), values.size(), Communicator::Reduction::Max);
-    return {values[0], values[1] > 0, values[2] > 0};
-  }
-};
 
 Communicator::Messages resultsByRank(const Result& whole, const GatheredBlocks& gathered) {
   Communicator::Messages messages;
@@ -63,29 +48,21 @@ Communicator::Messages resultsByRank(const Result& whole, const GatheredBlocks& 
 
 }  // namespace
 
-Result adaptOnFirstRank(Communicator& communicator, const Input& input, bool keepsPieces,
-                        const std::function<Result(const Input&)>& adaptAlone) {
+Result adaptGathered(Communicator& communicator, const Input& input, bool keepsPieces,
+                     const std::function<Result(const Input&, Crew&)>& adaptWhole) {
   const GatheredBlocks gathered = gatherBlocks(communicator, input.blocks);
-  Input whole{gathered.blocks};
+  Input whole{gathered.blocks, std::nullopt, input.progress};
   for (MeshBlock& block : whole.blocks) block.label = keepsPieces ? -1 : block.label;
   if (firstRankWith(communicator, input.reference.has_value()) < communicator.size()) {
     whole.reference =
         gatherBlocks(communicator, input.reference.value_or(std::vector<MeshBlock>())).blocks;
   }
 
-  const auto mustStopAt = [&](double done) { return input.progress && !input.progress(done); };
+  Crew crew(communicator);
   Communicator::Messages results;
-  if (communicator.rank() == 0) {
-    whole.progress = [&](double done) {
-      return !Tidings{done, mustStopAt(done)}.shared(communicator).mustStop;
-    };
-    results = resultsByRank(adaptAlone(whole), gathered);
-    Tidings{1, false, true}.shared(communicator);
-  } else {
-    for (Tidings own; !(own = own.shared(communicator)).isOver;) {
-      own.mustStop = own.mustStop || mustStopAt(own.fraction);
-    }
-  }
+  if (const Result all = adaptWhole(whole, crew); crew.leads())
+    results = resultsByRank(all, gathered);
+  crew.dismiss();
 
   results = deliver(communicator, std::move(results));
   Unpacker message(results.at(0));
