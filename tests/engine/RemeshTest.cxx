@@ -6,11 +6,13 @@
 #include <random>
 
 #include "AwkwardShapes.h"
+#include "ParallelRanks.h"
 #include "Promises.h"
 #include "engine/Threads.h"
 #include "engine/geometry/Crossings.h"
 #include "engine/geometry/Parts.h"
 #include "engine/metric/Metrics.h"
+#include "engine/parallel/Crew.h"
 #include "engine/remesh/Remesh.h"
 
 // What Flip and Remesh promise, on seeded random meshes and settings too. MMPDE_TEST_SEEDS=n tries

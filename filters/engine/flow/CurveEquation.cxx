@@ -13,30 +13,44 @@ constexpr double kLeastCurveDamping = 1e-14;
 /// The part of a segment over which the curvature at a vertex is measured.
 constexpr double kBendProbe = 0.05;
 
+using CurveMatrix = Eigen::SparseMatrix<double>;
+
+/// Zeros where the owned vertices' rows may have entries.
+CurveMatrix patternOf(const Mesh& mesh) {
+std::vector<Eigen::Triplet<double>> entries;
+entries.reserve(mesh.ownedVertices + 2 * mesh.elements.size());
+for (Index row = 0; row < mesh.ownedVertices; ++row) {
+entries.emplace_back(row, row, 0);
+for (const Index corner : mesh.fan(row)) entries.emplace_back(row, mesh.elements[corner / 3][1 - corner % 3], 0);
+}
+CurveMatrix matrix(mesh.ownedVertices, mesh.vertexCount());
+matrix.setFromTriplets(entries.begin(), entries.end());
+return matrix;
+}
+
 /// A curve's equations are too ill conditioned for single precision, and nearly tridiagonal. Each
 /// process factorises its own part, which solves them at once in serial.
 class CurveEquation final : public StepEquation {
  public:
   explicit CurveEquation(const Problem& problem)
-      : problem_(problem), mesh_(problem.mesh), rows_(mesh_.ownedVertices) {}
+      : problem_(problem), mesh_(problem.mesh), rows_(mesh_.ownedVertices), matrix_(patternOf(mesh_)) {
+own_.analyzePattern(matrix_.leftCols(rows_));
+}
 
   void assemble(const StepTerms& terms) override {
-    entries_.clear();
+    matrix_.coeffs().setZero();
     rightSide_.setZero(rows_);
     for (Index element = 0; element < terms.state.elementCount(); ++element) {
       if (!terms.state.measures[element].isCollapsed()) addSegment(terms, element);
-    }
-    Eigen::VectorXd diagonal = Eigen::VectorXd::Zero(rows_);
-    for (const Entry& entry : entries_) {
-      if (entry.row() == entry.col()) diagonal[entry.row()] += entry.value();
     }
     gradient_.resize(rows_);
     for (Index row = 0; row < rows_; ++row) {
       gradient_[row] = Vec2(static_cast<float>(-rightSide_[row]), 0);
       rightSide_[row] += terms.push[row][0];
-      const double damping = (terms.damping[row] + kLeastCurveDamping) * diagonal[row];
-      entries_.emplace_back(row, row, terms.masses[row] + damping + cornering(terms, row));
-    }
+      double& diagonal = matrix_.coeffRef(row, row);
+const double damping = (terms.damping[row] + kLeastCurveDamping) * diagonal;
+diagonal += terms.masses[row] + damping + cornering(terms, row);
+}
     for (const Contact& contact : terms.contacts) {
       const auto slope = [&](int k) -> double {
         const Frame& frame = terms.frames[mesh_.elements[contact.element][k]];
@@ -49,12 +63,10 @@ class CurveEquation final : public StepEquation {
   const BlockVector& gradient() const override { return gradient_; }
 
   int solve(double /*tolerance*/, BlockVector& moves) override {
-    Eigen::SparseMatrix<double> matrix(rows_, mesh_.vertexCount());
-    matrix.setFromTriplets(entries_.begin(), entries_.end());
-    const Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> own(matrix.leftCols(rows_));
-    const Partition& partition = problem_.ring;
+    own_.factorize(matrix_.leftCols(rows_));
+const Partition& partition = problem_.ring;
     moves.assign(mesh_.points.size(), Vec2::Zero());
-    if (partition.any(own.info() != Eigen::Success)) return 0;
+    if (partition.any(own_.info() != Eigen::Success)) return 0;
     std::vector<double> shared(mesh_.points.size());
     Eigen::Map<Eigen::VectorXd> direction(shared.data(), mesh_.vertexCount());
     Eigen::VectorXd x = Eigen::VectorXd::Zero(mesh_.vertexCount());
@@ -62,7 +74,7 @@ class CurveEquation final : public StepEquation {
     int iterations = 0;
     for (double firstFit = 0, previousFit = 1; iterations < kMostCurveIterations; ++iterations) {
       averageOverPartners(rightSide_);
-      Eigen::VectorXd guess = own.solve(rightSide_);
+      Eigen::VectorXd guess = own_.solve(rightSide_);
       averageOverPartners(guess);
       const double fit = partition.sum(guess.dot(rightSide_));
       if (iterations == 0) firstFit = fit;
@@ -70,7 +82,7 @@ class CurveEquation final : public StepEquation {
       direction.head(rows_) = guess + fit / previousFit * direction.head(rows_);
       previousFit = fit;
       partition.share(shared);
-      const Eigen::VectorXd image = matrix * direction;
+      const Eigen::VectorXd image = matrix_ * direction;
       const double length = fit / partition.sum(image.dot(direction.head(rows_)));
       x += length * direction;
       rightSide_ -= length * image;
@@ -81,7 +93,7 @@ class CurveEquation final : public StepEquation {
   }
 
  private:
-  using Entry = Eigen::Triplet<double>;
+  
 
   void averageOverPartners(Eigen::VectorXd& values) const {
     problem_.features.partners.average(
@@ -95,7 +107,7 @@ class CurveEquation final : public StepEquation {
     for (int k = 0; k < 2; ++k) {
       if (v[k] >= rows_) continue;
       rightSide_[v[k]] -= first * slopes[k];
-      for (int l = 0; l < 2; ++l) entries_.emplace_back(v[k], v[l], second * slopes[k] * slopes[l]);
+      for (int l = 0; l < 2; ++l) matrix_.coeffRef(v[k], v[l]) += second * slopes[k] * slopes[l];
     }
   }
 
@@ -152,7 +164,8 @@ class CurveEquation final : public StepEquation {
   const Problem& problem_;
   const Mesh& mesh_;
   Index rows_;
-  std::vector<Entry> entries_;
+  CurveMatrix matrix_;
+Eigen::SimplicialLDLT<CurveMatrix> own_;
   Eigen::VectorXd rightSide_;
   BlockVector gradient_;
 };

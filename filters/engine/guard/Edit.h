@@ -14,7 +14,8 @@ using Element = std::array<Index, 3>;
 struct Edit {
   std::vector<Index> removed;  ///< Elements of the mesh.
   std::vector<Element> added;  ///< They cover the same part of the surface.
-  /// The one vertex that is moved or made, if any. All elements at it are among `added`.
+  /// The one vertex that is moved or made, if any. All elements at it are among `added`. A new one
+  /// need not be in the mesh while the guards are asked.
   Index vertex = kNone;
   Site site;  ///< Where it goes.
   /// For each added element, bit k is set if its side k is on a line. Empty if none is.

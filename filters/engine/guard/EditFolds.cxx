@@ -75,8 +75,8 @@ Hinges hingesAfter(const EditedMesh& mesh, const Edit& edit) {
         if (&*across > &v) add(*across);
         continue;
       }
-      mesh.whole->forEachOnEdge(a, b, [&](Index other) {
-        if (std::count(edit.removed.begin(), edit.removed.end(), other) == 0) {
+      if (a == edit.vertex || b == edit.vertex) continue;
+mesh.whole->forEachOnEdge(a, b, [&](Index other) { if (std::count(edit.removed.begin(), edit.removed.end(), other) == 0) {
           add(mesh.elements[other]);
         }
       });

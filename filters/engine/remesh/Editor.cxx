@@ -1,6 +1,7 @@
 #include "engine/remesh/Editor.h"
 
 #include <cassert>
+#include <utility>
 
 #include "engine/Threads.h"
 #include "engine/mesh/Banks.h"
@@ -31,6 +32,7 @@ void Change::clear() {
   lines.clear();
   patches.clear();
   vertex = kNone;
+halved = {kNone, kNone};
 }
 
 void Change::add(const Element& element, std::uint8_t lineSides, Index patch) {
@@ -51,7 +53,7 @@ Editor::Editor(Stage stage, const Surface& surface, const std::vector<Index>& so
       sizes_(mesh_, metric, std::move(stage.caps)),
       patches_(std::move(stage.patches)),
       sourceVertices_(std::move(stage.sourceVertices)),
-      twins_(mesh_, stage.features) {
+      twins_(mesh_, stage.features), changedAt_(mesh_.vertexCount()) {
   for (const auto& guard : guards_) guard->beginEdits(mesh_.view());
 }
 
@@ -90,7 +92,7 @@ bool Editor::isFixedEdge(Index slot, Index a, Index b) const {
   return (count == 1 ? options_.boundary : options_.features) == LineRule::Fixed;
 }
 
-bool Editor::planSplit(Index a, Index b, Change& change) {
+bool Editor::planSplit(Index a, Index b, Change& change) const {
   change.clear();
   mesh_.forEachOnEdge(a, b, [&](Index slot) { change.removed.push_back(slot); });
   if (change.removed.empty() || isTied(a, b)) return false;
@@ -107,17 +109,10 @@ bool Editor::planSplit(Index a, Index b, Change& change) {
   const std::optional<Site> site = midpoint(a, b);
   if (!site) return false;
   const bool isCurve = mesh_.dimension() == 1;
-  const bool slides = !isCurve && mesh_.isLine(change.removed[0], a, b);
-  const VertexKind kind = change.removed.size() > 2 ? VertexKind::Held
-                          : slides                  ? VertexKind::Sliding
-                                                    : VertexKind::Free;
-  const Vec3 direction =
-      isCurve ? (mesh_.point(b) - mesh_.point(a)).normalized() : normalOnEdge(a, b);
   change.site = *site;
-  change.vertex = mesh_.addVertex(*site, kind);
-  sizes_.addVertex(a, b, direction);
-  sourceVertices_.push_back(kNone);
-  for (const Index lost : {a, b}) {
+change.vertex = mesh_.vertexCount();
+change.halved = {a, b};
+for (const Index lost : {a, b}) {
     for (const Index slot : change.removed) {
       const Element half = replaced(mesh_.element(slot), lost, change.vertex);
       std::uint8_t lines = mesh_.lines(slot);
@@ -127,6 +122,18 @@ bool Editor::planSplit(Index a, Index b, Change& change) {
     }
   }
   return true;
+}
+
+void Editor::addVertex(Change& split) {
+const auto [a, b] = split.halved;
+const bool isCurve = mesh_.dimension() == 1;
+const bool slides = !isCurve && mesh_.isLine(split.removed[0], a, b);
+const VertexKind kind = split.removed.size() > 2 ? VertexKind::Held : slides ? VertexKind::Sliding : VertexKind::Free;
+const Index planned = std::exchange(split.vertex, mesh_.addVertex(split.site, kind));
+for (Element& added : split.added) added = replaced(added, planned, split.vertex);
+sizes_.addVertex(a, b, isCurve ? (mesh_.point(b) - mesh_.point(a)).normalized() : normalOnEdge(a, b));
+sourceVertices_.push_back(kNone);
+changedAt_.push_back(clock_);
 }
 
 Vec3 Editor::normalOnEdge(Index a, Index b) const {
@@ -278,7 +285,8 @@ bool Editor::allows(const Change& change) const {
          });
 }
 
-void Editor::make(const Change& change) {
+void Editor::make(Change& change) {
+if (change.halved[0] != kNone) addVertex(change);
   if (!isAttempt_) return apply(change);
   if (undoCount_ == undo_.size()) undo_.emplace_back();
   Change& inverse = undo_[undoCount_++];
@@ -295,7 +303,10 @@ void Editor::make(const Change& change) {
 }
 
 void Editor::apply(const Change& change) {
-  mesh_.apply(change, slots_);
+  for (const Index slot : change.removed) {
+for (const Index vertex : mesh_.element(slot)) changedAt_[vertex] = clock_;
+}
+mesh_.apply(change, slots_);
   patches_.resize(mesh_.slotCount());
   for (std::size_t i = 0; i < slots_.size(); ++i) patches_[slots_[i]] = change.patches[i];
   if (isRehearsal_) return;

@@ -78,17 +78,17 @@ void Passes::edit(Stage& stage, const std::function<void(Editor&)>& work) {
 }
 
 void Passes::sweep(Editor& editor, bool resizes, double count) const {
-  const Energy energy{flowOptions_.theta, flowOptions_.p, editor.mesh().dimension()};
-  for (int round = 0; round < kMostRounds && mayGoOn_(); ++round) {
+  Sweeps sweeps(editor, {flowOptions_.theta, flowOptions_.p, editor.mesh().dimension()});
+for (int round = 0; round < kMostRounds && mayGoOn_(); ++round) {
     const Index before = editor.elementsInScope();
-    Index edits = resizes ? collapseShortEdges(editor) : 0;
-    edits += resizes ? splitLongEdges(editor) : 0;
-    flipEdges(editor, energy);
+    Index edits = resizes ? sweeps.collapseShortEdges() : 0;
+    edits += resizes ? sweeps.splitLongEdges() : 0;
+    sweeps.flipEdges();
     if (edits == 0 || edits < kFewEdits * before) break;
   }
   for (int round = 0; count > 0 && round < kTrimmingRounds; ++round) {
-    if (approachCount(editor, count) == 0) break;
-    flipEdges(editor, energy);
+    if (sweeps.approachCount(count) == 0) break;
+    sweeps.flipEdges();
   }
 }
 

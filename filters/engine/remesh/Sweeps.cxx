@@ -1,6 +1,9 @@
 #include "engine/remesh/Sweeps.h"
 
+#include <utility>
+
 #include "engine/Threads.h"
+#include "engine/remesh/Lanes.h"
 
 namespace mmpde {
 namespace {
@@ -21,11 +24,6 @@ constexpr double kAlreadyLong = 1.5, kLittleLonger = 1.2;
 constexpr double kFlipReach = 3;
 constexpr double kSliverSine = 0.2;
 
-struct Edge {
-  Index a, b;
-  float rank = 0;  ///< The lowest goes first.
-};
-
 /// Calls visit(a, b) for each side of an element.
 template <class Visit>
 void forEachSide(const EditableMesh& mesh, Index slot, const Visit& visit) {
@@ -33,14 +31,15 @@ void forEachSide(const EditableMesh& mesh, Index slot, const Visit& visit) {
   for (int k = 0; k < (mesh.dimension() == 2 ? 3 : 1); ++k) visit(v[k], v[k == 2 ? 0 : k + 1]);
 }
 
-/// The edges for which rankOf(a, b) is below `limit`, by rank. Ranks are rounded, so that the
-/// order of equal edges does not depend on the units.
+/// The edges for which rankOf(a, b) is below `limit`, and at which something has changed `since`.
+/// Ranks are rounded, so that the order of equal edges does not depend on the units.
 template <class RankOf>
-std::vector<Edge> edgesBelow(const Editor& editor, double limit, const RankOf& rankOf) {
+Lane edgesBelow(const Editor& editor, Index since, double limit, const RankOf& rankOf) {
   const EditableMesh& mesh = editor.mesh();
-  auto edges = collect<Edge>(mesh.slotCount(), [&](auto& found, Index slot) {
+  return collect<RankedEdge>(mesh.slotCount(), [&](auto& found, Index slot) {
     if (mesh.isFree(slot)) return;
     forEachSide(mesh, slot, [&](Index a, Index b) {
+      if (!editor.hasChanged(a, since) && !editor.hasChanged(b, since)) return;
       const double rank = rankOf(a, b);
       if (!(rank < limit) || mesh.firstOnEdge(a, b) != slot || !editor.isInScope(a, b)) return;
       int exponent = 0;
@@ -49,16 +48,18 @@ std::vector<Edge> edgesBelow(const Editor& editor, double limit, const RankOf& r
           {a, b, std::ldexp(std::floor(static_cast<float>(61.7 * fraction)), exponent)});
     });
   });
-  std::stable_sort(edges.begin(), edges.end(), [](auto& x, auto& y) { return x.rank < y.rank; });
-  return edges;
 }
 
-bool flipGains(const Editor& editor, const Energy& energy, Index a, Index b) {
-  const EditableMesh& mesh = editor.mesh();
-  if (!editor.isInScope(a, b)) return false;
+/// Two of the elements on an edge, with kNone for those that it lacks.
+std::array<Index, 2> slotsOn(const EditableMesh& mesh, Index a, Index b) {
   std::array<Index, 2> slots{kNone, kNone};
   mesh.forEachOnEdge(a, b, [&](Index slot) { slots[slots[0] == kNone ? 0 : 1] = slot; });
-  if (slots[1] == kNone || mesh.isLine(slots[0], a, b)) return false;
+  return slots;
+}
+
+bool flipGains(const Editor& editor, const Energy& energy, Index a, Index b, const std::array<Index, 2>& slots) {
+  const EditableMesh& mesh = editor.mesh();
+  if (slots[1] == kNone || mesh.isLine(slots[0], a, b) || !editor.isInScope(a, b)) return false;
   const Index c = apexOf(mesh.element(slots[0]), a, b), d = apexOf(mesh.element(slots[1]), a, b);
   const Sizes& sizes = editor.sizes();
   if (sizes.squaredLength(c, d) > kFlipReach * sizes.squaredLength(a, b)) return false;
@@ -82,57 +83,78 @@ double worstSine(const Editor& editor, const std::vector<Index>& slots) {
   return worst;
 }
 
-/// A collapse must not make what the next sweep would split, nor a sliver.
-bool isFairCollapse(const Editor& editor, const Change& change, Index into, double longest) {
+/// Whether a collapse would make an edge that the next sweep would split. It is known before the
+/// collapse is planned, and most fail on it.
+bool makesLongEdge(const Editor& editor, Index from, Index into, bool halfway, double longest) {
   const EditableMesh& mesh = editor.mesh();
   const Sizes& sizes = editor.sizes();
-  const Vec3& at = change.vertex == kNone ? mesh.point(into) : change.site.position;
-  double reach = 0, worst = 1;
-  for (const Element& added : change.added) {
-    for (const Index end : added) {
-      if (end != into)
-        reach = std::max(reach, sizes.squaredLength(into, end, mesh.point(end) - at));
+  const Vec3 at = halfway ? Vec3((mesh.point(from) + mesh.point(into)) / 2) : mesh.point(into);
+  const auto forEachRemoved = [&](const auto& visit) {
+    for (const Index slot : mesh.fan(from)) visit(slot);
+    if (!halfway) return;
+    for (const Index slot : mesh.fan(into)) visit(slot);
+  };
+  double reach = 0, reachBefore = 0;
+  forEachRemoved([&](Index slot) {
+    for (const Index end : mesh.element(slot)) {
+      if (end == from) continue;
+      reach = std::max(reach, sizes.squaredLength(into, end, mesh.point(end) - at));
     }
-    if (mesh.dimension() == 2) worst = std::min(worst, sizes.shapeAfter(change, added).sine);
-  }
-  if (reach > longest * longest) {
-    double reachBefore = 0;
-    for (const Index slot : change.removed) {
-      forEachSide(mesh, slot, [&](Index a, Index b) {
-        reachBefore = std::max(reachBefore, sizes.squaredLength(a, b));
-      });
-    }
-    if (reachBefore < longest * longest * kAlreadyLong || reach > kLittleLonger * reachBefore)
-      return false;
-  }
-  return worst > kSliverSine || worst >= 0.9 * worstSine(editor, change.removed);
+  });
+  if (reach <= longest * longest) return false;
+  forEachRemoved([&](Index slot) {
+    forEachSide(mesh, slot, [&](Index a, Index b) {
+      reachBefore = std::max(reachBefore, sizes.squaredLength(a, b));
+    });
+  });
+  return reachBefore < longest * longest * kAlreadyLong || reach > kLittleLonger * reachBefore;
 }
 
-bool collapse(Editor& editor, Index a, Index b, double longest, Change& change) {
-  const auto tryTo = [&](Index from, Index into, bool halfway) {
-    return editor.planCollapse(from, into, halfway, change) &&
-           isFairCollapse(editor, change, into, longest) && editor.makeIfAllowed(change);
-  };
-  if (editor.hasTwin(a, b)) {
-    change.clear();
-    // Nothing else would keep a run of such collapses from making long edges.
-    const bool isWellShort = editor.sizes().squaredLength(a, b) < longest * longest / 6;
-    return isWellShort && (editor.collapseTwins(a, b) || editor.collapseTwins(b, a));
+bool makesSliver(const Editor& editor, const Change& change) {
+  if (editor.mesh().dimension() == 1) return false;
+  double worst = 1;
+  for (const Element& added : change.added) {
+    worst = std::min(worst, editor.sizes().shapeAfter(change, added).sine);
   }
-  // The hub of a large fan had better stay as it is.
+  return !(worst > kSliverSine || worst >= 0.9 * worstSine(editor, change.removed));
+}
+
+bool planFairCollapse(const Editor& editor, Index a, Index b, double longest, Change& change) {
+  const auto tryTo = [&](Index from, Index into, bool halfway) {
+    return editor.mayGoTo(from, into) && !makesLongEdge(editor, from, into, halfway, longest) &&
+           editor.planCollapse(from, into, halfway, change) && !makesSliver(editor, change) &&
+           editor.allows(change);
+  };
   const EditableMesh& mesh = editor.mesh();
+  if (mesh.firstOnEdge(a, b) == kNone) return false;
+// The hub of a large fan had better stay as it is.
   if (mesh.fan(a).size() > mesh.fan(b).size()) std::swap(a, b);
   const bool areAlike = mesh.fan(b).size() < 4 * mesh.fan(a).size() + 8;
-  const bool bothMayGo =
-      areAlike && editor.mayGoTo(a, b) && editor.mayGoTo(b, a) && editor.mayMove(b);
+  const bool bothMayGo = areAlike && editor.mayGoTo(b, a) && editor.mayMove(b);
   return (bothMayGo && tryTo(a, b, true)) || tryTo(a, b, false) ||
          ((areAlike || !editor.mayGoTo(a, b)) && tryTo(b, a, false));
 }
 
-bool split(Editor& editor, Index a, Index b, Change& change) {
-  change.clear();
-  if (editor.hasTwin(a, b)) return editor.splitTwins(a, b);
-  return editor.planSplit(a, b, change) && editor.makeIfAllowed(change);
+LaneWork collapsing(Editor& editor, double longest) {
+  LaneWork work;
+  work.plan = [&editor, longest](Index a, Index b, Change& change) {
+    return planFairCollapse(editor, a, b, longest, change);
+  };
+  work.editTwins = [&editor, longest](Index a, Index b) {
+    // Nothing else would keep a run of such collapses from making long edges.
+    const bool isWellShort = editor.sizes().squaredLength(a, b) < longest * longest / 6;
+    return isWellShort && (editor.collapseTwins(a, b) || editor.collapseTwins(b, a));
+  };
+  return work;
+}
+
+LaneWork splitting(Editor& editor) {
+  LaneWork work;
+  work.plan = [&editor](Index a, Index b, Change& change) {
+    return editor.planSplit(a, b, change) && editor.allows(change);
+  };
+  work.editTwins = [&editor](Index a, Index b) { return editor.splitTwins(a, b); };
+  return work;
 }
 
 /// The mean size of the elements at each vertex, over the wanted one.
@@ -152,90 +174,91 @@ std::vector<double> meanSizes(const Editor& editor) {
 
 }  // namespace
 
-Index flipEdges(Editor& editor, const Energy& energy) {
-  const EditableMesh& mesh = editor.mesh();
+Index Sweeps::flipEdges() {
+  const EditableMesh& mesh = editor_.mesh();
   if (mesh.dimension() == 1) return 0;
-  std::vector<Edge> pending = collect<Edge>(mesh.slotCount(), [&](auto& found, Index slot) {
-    if (mesh.isFree(slot)) return;
+  const Index since = std::exchange(flipped_, editor_.tick());
+  const auto hasChanged = [&](Index slot) {
+    const Element& v = mesh.element(slot);
+    return std::any_of(v.begin(), v.end(), [&](Index at) { return editor_.hasChanged(at, since); });
+  };
+  const Lane edges = collect<RankedEdge>(mesh.slotCount(), [&](auto& found, Index slot) {
+    if (mesh.isFree(slot) || !hasChanged(slot)) return;
     forEachSide(mesh, slot, [&](Index a, Index b) {
-      if (mesh.firstOnEdge(a, b) == slot && flipGains(editor, energy, a, b))
-        found.push_back({a, b});
+      const std::array<Index, 2> slots = slotsOn(mesh, a, b);
+      const Index other = slots[slots[0] == slot ? 1 : 0];
+      if (other == kNone || (other < slot && hasChanged(other))) return;
+      if (flipGains(editor_, energy_, a, b, slots)) found.push_back({a, b});
     });
   });
   // A fan of n slivers would take n^2 flips to settle. Later sweeps have better ways.
-  const std::size_t most = 8 * pending.size() + 1000;
-  Change change;
-  Index made = 0;
-  for (std::size_t next = 0; next < pending.size() && editor.mayGoOn(); ++next) {
-    const Index a = pending[next].a, b = pending[next].b;
-    if (!flipGains(editor, energy, a, b) || !editor.planFlip(a, b, change) ||
-        !editor.makeIfAllowed(change)) {
-      continue;
-    }
-    if (static_cast<std::size_t>(++made) > most) break;
+  std::size_t left = 8 * edges.size() + 1000;
+  LaneWork work;
+  work.isDue = [&](Index a, Index b) { return !editor_.hasTwin(a, b); };
+  work.plan = [&](Index a, Index b, Change& change) {
+    return flipGains(editor_, energy_, a, b, slotsOn(mesh, a, b)) && editor_.planFlip(a, b, change) &&
+           editor_.allows(change);
+  };
+  work.made = [&](Index a, Index b, const Change& change, Lane& lane) {
     for (const Index apex : change.added[0]) {
-      if (apex != a) pending.insert(pending.end(), {{a, apex}, {b, apex}});
+      if (apex != a) lane.insert(lane.end(), {{a, apex}, {b, apex}});
     }
-  }
+    return --left > 0;
+  };
+  const Index made = sweepLanes(editor_, lanesOfRuns(edges, mesh), work);
+  if (left == 0) flipped_ = since;
   return made;
 }
 
-Index splitLongEdges(Editor& editor) {
-  const Sizes& sizes = editor.sizes();
-  const auto shortness = [&](Index a, Index b) { return 1 / sizes.squaredLength(a, b); };
-  Change change;
-  Index made = 0;
-  for (const Edge& edge : edgesBelow(editor, 1 / (kLong * kLong), shortness)) {
-    if (!editor.mayGoOn()) break;
-    made += split(editor, edge.a, edge.b, change);
-  }
-  return made;
+Index Sweeps::splitLongEdges() {
+  const auto shortness = [&](Index a, Index b) { return 1 / editor_.sizes().squaredLength(a, b); };
+  const Index since = std::exchange(split_, editor_.tick());
+  LaneWork work = splitting(editor_);
+  work.isDue = [](Index, Index) { return true; };
+  work.made = [](Index, Index, const Change&, Lane&) { return true; };
+  const Lane edges = edgesBelow(editor_, since, 1 / (kLong * kLong), shortness);
+  return sweepLanes(editor_, lanesOfRuns(edges, editor_.mesh()), work);
 }
 
-Index collapseShortEdges(Editor& editor) {
-  const auto length = [&](Index a, Index b) { return editor.sizes().squaredLength(a, b); };
-  const std::vector<Edge> edges = edgesBelow(editor, kShort * kShort, length);
+Index Sweeps::collapseShortEdges() {
+  const auto length = [&](Index a, Index b) { return editor_.sizes().squaredLength(a, b); };
+  const Index since = std::exchange(collapsed_, editor_.tick());
   // One collapse at a vertex in each sweep coarsens evenly.
-  Flags hasGrown(editor.mesh().vertexCount());
-  Change change;
-  Index made = 0;
-  for (const auto& [a, b, rank] : edges) {
-    if (!editor.mayGoOn()) break;
-    if (hasGrown[a] || hasGrown[b] || !collapse(editor, a, b, kLong, change)) continue;
+  Flags hasGrown(editor_.mesh().vertexCount());
+  LaneWork work = collapsing(editor_, kLong);
+  work.isDue = [&](Index a, Index b) { return !hasGrown[a] && !hasGrown[b]; };
+  work.made = [&](Index a, Index b, const Change&, Lane&) {
     hasGrown[a] = hasGrown[b] = 1;
-    ++made;
-  }
-  return made;
+    return true;
+  };
+  const Lane edges = edgesBelow(editor_, since, kShort * kShort, length);
+  return sweepLanes(editor_, lanesOfRuns(edges, editor_.mesh()), work);
 }
 
-Index approachCount(Editor& editor, double count) {
-  const EditableMesh& mesh = editor.mesh();
+Index Sweeps::approachCount(double count) {
+  const EditableMesh& mesh = editor_.mesh();
   const bool grows = count > mesh.elementCount();
   const auto isThere = [&] {
     return (grows ? 1 : -1) * (count - mesh.elementCount()) < 0.5 * mesh.dimension();
   };
   if (isThere()) return 0;
-  const std::vector<double> means = meanSizes(editor);
+  const std::vector<double> means = meanSizes(editor_);
   const auto rankOf = [&](Index a, Index b) {
-    const double size = editor.sizes().squaredLength(a, b) * (means[a] + means[b]) / 2;
+    const double size = editor_.sizes().squaredLength(a, b) * (means[a] + means[b]) / 2;
     return grows ? 1 / size : size;
   };
   Flags isNearEdit(mesh.vertexCount());
-  Change change;
-  Index made = 0;
-  for (const auto& [a, b, rank] : edgesBelow(editor, kTrimRank, rankOf)) {
-    if (isThere() || !editor.mayGoOn()) break;
-    if (isNearEdit[a] || isNearEdit[b]) continue;
-    if (!(grows ? split(editor, a, b, change) : collapse(editor, a, b, kTrimLong, change)))
-      continue;
-    ++made;
+  LaneWork work = grows ? splitting(editor_) : collapsing(editor_, kTrimLong);
+  work.isDue = [&](Index a, Index b) { return !isNearEdit[a] && !isNearEdit[b]; };
+  work.made = [&](Index a, Index b, const Change& change, Lane&) {
     isNearEdit.resize(mesh.vertexCount());
     isNearEdit[a] = isNearEdit[b] = 1;
     for (const Element& added : change.added) {
       for (const Index vertex : added) isNearEdit[vertex] = 1;
     }
-  }
-  return made;
+    return !isThere();
+  };
+  return sweepLanes(editor_, lanesByRank(edgesBelow(editor_, 0, kTrimRank, rankOf), mesh), work);
 }
 
 }  // namespace mmpde

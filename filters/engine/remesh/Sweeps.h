@@ -2,18 +2,30 @@
 
 #include "engine/remesh/Editor.h"
 
-// Edits all over the mesh. Each returns how many it has made.
 namespace mmpde {
 
-/// Flips edges while that lowers the energy.
-Index flipEdges(Editor& editor, const Energy& energy);
+/// Edits all over the mesh. Each sweep returns how many it has made. It passes over what has not
+/// changed since the last of its kind began, so the sizes and the scope must stay the same.
+class Sweeps {
+ public:
+  Sweeps(Editor& editor, const Energy& energy) : editor_(editor), energy_(energy) {}
 
-/// One sweep each, which at most halves or doubles the edges.
-Index splitLongEdges(Editor& editor);
-Index collapseShortEdges(Editor& editor);
+  /// Flips edges while that lowers the energy.
+  Index flipEdges();
 
-/// Splits the longest edges or collapses the shortest, far from each other, towards that many
-/// elements. The flow then evens them out.
-Index approachCount(Editor& editor, double count);
+  /// Each at most halves or doubles the edges.
+  Index splitLongEdges();
+  Index collapseShortEdges();
+
+  /// Splits the longest edges or collapses the shortest, far from each other, towards that many
+  /// elements. The flow then evens them out.
+  Index approachCount(double count);
+
+ private:
+  Editor& editor_;
+  Energy energy_;
+  /// When each kind of sweep last began, by the editor's clock.
+  Index flipped_ = 0, split_ = 0, collapsed_ = 0;
+};
 
 }  // namespace mmpde
