@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "engine/Threads.h"
-#include "engine/remesh/Lanes.h"
+
 
 namespace mmpde {
 namespace {
@@ -11,6 +11,8 @@ namespace {
 /// Edges are kept between these multiples of the wanted length. A narrower band churns, and in a
 /// wider one irregular vertices stay.
 constexpr double kShort = 0.85, kLong = 4.0 / 3;
+/// Two edges this short make one that is still short.
+constexpr double kNeedleBase = kShort / 2;
 /// No flow makes the triangles at a vertex equilateral unless it has six. This is what a flip may
 /// spend on each step towards that, over the energy of an even triangle.
 constexpr double kValenceCost = 0.25;
@@ -221,9 +223,28 @@ Index Sweeps::splitLongEdges() {
 }
 
 Index Sweeps::collapseShortEdges() {
-  const auto length = [&](Index a, Index b) { return editor_.sizes().squaredLength(a, b); };
-  const Index since = std::exchange(collapsed_, editor_.tick());
-  // One collapse at a vertex in each sweep coarsens evenly.
+const auto length = [&](Index a, Index b) { return editor_.sizes().squaredLength(a, b); };
+return collapse(edgesBelow(editor_, std::exchange(collapsed_, editor_.tick()), kShort * kShort, length));
+}
+
+Index Sweeps::collapseNeedles() {
+const EditableMesh& mesh = editor_.mesh();
+const Sizes& sizes = editor_.sizes();
+const auto lengthOfBase = [&](Index a, Index b) {
+const double base = sizes.squaredLength(a, b);
+if (base >= kNeedleBase * kNeedleBase) return base;
+bool isNeedle = false;
+mesh.forEachOnEdge(a, b, [&](Index slot) {
+isNeedle |= sizes.squaredLength(a, apexOf(mesh.element(slot), a, b)) > kLong * kLong;
+});
+return isNeedle ? base : 1;
+};
+if (mesh.dimension() == 1) return 0;
+return collapse(edgesBelow(editor_, std::exchange(blunted_, editor_.tick()), kNeedleBase * kNeedleBase, lengthOfBase));
+}
+
+Index Sweeps::collapse(const Lane& edges) {
+// One collapse at a vertex in each sweep coarsens evenly.
   Flags hasGrown(editor_.mesh().vertexCount());
   LaneWork work = collapsing(editor_, kLong);
   work.isDue = [&](Index a, Index b) { return !hasGrown[a] && !hasGrown[b]; };
@@ -231,7 +252,7 @@ Index Sweeps::collapseShortEdges() {
     hasGrown[a] = hasGrown[b] = 1;
     return true;
   };
-  const Lane edges = edgesBelow(editor_, since, kShort * kShort, length);
+  
   return sweepLanes(editor_, lanesOfRuns(edges, editor_.mesh()), work);
 }
 
