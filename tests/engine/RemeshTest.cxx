@@ -2,108 +2,17 @@
 
 #include <cmath>
 #include <cstdlib>
-#include <map>
 #include <random>
 
 #include "AwkwardShapes.h"
-#include "ParallelRanks.h"
-#include "Promises.h"
+#include "Recutting.h"
 #include "engine/Threads.h"
-#include "engine/geometry/Crossings.h"
-#include "engine/geometry/Parts.h"
 #include "engine/metric/Metrics.h"
-#include "engine/parallel/Crew.h"
-#include "engine/remesh/Remesh.h"
 
 // What Flip and Remesh promise, on seeded random meshes and settings too. MMPDE_TEST_SEEDS=n tries
 // more of them.
 namespace mmpde::test {
 namespace {
-
-struct Recutting {
-  RemeshOptions options;
-  FlowOptions flow;
-  double tolerance = 0.004;
-
-  Remeshed on(const Surface& surface, const Metric& metric = UniformMetric()) const {
-    GuardOptions limits;
-    limits.shapeTolerance = tolerance;
-    return remesh(surface, metric, limits, flow, options);
-  }
-};
-
-Recutting toCount(double count) {
-  Recutting recutting;
-  recutting.options.elementCount = count;
-  return recutting;
-}
-
-/// The Euler characteristic, the connected parts, and whether there are boundaries and junctions.
-std::array<Index, 4> topologyOf(const Mesh& mesh) {
-  std::map<std::pair<Index, Index>, int> uses;
-  for (const auto& v : mesh.elements) {
-    for (int k = 0; k <= mesh.dimension; ++k) {
-      ++uses[std::minmax(v[k], v[mesh.dimension == 2 ? (k + 1) % 3 : k])];
-    }
-  }
-  const auto any = [&](const auto& test) { return std::any_of(uses.begin(), uses.end(), test); };
-  const Index rest = mesh.dimension == 2 ? mesh.elementCount() - static_cast<Index>(uses.size())
-                                         : -mesh.elementCount();
-  return {mesh.vertexCount() + rest, Parts::connected(mesh).count(),
-          any([](const auto& facet) { return facet.second == 1; }),
-          any([](const auto& facet) { return facet.second > 2; })};
-}
-
-/// From the points that cut each side of one mesh in three, to the other.
-double farthestFrom(const Mesh& to, const Mesh& from) {
-  const ElementTree tree(to);
-  return std::sqrt(maxOver(from.elementCount(), 0, [&](Index element) {
-    double most = 0;
-    for (int i = 0; i <= 3; ++i) {
-      for (int j = 0; i + j <= 3; ++j) {
-        const Vec3 point = interpolate(from, from.points, {element, Vec3(i, j, 3 - i - j) / 3});
-        most = std::max(most, tree.nearest(point).squaredDistance);
-      }
-    }
-    return most;
-  }));
-}
-
-double smallestAngleOf(const Mesh& mesh) {
-  return -maxOver(3 * mesh.elementCount(), -180, [&](Index corner) {
-    const Vec3& at = mesh.points[mesh.vertexAt(corner)];
-    const Vec3 u = mesh.points[mesh.vertexAt(nextCorner(corner))] - at;
-    const Vec3 v = mesh.points[mesh.vertexAt(previousCorner(corner))] - at;
-    return -std::atan2(u.cross(v).norm(), u.dot(v)) * 180 / kPi;
-  });
-}
-
-void expectFaithful(const Setting& given, const Recutting& how, const Remeshed& result) {
-  const Mesh &before = given.mesh, &after = result.mesh;
-  for (const Vec3& point : after.points) ASSERT_TRUE(point.allFinite());
-  EXPECT_EQ(topologyOf(after), topologyOf(before));
-  if (countCrossings(before, before.points) == 0) {
-    EXPECT_EQ(countCrossings(after, after.points), 0);
-  }
-  if (given.surface->isSource()) {
-    const double distance = std::max(farthestFrom(before, after), farthestFrom(after, before));
-    EXPECT_LE(distance / before.diagonal, how.tolerance * (1 + 1e-6));
-    EXPECT_LE(distance / before.diagonal, 1.02 * result.flow.shapeError + 0.02 * how.tolerance);
-  }
-  if (how.options.onlyFlips) {
-    EXPECT_EQ(after.vertexCount(), before.vertexCount());
-    EXPECT_EQ(after.elementCount(), before.elementCount());
-  }
-  const ElementTree tree(after);
-  for (Index v = 0; v < before.vertexCount(); ++v) {
-    if (given.features.kinds[v] != VertexKind::Held) continue;
-    const auto& near = after.elements[tree.nearest(before.points[v]).element];
-    const auto isHere = [&](Index other) {  // Two that differ by rounding alone are one point.
-      return (after.points[other] - before.points[v]).norm() <= 1e-6 * before.diagonal;
-    };
-    EXPECT_TRUE(std::any_of(near.begin(), near.end(), isHere)) << "held vertex " << v;
-  }
-}
 
 InputMesh shapeToRecut(std::mt19937& random) {
   const auto seed = static_cast<unsigned>(random() % 1000);
@@ -228,6 +137,15 @@ TEST(Remesh, TurnsCadSliversIntoGoodTrianglesOnExactFaces) {
   for (const Vec3& point : result.mesh.points) {
     EXPECT_TRUE(point.head<2>().norm() > 0.99 || std::abs(std::abs(point[2] - 5) - 5) < 1e-12);
   }
+}
+
+TEST(Remesh, KeepsNoEarOfAFinelyCutCap) {
+  // The cap's first triangle is as good as in the plane of a facet of the wall.
+  const Mesh mesh = weld(cadCylinder(1500));
+  FeatureOptions borders;
+  markFlatFaces(mesh, {}, borders);
+  EXPECT_EQ(std::count(borders.borderSides.begin(), borders.borderSides.end(), 1), 4 * 1500);
+  EXPECT_EQ(findFeatures(mesh, borders).lineSides, findFeatures(mesh, {}).lineSides);
 }
 
 TEST(Remesh, RemovesTrianglesWithoutArea) {

@@ -17,15 +17,16 @@ using CurveMatrix = Eigen::SparseMatrix<double>;
 
 /// Zeros where the owned vertices' rows may have entries.
 CurveMatrix patternOf(const Mesh& mesh) {
-std::vector<Eigen::Triplet<double>> entries;
-entries.reserve(mesh.ownedVertices + 2 * mesh.elements.size());
-for (Index row = 0; row < mesh.ownedVertices; ++row) {
-entries.emplace_back(row, row, 0);
-for (const Index corner : mesh.fan(row)) entries.emplace_back(row, mesh.elements[corner / 3][1 - corner % 3], 0);
-}
-CurveMatrix matrix(mesh.ownedVertices, mesh.vertexCount());
-matrix.setFromTriplets(entries.begin(), entries.end());
-return matrix;
+  std::vector<Eigen::Triplet<double>> entries;
+  entries.reserve(mesh.ownedVertices + 2 * mesh.elements.size());
+  for (Index row = 0; row < mesh.ownedVertices; ++row) {
+    entries.emplace_back(row, row, 0);
+    for (const Index corner : mesh.fan(row))
+      entries.emplace_back(row, mesh.elements[corner / 3][1 - corner % 3], 0);
+  }
+  CurveMatrix matrix(mesh.ownedVertices, mesh.vertexCount());
+  matrix.setFromTriplets(entries.begin(), entries.end());
+  return matrix;
 }
 
 /// A curve's equations are too ill conditioned for single precision, and nearly tridiagonal. Each
@@ -33,9 +34,12 @@ return matrix;
 class CurveEquation final : public StepEquation {
  public:
   explicit CurveEquation(const Problem& problem)
-      : problem_(problem), mesh_(problem.mesh), rows_(mesh_.ownedVertices), matrix_(patternOf(mesh_)) {
-own_.analyzePattern(matrix_.leftCols(rows_));
-}
+      : problem_(problem),
+        mesh_(problem.mesh),
+        rows_(mesh_.ownedVertices),
+        matrix_(patternOf(mesh_)) {
+    own_.analyzePattern(matrix_.leftCols(rows_));
+  }
 
   void assemble(const StepTerms& terms) override {
     matrix_.coeffs().setZero();
@@ -48,9 +52,9 @@ own_.analyzePattern(matrix_.leftCols(rows_));
       gradient_[row] = Vec2(static_cast<float>(-rightSide_[row]), 0);
       rightSide_[row] += terms.push[row][0];
       double& diagonal = matrix_.coeffRef(row, row);
-const double damping = (terms.damping[row] + kLeastCurveDamping) * diagonal;
-diagonal += terms.masses[row] + damping + cornering(terms, row);
-}
+      const double damping = (terms.damping[row] + kLeastCurveDamping) * diagonal;
+      diagonal += terms.masses[row] + damping + cornering(terms, row);
+    }
     for (const Contact& contact : terms.contacts) {
       const auto slope = [&](int k) -> double {
         const Frame& frame = terms.frames[mesh_.elements[contact.element][k]];
@@ -64,7 +68,7 @@ diagonal += terms.masses[row] + damping + cornering(terms, row);
 
   int solve(double /*tolerance*/, BlockVector& moves) override {
     own_.factorize(matrix_.leftCols(rows_));
-const Partition& partition = problem_.ring;
+    const Partition& partition = problem_.ring;
     moves.assign(mesh_.points.size(), Vec2::Zero());
     if (partition.any(own_.info() != Eigen::Success)) return 0;
     std::vector<double> shared(mesh_.points.size());
@@ -93,8 +97,6 @@ const Partition& partition = problem_.ring;
   }
 
  private:
-  
-
   void averageOverPartners(Eigen::VectorXd& values) const {
     problem_.features.partners.average(
         [&](Index row) { return Eigen::Matrix<double, 1, 1>(values[row]); },
@@ -165,7 +167,7 @@ const Partition& partition = problem_.ring;
   const Mesh& mesh_;
   Index rows_;
   CurveMatrix matrix_;
-Eigen::SimplicialLDLT<CurveMatrix> own_;
+  Eigen::SimplicialLDLT<CurveMatrix> own_;
   Eigen::VectorXd rightSide_;
   BlockVector gradient_;
 };

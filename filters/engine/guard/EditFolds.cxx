@@ -76,7 +76,8 @@ Hinges hingesAfter(const EditedMesh& mesh, const Edit& edit) {
         continue;
       }
       if (a == edit.vertex || b == edit.vertex) continue;
-mesh.whole->forEachOnEdge(a, b, [&](Index other) { if (std::count(edit.removed.begin(), edit.removed.end(), other) == 0) {
+      mesh.whole->forEachOnEdge(a, b, [&](Index other) {
+        if (std::count(edit.removed.begin(), edit.removed.end(), other) == 0) {
           add(mesh.elements[other]);
         }
       });

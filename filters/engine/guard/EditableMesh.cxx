@@ -9,11 +9,16 @@ namespace {
 
 constexpr Index kSpareFanSlots = 2;
 
+int cornerAt(const Element& element, Index vertex) {
+  return element[0] == vertex ? 0 : element[1] == vertex ? 1 : 2;
+}
+
 }  // namespace
 
 EditableMesh::EditableMesh(const Mesh& mesh, const Features& features, std::vector<Site> sites)
     : dimension_(mesh.dimension),
       elements_(mesh.elements),
+      places_(mesh.elements.size()),
       lines_(mesh.elements.size()),
       sites_(std::move(sites)),
       kinds_(features.kinds),
@@ -25,7 +30,10 @@ EditableMesh::EditableMesh(const Mesh& mesh, const Features& features, std::vect
   forEach(mesh.vertexCount(), [&](Index vertex) {
     Fan& fan = fans_[vertex];
     fan.first = mesh.fanStart[vertex] + kSpareFanSlots * vertex;
-    for (const Index corner : mesh.fan(vertex)) fanSlots_[fan.first + fan.size++] = corner / 3;
+    for (const Index corner : mesh.fan(vertex)) {
+      places_[corner / 3][corner % 3] = fan.size;
+      fanSlots_[fan.first + fan.size++] = corner / 3;
+    }
     fan.capacity = fan.size + kSpareFanSlots;
   });
 }
@@ -44,9 +52,11 @@ void EditableMesh::apply(const Edit& edit, std::vector<Index>& slots) {
   for (std::size_t i = 0; i < std::max(edit.removed.size(), edit.added.size()); ++i) {
     const Index slot = i < edit.removed.size() ? edit.removed[i] : takeSlot();
     const Element was = elements_[slot], &is = i < edit.added.size() ? edit.added[i] : kNoElement;
+    const std::array<Index, 3> places = places_[slot];
     for (int k = 0; k <= dimension_; ++k) {
-      if (was[k] != kNone && !contains(is, was[k])) unlink(was[k], slot);
-      if (is[k] != kNone && !contains(was, is[k])) link(is[k], slot);
+      if (was[k] != kNone && !contains(is, was[k])) unlink(was[k], places[k]);
+      if (is[k] == kNone) continue;
+      places_[slot][k] = contains(was, is[k]) ? places[cornerAt(was, is[k])] : link(is[k], slot);
     }
     elements_[slot] = is;
     if (i < edit.added.size()) {
@@ -63,6 +73,7 @@ void EditableMesh::apply(const Edit& edit, std::vector<Index>& slots) {
 Index EditableMesh::takeSlot() {
   if (freeSlots_.empty()) {
     elements_.push_back({kNone, kNone, kNone});
+    places_.emplace_back();
     lines_.push_back(0);
     return slotCount() - 1;
   }
@@ -71,7 +82,7 @@ Index EditableMesh::takeSlot() {
   return slot;
 }
 
-void EditableMesh::link(Index vertex, Index slot) {
+Index EditableMesh::link(Index vertex, Index slot) {
   Fan& fan = fans_[vertex];
   if (fan.size == fan.capacity) {
     const auto first = static_cast<Index>(fanSlots_.size());
@@ -80,15 +91,17 @@ void EditableMesh::link(Index vertex, Index slot) {
     std::copy_n(fanSlots_.begin() + fan.first, fan.size, fanSlots_.begin() + first);
     fan.first = first;
   }
-  fanSlots_[fan.first + fan.size++] = slot;
+  fanSlots_[fan.first + fan.size] = slot;
+  return fan.size++;
 }
 
-void EditableMesh::unlink(Index vertex, Index slot) {
+void EditableMesh::unlink(Index vertex, Index place) {
   Fan& fan = fans_[vertex];
-  Index* const first = &fanSlots_[fan.first];
-  Index* const found = std::find(first, first + fan.size, slot);
-  assert(found != first + fan.size);
-  *found = first[--fan.size];
+  assert(place < fan.size && contains(elements_[fanSlots_[fan.first + place]], vertex));
+  if (place == --fan.size) return;
+  const Index last = fanSlots_[fan.first + fan.size];
+  fanSlots_[fan.first + place] = last;
+  places_[last][cornerAt(elements_[last], vertex)] = place;
 }
 
 }  // namespace mmpde

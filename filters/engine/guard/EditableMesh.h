@@ -76,12 +76,15 @@ class EditableMesh {
     Index capacity = 0;
   };
 
-  void link(Index vertex, Index slot);
-  void unlink(Index vertex, Index slot);
+  /// Returns the slot's place in the vertex's fan.
+  Index link(Index vertex, Index slot);
+  void unlink(Index vertex, Index place);
   Index takeSlot();
 
   int dimension_;
   std::vector<Element> elements_;
+  /// For each corner, its place in the vertex's fan, which at a hub is too long to search.
+  std::vector<std::array<Index, 3>> places_;
   Flags lines_;
   std::vector<Index> freeSlots_;
   std::vector<Site> sites_;

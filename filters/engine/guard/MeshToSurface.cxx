@@ -16,9 +16,9 @@ bool hasEdge(const Element& element, Index a, Index b) {
 class MeshToSurface final : public ShapeGuard {
  public:
   MeshToSurface(const Surface& surface, std::shared_ptr<const Tolerance> tolerance)
-: ShapeGuard(surface, std::move(tolerance)) {
-if (surface.isSource()) flats_ = {surface.source(), surface.sourceFeatures().lineSides};
-}
+      : ShapeGuard(surface, std::move(tolerance)) {
+    if (surface.isSource()) flats_ = {surface.source(), surface.sourceFeatures().lineSides};
+  }
 
   std::vector<Objection> check(const Trial& trial) override {
     if (trial.purpose == Purpose::Attach) return {};
@@ -59,10 +59,14 @@ if (surface.isSource()) flats_ = {surface.source(), surface.sourceFeatures().lin
       for (int k = 0; k < sideCount(); ++k) {
         const bool onLine = edit.isOnLine(i, k) || carrier_.dimension == 1;
         if (!isNewEdge(mesh, edit, i, v[k], v[(k + 1) % 3], onLine)) continue;
-        const auto isInside = [&](int end) { return v[end] != edit.vertex && mesh.whole->kind(v[end]) == VertexKind::Free; };
-const int next = (k + 1) % 3;
-if ((isInside(k) && flats_.thicknessAt(site(k).side / 3) <= limit) || (isInside(next) && flats_.thicknessAt(site(next).side / 3) <= limit)) continue;
-const Bottleneck found = chordGap(surface_, site(k), site(next), onLine, {limit, limit});
+        const auto isInside = [&](int end) {
+          return v[end] != edit.vertex && mesh.whole->kind(v[end]) == VertexKind::Free;
+        };
+        const int next = (k + 1) % 3;
+        if ((isInside(k) && flats_.thicknessAt(site(k).side / 3) <= limit) ||
+            (isInside(next) && flats_.thicknessAt(site(next).side / 3) <= limit))
+          continue;
+        const Bottleneck found = chordGap(surface_, site(k), site(next), onLine, {limit, limit});
         if (!(found.distance <= limit * (1 + 1e-12))) return false;
       }
       if (!hasInnerGaps()) continue;
@@ -122,11 +126,11 @@ const Bottleneck found = chordGap(surface_, site(k), site(next), onLine, {limit,
     const Index a = mesh().vertexAt(side), b = mesh().vertexAt(nextCorner(side));
     if (std::max(a, b) < mesh().trackedVertices) {
       for (const Index end : {a, b}) {
-if (problem_->features.kinds[end] != VertexKind::Free) continue;
-const double thickness = flats_.thicknessAt(state.sites[end].side / 3);
-if (thickness <= range.nearEnough) return {thickness};
-}
-const bool onLine = problem_->features.lineSides[side];
+        if (problem_->features.kinds[end] != VertexKind::Free) continue;
+        const double thickness = flats_.thicknessAt(state.sites[end].side / 3);
+        if (thickness <= range.nearEnough) return {thickness};
+      }
+      const bool onLine = problem_->features.lineSides[side];
       return chordGap(surface_, state.sites[a], state.sites[b], onLine, range);
     }
     const Site& known = state.sites[std::min(a, b)];
@@ -214,9 +218,9 @@ const bool onLine = problem_->features.lineSides[side];
   }
 
   /// An edge from a free vertex stays in its patch. If that is flat, no strip is needed, which
-/// matters where a chord would cross a whole fan of slivers.
-FlatPatches flats_;
-std::vector<float> bounds_;  ///< For each element.
+  /// matters where a chord would cross a whole fan of slivers.
+  FlatPatches flats_;
+  std::vector<float> bounds_;  ///< For each element.
   std::vector<float> trialBounds_;
 };
 

@@ -44,7 +44,7 @@ class SurfaceToMesh final : public ShapeGuard {
 
   std::vector<Objection> check(const Trial& trial) override {
     if (trial.purpose == Purpose::Attach) return {};
-if (trial.isFirst()) findStarts(trial);
+    if (trial.isFirst()) findStarts(trial);
     return collect<Objection>(guestCount(), [&](auto& objections, Index guest) {
       if (accepted_[guest].host == kNone) {
         trial_[guest] = {};
@@ -263,42 +263,42 @@ if (trial.isFirst()) findStarts(trial);
   }
 
   /// After a long step the old host is far away. The search then starts at a vertex that has come
-/// to the guest's surroundings.
-void findStarts(const Trial& trial) {
-constexpr float kLongStep = 4;  // In edges.
-const auto hasGoneFar = [&](Index element) {
-if (element == kNone || element >= trial.state.elementCount()) return false;
-const float part = trial.drift[element] / kLongStep;
-return part * (mesh().dimension == 1 ? 1 : part) > 2 * trial.state.measures[element].extent;
-};
-const auto arrivals = collect<Index>(mesh().trackedVertices, [&](auto& found, Index vertex) {
-if (hasGoneFar(*mesh().fan(vertex).first / 3)) found.push_back(vertex);
-});
-starts_.assign(arrivals.empty() ? 0 : carrier_.points.size(), kNone);
-std::vector<Index> reached;
-const auto reach = [&](Index carrierElement, Index start) {
-for (const Index guest : carrier_.elements[carrierElement]) {
-if (starts_[guest] != kNone || !hasGoneFar(accepted_[guest].host)) continue;
-starts_[guest] = start;
-reached.push_back(guest);
-}
-};
-for (const Index vertex : arrivals) {
-reach(surface_.carrierElement(trial.state.sites[vertex]), *mesh().fan(vertex).first / 3);
-}
-for (std::size_t next = 0; next < reached.size(); ++next) {
-const Index guest = reached[next];
-for (const Index corner : carrier_.fan(guest)) reach(corner / 3, starts_[guest]);
-}
-}
+  /// to the guest's surroundings.
+  void findStarts(const Trial& trial) {
+    constexpr float kLongStep = 4;  // In edges.
+    const auto hasGoneFar = [&](Index element) {
+      if (element == kNone || element >= trial.state.elementCount()) return false;
+      const float part = trial.drift[element] / kLongStep;
+      return part * (mesh().dimension == 1 ? 1 : part) > 2 * trial.state.measures[element].extent;
+    };
+    const auto arrivals = collect<Index>(mesh().trackedVertices, [&](auto& found, Index vertex) {
+      if (hasGoneFar(*mesh().fan(vertex).first / 3)) found.push_back(vertex);
+    });
+    starts_.assign(arrivals.empty() ? 0 : carrier_.points.size(), kNone);
+    std::vector<Index> reached;
+    const auto reach = [&](Index carrierElement, Index start) {
+      for (const Index guest : carrier_.elements[carrierElement]) {
+        if (starts_[guest] != kNone || !hasGoneFar(accepted_[guest].host)) continue;
+        starts_[guest] = start;
+        reached.push_back(guest);
+      }
+    };
+    for (const Index vertex : arrivals) {
+      reach(surface_.carrierElement(trial.state.sites[vertex]), *mesh().fan(vertex).first / 3);
+    }
+    for (std::size_t next = 0; next < reached.size(); ++next) {
+      const Index guest = reached[next];
+      for (const Index corner : carrier_.fan(guest)) reach(corner / 3, starts_[guest]);
+    }
+  }
 
-Index startFor(const Trial& trial, Index guest) const {
-if (!trial.isFirst()) return trial_[guest].host;
-const bool hasStart = guest < static_cast<Index>(starts_.size()) && starts_[guest] != kNone;
-return hasStart ? starts_[guest] : accepted_[guest].host;
-}
+  Index startFor(const Trial& trial, Index guest) const {
+    if (!trial.isFirst()) return trial_[guest].host;
+    const bool hasStart = guest < static_cast<Index>(starts_.size()) && starts_[guest] != kNone;
+    return hasStart ? starts_[guest] : accepted_[guest].host;
+  }
 
-void follow(const Trial& trial, Index guest, std::vector<Objection>& objections) {
+  void follow(const Trial& trial, Index guest, std::vector<Objection>& objections) {
     const Cover& was = accepted_[guest];
     const Limits limits = limitsAt(guest);
     const double drift = trial.drift[was.host] * problem_->unit;
@@ -327,7 +327,7 @@ void follow(const Trial& trial, Index guest, std::vector<Objection>& objections)
   std::vector<Cover> accepted_;
   std::vector<Cover> trial_;
   std::vector<Index> starts_;  ///< For each vertex of the carrier, or empty.
-Index hostCount_ = 0;  ///< The elements of the mesh that the hosts are in.
+  Index hostCount_ = 0;        ///< The elements of the mesh that the hosts are in.
   /// Between flows, each host's list of guests.
   std::vector<Index> firstGuest_;
   std::vector<Index> nextGuest_;

@@ -32,7 +32,7 @@ void Change::clear() {
   lines.clear();
   patches.clear();
   vertex = kNone;
-halved = {kNone, kNone};
+  halved = {kNone, kNone};
 }
 
 void Change::add(const Element& element, std::uint8_t lineSides, Index patch) {
@@ -53,7 +53,8 @@ Editor::Editor(Stage stage, const Surface& surface, const std::vector<Index>& so
       sizes_(mesh_, metric, std::move(stage.caps)),
       patches_(std::move(stage.patches)),
       sourceVertices_(std::move(stage.sourceVertices)),
-      twins_(mesh_, stage.features), changedAt_(mesh_.vertexCount()) {
+      twins_(mesh_, stage.features),
+      changedAt_(mesh_.vertexCount()) {
   for (const auto& guard : guards_) guard->beginEdits(mesh_.view());
 }
 
@@ -110,9 +111,9 @@ bool Editor::planSplit(Index a, Index b, Change& change) const {
   if (!site) return false;
   const bool isCurve = mesh_.dimension() == 1;
   change.site = *site;
-change.vertex = mesh_.vertexCount();
-change.halved = {a, b};
-for (const Index lost : {a, b}) {
+  change.vertex = mesh_.vertexCount();
+  change.halved = {a, b};
+  for (const Index lost : {a, b}) {
     for (const Index slot : change.removed) {
       const Element half = replaced(mesh_.element(slot), lost, change.vertex);
       std::uint8_t lines = mesh_.lines(slot);
@@ -125,15 +126,18 @@ for (const Index lost : {a, b}) {
 }
 
 void Editor::addVertex(Change& split) {
-const auto [a, b] = split.halved;
-const bool isCurve = mesh_.dimension() == 1;
-const bool slides = !isCurve && mesh_.isLine(split.removed[0], a, b);
-const VertexKind kind = split.removed.size() > 2 ? VertexKind::Held : slides ? VertexKind::Sliding : VertexKind::Free;
-const Index planned = std::exchange(split.vertex, mesh_.addVertex(split.site, kind));
-for (Element& added : split.added) added = replaced(added, planned, split.vertex);
-sizes_.addVertex(a, b, isCurve ? (mesh_.point(b) - mesh_.point(a)).normalized() : normalOnEdge(a, b));
-sourceVertices_.push_back(kNone);
-changedAt_.push_back(clock_);
+  const auto [a, b] = split.halved;
+  const bool isCurve = mesh_.dimension() == 1;
+  const bool slides = !isCurve && mesh_.isLine(split.removed[0], a, b);
+  const VertexKind kind = split.removed.size() > 2 ? VertexKind::Held
+                          : slides                 ? VertexKind::Sliding
+                                                   : VertexKind::Free;
+  const Index planned = std::exchange(split.vertex, mesh_.addVertex(split.site, kind));
+  for (Element& added : split.added) added = replaced(added, planned, split.vertex);
+  sizes_.addVertex(a, b,
+                   isCurve ? (mesh_.point(b) - mesh_.point(a)).normalized() : normalOnEdge(a, b));
+  sourceVertices_.push_back(kNone);
+  changedAt_.push_back(clock_);
 }
 
 Vec3 Editor::normalOnEdge(Index a, Index b) const {
@@ -286,7 +290,7 @@ bool Editor::allows(const Change& change) const {
 }
 
 void Editor::make(Change& change) {
-if (change.halved[0] != kNone) addVertex(change);
+  if (change.halved[0] != kNone) addVertex(change);
   if (!isAttempt_) return apply(change);
   if (undoCount_ == undo_.size()) undo_.emplace_back();
   Change& inverse = undo_[undoCount_++];
@@ -304,9 +308,9 @@ if (change.halved[0] != kNone) addVertex(change);
 
 void Editor::apply(const Change& change) {
   for (const Index slot : change.removed) {
-for (const Index vertex : mesh_.element(slot)) changedAt_[vertex] = clock_;
-}
-mesh_.apply(change, slots_);
+    for (const Index vertex : mesh_.element(slot)) changedAt_[vertex] = clock_;
+  }
+  mesh_.apply(change, slots_);
   patches_.resize(mesh_.slotCount());
   for (std::size_t i = 0; i < slots_.size(); ++i) patches_[slots_[i]] = change.patches[i];
   if (isRehearsal_) return;

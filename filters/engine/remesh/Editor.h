@@ -10,8 +10,8 @@ namespace mmpde {
 /// An edit with all that the editor needs to make it.
 struct Change : Edit {
   std::vector<Index> patches;  ///< For each added element.
-/// The ends of the edge that a split halves, or kNone. Its `vertex` is not in the mesh yet.
-std::array<Index, 2> halved{kNone, kNone};
+  /// The ends of the edge that a split halves, or kNone. Its `vertex` is not in the mesh yet.
+  std::array<Index, 2> halved{kNone, kNone};
 
   void clear();
   void add(const Element& element, std::uint8_t lineSides, Index patch);
@@ -66,17 +66,17 @@ class Editor {
 
   bool allows(const Change& change) const;
   /// Gives the new vertex of a split its number.
-void make(Change& change);
-bool makeIfAllowed(Change& change) {
+  void make(Change& change);
+  bool makeIfAllowed(Change& change) {
     const bool allowed = allows(change);
     if (allowed) make(change);
     return allowed;
   }
   /// Advances the clock and returns its time, which is above 0.
-Index tick() { return ++clock_; }
-/// Whether an element at the vertex has changed at that time or later. All have, since 0.
-bool hasChanged(Index vertex, Index since) const { return changedAt_[vertex] >= since; }
-/// The slots of the elements that the last change added.
+  Index tick() { return ++clock_; }
+  /// Whether an element at the vertex has changed at that time or later. All have, since 0.
+  bool hasChanged(Index vertex, Index since) const { return changedAt_[vertex] >= since; }
+  /// The slots of the elements that the last change added.
   const std::vector<Index>& newSlots() const { return slots_; }
 
   bool isTwin(Index vertex) const { return twins_.has(vertex); }
@@ -104,7 +104,7 @@ bool hasChanged(Index vertex, Index since) const { return changedAt_[vertex] >= 
   std::optional<Site> midpoint(Index a, Index b) const;
   void keep(Index slot, Change& change) const;
   void addVertex(Change& split);
-void apply(const Change& change);
+  void apply(const Change& change);
 
   const Surface& surface_;
   const std::vector<Index>& sourcePatches_;
@@ -121,8 +121,8 @@ void apply(const Change& change);
   Twins twins_;
   bool editsTwins_ = false;
   std::vector<Index> slots_;
-Index clock_ = 0;
-std::vector<Index> changedAt_;
+  Index clock_ = 0;
+  std::vector<Index> changedAt_;
 
   bool isAttempt_ = false;
   bool isRehearsal_ = false;

@@ -21,11 +21,27 @@ struct FlatFace {
 /// Grows faces from the largest triangles, whose planes are the surest.
 class FaceFinder {
  public:
-  explicit FaceFinder(const Mesh& mesh) : mesh_(mesh), faceOf_(mesh.elements.size(), kNone) {}
+  explicit FaceFinder(const Mesh& mesh)
+      : mesh_(mesh), faceOf_(mesh.elements.size(), kNone), isKept_(mesh.elements.size()) {}
 
   bool isTaken(Index element) const { return faceOf_[element] != kNone; }
 
   const FlatFace& grow(Index seed) {
+    return growOver(seed, [&](Index element) { return !isTaken(element); });
+  }
+
+  /// Grows the last face again, for good. A sliver at its border is nearly in any plane through its
+  /// long side, so a mere facet may have taken it first.
+  const FlatFace& keep(Index seed) {
+    for (const Index element : face_.elements) faceOf_[element] = kNone;
+    growOver(seed, [&](Index element) { return !isKept_[element] && faceOf_[element] != seed; });
+    for (const Index element : face_.elements) isKept_[element] = 1;
+    return face_;
+  }
+
+ private:
+  template <class MayTake>
+  const FlatFace& growOver(Index seed, const MayTake& mayTake) {
     const Vec3 normal = areaNormal(mesh_.points, mesh_.elements[seed]).normalized();
     const Vec3& origin = mesh_.points[mesh_.elements[seed][0]];
     // As far as the rounding of a text file or of single precision goes.
@@ -37,7 +53,7 @@ class FaceFinder {
       const Index element = face_.elements[next];
       for (Index side = 3 * element; side < 3 * element + 3; ++side) {
         const Index across = mesh_.opposite[side];
-        if (across >= 0 && !isTaken(across / 3) &&
+        if (across >= 0 && mayTake(across / 3) &&
             std::abs(normal.dot(mesh_.points[mesh_.vertexAt(previousCorner(across))] - origin)) <=
                 thickness) {
           faceOf_[across / 3] = seed;
@@ -49,9 +65,9 @@ class FaceFinder {
     return face_;
   }
 
- private:
   const Mesh& mesh_;
   std::vector<Index> faceOf_;
+  Flags isKept_;
   FlatFace face_;
 };
 
@@ -108,10 +124,9 @@ void markFlatFaces(const Mesh& source, const RemeshOptions& options, FeatureOpti
   FaceFinder finder(source);
   for (const auto& [size, seed] : bySize) {
     if (finder.isTaken(seed) || size == 0) continue;
-    const FlatFace& face = finder.grow(seed);
-    if (!isFaceOfPart(source, face, edgeLength)) continue;
+    if (!isFaceOfPart(source, finder.grow(seed), edgeLength)) continue;
     borders.borderSides.resize(3 * source.elements.size());
-    for (const Index side : face.border) {
+    for (const Index side : finder.keep(seed).border) {
       if (source.opposite[side] < 0) continue;
       borders.borderSides[side] = borders.borderSides[source.opposite[side]] = 1;
     }

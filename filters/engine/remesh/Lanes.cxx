@@ -76,7 +76,9 @@ std::vector<Lane> lanesOfRuns(const std::vector<RankedEdge>& edges, const Editab
   constexpr std::size_t kShortestRun = 4;
   std::vector<Lane> lanes(std::min(laneCount(mesh), edges.size() / kShortestRun + 1));
   forEachTask(static_cast<Index>(lanes.size()), [&](Index i) {
-    const auto start = [&](Index lane) { return edges.data() + edges.size() * lane / lanes.size(); };
+    const auto start = [&](Index lane) {
+      return edges.data() + edges.size() * lane / lanes.size();
+    };
     lanes[i].assign(start(i), start(i + 1));
     sortByRank(lanes[i]);
   });

@@ -79,10 +79,10 @@ void Passes::edit(Stage& stage, const std::function<void(Editor&)>& work) {
 
 void Passes::sweep(Editor& editor, bool resizes, double count) const {
   Sweeps sweeps(editor, {flowOptions_.theta, flowOptions_.p, editor.mesh().dimension()});
-for (int round = 0; resizes && round < kMostRounds; ++round) {
-if (sweeps.collapseNeedles() == 0) break;
-}
-for (int round = 0; round < kMostRounds && mayGoOn_(); ++round) {
+  for (int round = 0; resizes && round < kMostRounds; ++round) {
+    if (sweeps.collapseNeedles() == 0) break;
+  }
+  for (int round = 0; round < kMostRounds && mayGoOn_(); ++round) {
     const Index before = editor.elementsInScope();
     Index edits = resizes ? sweeps.collapseShortEdges() : 0;
     edits += resizes ? sweeps.splitLongEdges() : 0;

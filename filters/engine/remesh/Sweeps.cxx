@@ -4,7 +4,6 @@
 
 #include "engine/Threads.h"
 
-
 namespace mmpde {
 namespace {
 
@@ -59,7 +58,8 @@ std::array<Index, 2> slotsOn(const EditableMesh& mesh, Index a, Index b) {
   return slots;
 }
 
-bool flipGains(const Editor& editor, const Energy& energy, Index a, Index b, const std::array<Index, 2>& slots) {
+bool flipGains(const Editor& editor, const Energy& energy, Index a, Index b,
+               const std::array<Index, 2>& slots) {
   const EditableMesh& mesh = editor.mesh();
   if (slots[1] == kNone || mesh.isLine(slots[0], a, b) || !editor.isInScope(a, b)) return false;
   const Index c = apexOf(mesh.element(slots[0]), a, b), d = apexOf(mesh.element(slots[1]), a, b);
@@ -129,7 +129,7 @@ bool planFairCollapse(const Editor& editor, Index a, Index b, double longest, Ch
   };
   const EditableMesh& mesh = editor.mesh();
   if (mesh.firstOnEdge(a, b) == kNone) return false;
-// The hub of a large fan had better stay as it is.
+  // The hub of a large fan had better stay as it is.
   if (mesh.fan(a).size() > mesh.fan(b).size()) std::swap(a, b);
   const bool areAlike = mesh.fan(b).size() < 4 * mesh.fan(a).size() + 8;
   const bool bothMayGo = areAlike && editor.mayGoTo(b, a) && editor.mayMove(b);
@@ -198,8 +198,8 @@ Index Sweeps::flipEdges() {
   LaneWork work;
   work.isDue = [&](Index a, Index b) { return !editor_.hasTwin(a, b); };
   work.plan = [&](Index a, Index b, Change& change) {
-    return flipGains(editor_, energy_, a, b, slotsOn(mesh, a, b)) && editor_.planFlip(a, b, change) &&
-           editor_.allows(change);
+    return flipGains(editor_, energy_, a, b, slotsOn(mesh, a, b)) &&
+           editor_.planFlip(a, b, change) && editor_.allows(change);
   };
   work.made = [&](Index a, Index b, const Change& change, Lane& lane) {
     for (const Index apex : change.added[0]) {
@@ -223,28 +223,30 @@ Index Sweeps::splitLongEdges() {
 }
 
 Index Sweeps::collapseShortEdges() {
-const auto length = [&](Index a, Index b) { return editor_.sizes().squaredLength(a, b); };
-return collapse(edgesBelow(editor_, std::exchange(collapsed_, editor_.tick()), kShort * kShort, length));
+  const auto length = [&](Index a, Index b) { return editor_.sizes().squaredLength(a, b); };
+  return collapse(
+      edgesBelow(editor_, std::exchange(collapsed_, editor_.tick()), kShort * kShort, length));
 }
 
 Index Sweeps::collapseNeedles() {
-const EditableMesh& mesh = editor_.mesh();
-const Sizes& sizes = editor_.sizes();
-const auto lengthOfBase = [&](Index a, Index b) {
-const double base = sizes.squaredLength(a, b);
-if (base >= kNeedleBase * kNeedleBase) return base;
-bool isNeedle = false;
-mesh.forEachOnEdge(a, b, [&](Index slot) {
-isNeedle |= sizes.squaredLength(a, apexOf(mesh.element(slot), a, b)) > kLong * kLong;
-});
-return isNeedle ? base : 1;
-};
-if (mesh.dimension() == 1) return 0;
-return collapse(edgesBelow(editor_, std::exchange(blunted_, editor_.tick()), kNeedleBase * kNeedleBase, lengthOfBase));
+  const EditableMesh& mesh = editor_.mesh();
+  const Sizes& sizes = editor_.sizes();
+  const auto lengthOfBase = [&](Index a, Index b) {
+    const double base = sizes.squaredLength(a, b);
+    if (base >= kNeedleBase * kNeedleBase) return base;
+    bool isNeedle = false;
+    mesh.forEachOnEdge(a, b, [&](Index slot) {
+      isNeedle |= sizes.squaredLength(a, apexOf(mesh.element(slot), a, b)) > kLong * kLong;
+    });
+    return isNeedle ? base : 1;
+  };
+  if (mesh.dimension() == 1) return 0;
+  return collapse(edgesBelow(editor_, std::exchange(blunted_, editor_.tick()),
+                             kNeedleBase * kNeedleBase, lengthOfBase));
 }
 
 Index Sweeps::collapse(const Lane& edges) {
-// One collapse at a vertex in each sweep coarsens evenly.
+  // One collapse at a vertex in each sweep coarsens evenly.
   Flags hasGrown(editor_.mesh().vertexCount());
   LaneWork work = collapsing(editor_, kLong);
   work.isDue = [&](Index a, Index b) { return !hasGrown[a] && !hasGrown[b]; };
@@ -252,7 +254,7 @@ Index Sweeps::collapse(const Lane& edges) {
     hasGrown[a] = hasGrown[b] = 1;
     return true;
   };
-  
+
   return sweepLanes(editor_, lanesOfRuns(edges, editor_.mesh()), work);
 }
 

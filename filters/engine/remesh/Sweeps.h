@@ -16,9 +16,9 @@ class Sweeps {
   /// Each at most halves or doubles the edges.
   Index splitLongEdges();
   Index collapseShortEdges();
-/// Only the bases of needles that are long enough to be split. Splitting n of them first would
-/// make n^1.5 triangles on the way to n.
-Index collapseNeedles();
+  /// Only the bases of needles that are long enough to be split. Splitting n of them first would
+  /// make n^1.5 triangles on the way to n.
+  Index collapseNeedles();
 
   /// Splits the longest edges or collapses the shortest, far from each other, towards that many
   /// elements. The flow then evens them out.
@@ -27,7 +27,7 @@ Index collapseNeedles();
  private:
   Index collapse(const Lane& edges);
 
-Editor& editor_;
+  Editor& editor_;
   Energy energy_;
   /// When each kind of sweep last began, by the editor's clock.
   Index flipped_ = 0, split_ = 0, collapsed_ = 0, blunted_ = 0;
