@@ -68,6 +68,24 @@ TEST(FlatPatches, AreThoseInAPlaneWithoutAFold) {
   EXPECT_NEAR(thicknessOf(bumpy, LineRule::Slide), 1e-7, 1e-9);
 }
 
+TEST(GradedMesh, AWalkAlongASideEndsInTheElementThatItNames) {
+  const Setting setting(square(4));
+  const Mesh& mesh = setting.mesh;
+  for (Index side = 0; side < 3 * mesh.elementCount(); ++side) {
+    if (mesh.opposite[side] < 0) continue;
+    const Vec3 start = mesh.points[mesh.vertexAt(side)],
+               way = mesh.points[mesh.vertexAt(nextCorner(side))] - start;
+    for (const double from : {0.25, 0.75}) {
+      for (const double by : {-0.125, 0.125}) {
+        const Place end =
+            walkAcross(mesh, setting.features, {start + from * way, side}, by * way, Vec3::UnitZ());
+        EXPECT_LT((end.point - start - (from + by) * way).norm(), 1e-12);
+        EXPECT_LT(nearestOn(mesh, mesh.points, end.side / 3, end.point).squaredDistance, 1e-24);
+      }
+    }
+  }
+}
+
 TEST(GradedMesh, LookingUpALongWalkEndsWhereSteppingDoes) {
   std::mt19937 random(1);
   std::vector<Vec3> ellipse(500);

@@ -145,8 +145,14 @@ Place walkAcross(const Mesh& mesh, const Features& features, const Place& from, 
                  const Vec3& normal) {
   const Section section(mesh, from.point, normal.cross(step));
   const Section::Crossing exit = section.firstExit(from.side / 3, step);
-  return exit.side == kNone ? from
-                            : section.follow(exit, step.norm(), features.lineSides, kLongestWalk);
+  if (exit.side == kNone) return from;
+  if (exit.side / 3 != from.side / 3) {
+    // The walk runs along a side, and leaves its element only at the vertex ahead.
+    const Vec3 toVertex = mesh.points[mesh.vertexAt(previousCorner(exit.side))] - from.point;
+    if (toVertex.dot(step) > step.squaredNorm())
+      return {from.point + step.norm() * toVertex.normalized(), from.side};
+  }
+  return section.follow(exit, step.norm(), features.lineSides, kLongestWalk);
 }
 
 Place walkAlong(const Mesh& mesh, const Features& features, const Place& from, const Vec3& step) {
