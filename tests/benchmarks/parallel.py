@@ -7,15 +7,17 @@ import os
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+import downstream
 import measures
 from report import table, target, verdict
 from workbench import ROOT, Bench
 
-MESH = "torus1m"
+MESH, REMESHED = "torus1m", "torus100k"
 RUNS = [(1, "wedges"), (2, "wedges"), (4, "wedges"), (2, "on rank 0"), (2, "inner and outer"),
         (4, "inner and outer")]
 SKIPPED = 77
@@ -31,26 +33,49 @@ def owners_of(centres: np.ndarray, ranks: int, layout: str) -> np.ndarray:
     return np.argsort(np.argsort(key)) * ranks // len(x)
 
 
-def launch(ranks: int, folder: Path) -> None:
-    done = subprocess.run(
+def launch(folder: Path, mesh: downstream.Mesh, ranks: int, layout: str,
+           connectivity: str) -> tuple[list[dict], list[np.ndarray]]:
+    """Each rank's figures, and the numbers of its points in the whole mesh."""
+    points, cells = mesh
+    owners, ids = owners_of(points[cells].mean(axis=1), ranks, layout), []
+    for rank in range(ranks):
+        used, corners = np.unique(cells[owners == rank], return_inverse=True)
+        np.savez(folder / f"{rank}.npz", points=points[used], cells=corners.reshape(-1, 3))
+        ids.append(used)
+    subprocess.run(
         [ROOT / "tests" / "parallel" / "loopback.sh", "mpiexec", "-n", str(ranks), "pvbatch",
-         "--dr", "--symmetric", Path(__file__).with_name("parallel_rank.py"), folder],
-        env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}, timeout=3600)
-    done.check_returncode()
+         "--dr", "--symmetric", Path(__file__).with_name("parallel_rank.py"), folder, connectivity],
+        env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}, timeout=3600, check=True)
+    return [json.loads((folder / f"{rank}.json").read_text()) for rank in range(ranks)], ids
+
+
+def measure_remesh(bench: Bench, ranks: int) -> dict:
+    with tempfile.TemporaryDirectory() as name:
+        mesh = measures.from_polydata(bench.surface(REMESHED))
+        figures, _ = launch(Path(name), mesh, ranks, "wedges", "Remesh")
+        angles = np.concatenate([np.load(path) for path in Path(name).glob("*-angles.npy")])
+    return {"seconds": max(rank["seconds"] for rank in figures), "angle": angles.mean(),
+            "peaks": [rank["peak"] / MIB for rank in figures]}
+
+
+def remesh_lines(bench: Bench) -> list[str]:
+    runs = {ranks: bench.once(f"parallel-remesh-{ranks}", partial(measure_remesh, bench, ranks))
+            for ranks in (1, 2, 4)}
+    return ["", "`Remesh`, on a torus of 100,000 triangles:", "",
+            *table(["Ranks", "Time (s)", "Speed over one", "First rank's peak (MiB)",
+                    "Last rank's", "Mean smallest angle (°)"],
+                   [[ranks, run["seconds"], runs[1]["seconds"] / run["seconds"], run["peaks"][0],
+                     run["peaks"][-1], run["angle"]] for ranks, run in runs.items()]),
+            target("largest difference from one process's mean angle, in degrees",
+                   max(abs(run["angle"] - runs[1]["angle"]) for run in runs.values()), at_most=1)]
 
 
 def measure(bench: Bench, ranks: int, layout: str) -> dict:
     points, cells = measures.from_polydata(bench.surface(MESH))
-    owners, after = owners_of(points[cells].mean(axis=1), ranks, layout), points.copy()
+    after = points.copy()
     with tempfile.TemporaryDirectory() as name:
-        folder, ids = Path(name), []
-        for rank in range(ranks):
-            used, corners = np.unique(cells[owners == rank], return_inverse=True)
-            np.savez(folder / f"{rank}.npz", points=points[used], cells=corners.reshape(-1, 3))
-            ids.append(used)
-        launch(ranks, folder)
-        figures = [json.loads((folder / f"{rank}.json").read_text()) for rank in range(ranks)]
-        moved = [(used, np.load(folder / f"{rank}.npy")) for rank, used in enumerate(ids)
+        figures, ids = launch(Path(name), (points, cells), ranks, layout, "Fixed")
+        moved = [(used, np.load(Path(name) / f"{rank}.npy")) for rank, used in enumerate(ids)
                  if len(used)]
     for used, copies in moved:
         after[used] = copies
@@ -98,4 +123,5 @@ def section(bench: Bench) -> list[str]:
                max(100 * abs(run["energy"] / serial["energy"] - 1) for run in runs.values()),
                at_most=0.5),
         verdict(not any(run["folds"] or run["cracks"] for run in runs.values()),
-                "no new fold and no crack in any run")]
+                "no new fold and no crack in any run"),
+        *remesh_lines(bench)]

@@ -1,5 +1,5 @@
-"""One rank of a timed run, under pvbatch --symmetric. The argument is a folder that holds the
-pieces; each rank leaves its figures and its log there."""
+"""One rank of a timed run, under pvbatch --symmetric. The arguments are a folder that holds the
+pieces, and the Connectivity. Each rank leaves its figures and its log in the folder."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ import numpy as np
 from vtkmodules.vtkCommonCore import vtkLogger
 from vtkmodules.vtkParallelCore import vtkMultiProcessController
 
+import downstream
 import harness
 import measures
 import shapes
@@ -44,7 +45,7 @@ def main() -> None:
 
     def run(**properties: object) -> harness.Result:
         controller.Barrier()
-        return harness.adapt(data, NumberOfThreads=1, **properties)
+        return harness.adapt(data, NumberOfThreads=1, Connectivity=sys.argv[2], **properties)
 
     result, counts = logged_counts(log, run)
     figures = {"peak": _memory("VmHWM") - idle, "run": counts}
@@ -53,6 +54,7 @@ def main() -> None:
     figures["steps"] = result.history.GetNumberOfRows() - 1
     if result.data.GetNumberOfPoints():
         np.save(folder / f"{rank}.npy", measures.points_of(result.data))
+        np.save(folder / f"{rank}-angles.npy", downstream.smallest_angles(*result.mesh))
     (folder / f"{rank}.json").write_text(json.dumps(figures))
 
 

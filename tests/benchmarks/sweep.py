@@ -7,6 +7,7 @@ from functools import partial
 from typing import Callable
 
 import numpy as np
+from scipy.spatial import cKDTree
 from vtkmodules.vtkCommonDataModel import vtkDataSet
 
 import downstream
@@ -24,6 +25,7 @@ CONNECTIVITIES = ["Fixed", "Flip", "Remesh"]
 TOLERANCE = 0.002
 DENSELY_SAMPLED = 2000
 ROUNDING = 1.001
+SIX_DIGITS = 1e-5
 TIME_LIMIT = 60
 PEER_MESHES = ["cow", "homer", "fandisk", "femur", "elephant", "mushroom", "anchor_dense",
                "lion-head"]
@@ -47,6 +49,16 @@ def _crossings_spread(before: downstream.Mesh, after: downstream.Mesh) -> bool:
                    for cell in new)
 
 
+def _with_rims_joined(points: np.ndarray, cells: np.ndarray) -> downstream.Mesh:
+    """The filter takes points of open edges that agree to six digits for one."""
+    edges = np.sort(np.stack([cells, np.roll(cells, 1, axis=1)], axis=2).reshape(-1, 2))
+    edges, uses = np.unique(edges, axis=0, return_counts=True)
+    rim, points = np.unique(edges[uses == 1]), points.copy()
+    for first, second in sorted(cKDTree(points[rim]).query_pairs(SIX_DIGITS * abs(points).max())):
+        points[rim[second]] = points[rim[first]]
+    return points, measures.welded(points, cells)
+
+
 def assess_recut(before: downstream.Mesh, after: downstream.Mesh) -> dict:
     """The outcome of changing a mesh's connectivity, and the promises that this broke."""
     if not np.isfinite(after[0]).all():
@@ -57,7 +69,8 @@ def assess_recut(before: downstream.Mesh, after: downstream.Mesh) -> dict:
     distance = downstream.dense_distance(before, after, DENSELY_SAMPLED)
     collapsed = [(measures.size_and_shape(*mesh)[1] >= measures.COLLAPSED_ALIGNMENT).sum()
                  for mesh in (before, after)]
-    promises = {"topology changed": downstream.topology(*before) != downstream.topology(*after),
+    topologies = [downstream.topology(*mesh) for mesh in (before, _with_rims_joined(*before))]
+    promises = {"topology changed": downstream.topology(*after) not in topologies,
                 "new degenerate element": collapsed[1] > collapsed[0]}
     found: dict = {"elements": len(after[1]), "shape_error": distance}
     if before[1].shape[1] == 3:

@@ -3,6 +3,7 @@
 #include <thread>
 
 #include "Promises.h"
+#include "engine/Adapt.h"
 #include "engine/Threads.h"
 #include "engine/metric/Metrics.h"
 
@@ -86,6 +87,22 @@ TEST(Flow, TellsRestFromFinalTimeFromAStall) {
   const FlowResult stalled = wrinkling.run(options);
   EXPECT_EQ(stalled.status, Status::Stalled);
   EXPECT_EQ(newFolds(wrinkling.mesh, positionsOf(stalled)), 0);
+}
+
+TEST(Flow, AStallIsWarnedOfWithItsCause) {
+  const InputMesh input = torus(120, 12, 0.24);
+  const MeshBlock block{
+      {input.points.data(), ValueType::Float64, static_cast<std::int64_t>(input.points.size()), 3},
+      {{{input.corners.data(), ValueType::Int32, input.cellCount(), 3}}}};
+  Options options;
+  setOption(options, "Surface", "Formula");
+  setOption(options, "SurfaceFormula", "(2-sqrt(x^2+y^2))^2+z^2-1");
+  setOption(options, "Features", "Ignore");
+  options.shapeTolerance = 0.1;
+  const std::vector<std::string> warnings = adapt({{block}}, options).warnings;
+  ASSERT_FALSE(warnings.empty());
+  EXPECT_PRED_FORMAT2(testing::IsSubstring, "stalled: many vertices can only go on by folding",
+                      warnings[0]);
 }
 
 TEST(Flow, OnlyMeasuresAtTimeZero) {

@@ -51,6 +51,12 @@ TEST(LocalSize, TakesNoCreaseForThinness) {
   expectSizesWithin(sharp, 0.999 * weld(sharp).diagonal, 2);
 }
 
+TEST(LocalSize, TakesNoCrossingForThinness) {
+  // The two faces of a plate pass through each other at x = 0.487.
+  const auto twisted = [](const Vec3& p) { return Vec3(p[0], p[1], 0.05 * p[2] * (p[0] - 0.487)); };
+  expectSizesWithin(mapped(box(10), twisted), 0.07, 2);
+}
+
 TEST(LocalSize, MeasuresAcrossPlaneCurves) {
   const auto slim = [](double t) { return Vec3(50 * std::cos(t), std::sin(t), 7); };
   for (const InputMesh& loop : {unevenLoop(400, slim), mapped(unevenLoop(400, slim), tilted)}) {

@@ -156,6 +156,26 @@ class Layouts(Case):
                                   RegionArray=["CELLS", "zone"])
         self.assertTrue(joined(outputs, "Point", "VertexKind")[0][np.isin(row, (6, 12))].all())
 
+    def test_labels_totals_and_hidden_values_cross_the_seams(self):
+        whole = sheet(grading=1.3)
+        whole.points[:, 1] = np.arange(len(whole.points)) % 25 / 24
+        areas = measures.size_and_shape(whole.points, whole.cells)[0]
+        inlet, valid = whole.centres[:, 1] < 0.25, whole.points[:, 1] < 0.7
+        whole.cell_arrays.update(ModelFaceID=inlet.astype(np.int32), flux=whole.centres[:, 0],
+                                 watts=1 + 0 * areas)
+        whole.point_arrays.update(vtkValidPointMask=valid.astype(np.uint8), T=300.0 * valid)
+        outputs = run_together(make_filter(whole.piece(whole.slabs()), Attributes="Conserve",
+                                           TotalArrays=["watts"]))
+        points, shown, heat = (joined(outputs, "Point", name)[0]
+                               for name in ("Points", "vtkValidPointMask", "T"))
+        label, flux, watts = (joined(outputs, "Cell", name)[0]
+                              for name in ("ModelFaceID", "flux", "watts"))
+        after = measures.size_and_shape(points, whole.cells)[0]
+        self.assertGreater(np.abs(points - whole.points).max(), 0.1)
+        np.testing.assert_allclose([after[label == 1].sum(), flux @ after, watts.sum()],
+                                   [areas[inlet].sum(), whole.centres[:, 0] @ areas, len(areas)])
+        np.testing.assert_array_equal(heat[shown == 1], 300)
+
     def test_block_borders_stay_and_partitions_have_none(self):
         whole = torus()
         upper, own = np.arange(len(whole.cells)) // 2 % 32 < 16, whole.wedges() == RANK

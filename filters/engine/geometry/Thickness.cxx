@@ -2,8 +2,10 @@
 
 #include <limits>
 #include <optional>
+#include <utility>
 
 #include "engine/Threads.h"
+#include "engine/geometry/PairSearch.h"
 #include "engine/parallel/Messages.h"
 #include "engine/parallel/Visitors.h"
 
@@ -74,6 +76,19 @@ class ThicknessGauge {
     return {centroidOf(mesh_.dimension, tree_.simplex(element)),
             (volumes_(part, 0) > 0 ? -1 : 1) * normalTo(element, winding), winding,
             reach_ * bounds_[part].diagonal().norm(), parts_.label(part)};
+  }
+
+  /// Where sheets pass through each other they come arbitrarily close, which is no thin wall.
+  bool isAtCrossing(Index element, double hit) const {
+    const Simplex simplex = tree_.simplex(element);
+    if (!(hit < boxOf(simplex).diagonal().norm())) return false;
+    const Patch patch(
+        {mesh_.dimension}, 1, [&](int) { return simplex; },
+        [&](int) { return tree_.vertices(element); });
+    bool crosses = false;
+    findMeetings(tree_, patch, {&element, &element + 1},
+                 [&](int, Index, Meeting how) { crosses |= how == Meeting::Cross; });
+    return crosses;
   }
 
   /// Among this process's elements.
@@ -155,10 +170,19 @@ std::vector<double> thicknesses(const Mesh& mesh, const Parts& parts,
                                 const std::vector<Box>& bounds, double reach) {
   const ThicknessGauge gauge(mesh, parts, bounds, reach);
   std::vector<double> distances(mesh.elements.size(), kNoHit);
-  forEach(mesh.elementCount(), [&](Index element) {
-    if (mesh.touchesOwned(element)) distances[element] = gauge.firstHit(gauge.rayFrom(element));
+  const auto crossing = collect<Index>(mesh.elementCount(), [&](auto& found, Index element) {
+    if (!mesh.touchesOwned(element)) return;
+    distances[element] = gauge.firstHit(gauge.rayFrom(element));
+    if (gauge.isAtCrossing(element, distances[element])) found.push_back(element);
   });
   if (!mesh.partition.isSerial()) gauge.lowerByOtherRanks(distances);
+  Flags isCleared(crossing.empty() ? 0 : mesh.points.size());
+  for (const Index element : crossing) {
+    for (const Index vertex : mesh.elements[element]) {
+      if (std::exchange(isCleared[vertex], 1)) continue;
+      for (const Index corner : mesh.fan(vertex)) distances[corner / 3] = kNoHit;
+    }
+  }
   return distances;
 }
 

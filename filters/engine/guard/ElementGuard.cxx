@@ -13,29 +13,52 @@ constexpr float kUnfolded = 0.05F;
 constexpr float kSharpening = 0.45F;
 /// The factor by which an alignment may grow in one step.
 constexpr float kWorsen = 1.6F;
+/// In one step an alignment may also grow by this much, which matters to good elements.
+constexpr float kWorsenBeyond = 0.5F;
+/// The factor by which a sliver may get worse while others are opened.
+constexpr float kWorsenSliver = 1.2F;
+/// In one step a normal may turn to this cosine, and an element shrink to these parts of its extent
+/// and of its size in the metric. Beyond them the step's linear model says nothing.
+constexpr float kMostTurn = 0.2F, kLeastExtent = 0.1F, kLeastShrunk = 0.3F;
+/// Sizes, over the mean, stay where single precision can tell them from none.
+constexpr float kLeastSize = 1e-9F;
+/// What rounding to single precision may do to a cosine, and to a size.
+constexpr float kRoundingCosine = 0.04F, kRoundingSize = 0.01F;
+/// The worst alignment that is always allowed, with the uniform metric and with one that may change
+/// sharply within an element.
+constexpr double kUniformAlignment = 2, kMetricAlignment = 1000;
+/// The parts of the worst alignment that steps and then rounding may reach.
+constexpr float kStepReach = 0.9995F, kRoundingReach = 0.999999F;
+/// A curve doubles back from this cosine on, unless it is within that much of the input's.
+constexpr double kDoubledBack = -0.85, kCurveSharpening = 0.05;
 /// A smaller rise of an element's energy is harmless.
 constexpr double kLeastRise = 0.25;
 
 /// Where the barriers start: a cosine, and a part of the worst alignment.
 constexpr float kWrinkled = 0.6F;
 constexpr double kNearWorst = 0.9;
+/// In cosines: a fold's barrier starts no sooner than this past the input, and is at least as wide.
+constexpr double kFoldWidth = 0.2;
+/// An alignment above this part of the input's has not improved.
+constexpr double kUnimproved = 0.9999;
 /// Whole rows of elements may start at the worst alignment, and a harder barrier slows the solver.
 constexpr double kDeepest = 0.9;
 constexpr double kFoldBarrier = 0.1;
 constexpr double kCapBarrier = 0.02;
 
-float marginFor(Purpose purpose) { return purpose == Purpose::Round ? 0.04F : 0; }
+float marginFor(Purpose purpose) { return purpose == Purpose::Round ? kRoundingCosine : 0; }
 
 bool keepsShape(const Measure& was, const Measure& is, Purpose purpose) {
   if (purpose == Purpose::OpenSlivers && was.alignment > kThinAlignment) {
-    return is.alignment <= 1.2F * was.alignment;
+    return is.alignment <= kWorsenSliver * was.alignment;
   }
-  if (is.direction.dot(was.direction) < 0.2F) return false;
+  if (is.direction.dot(was.direction) < kMostTurn) return false;
   if (purpose == Purpose::Attach) return true;
-  if (purpose == Purpose::Round) return std::abs(is.size - was.size) <= 0.01F * was.size;
-  constexpr float kLeastSize = 1e-9F;
-  return is.alignment <= kWorsen * was.alignment + 0.5F && is.extent >= 0.1F * was.extent &&
-         is.size >= std::min(was.size, std::max(0.3F * std::min(was.size, 1.0F), kLeastSize));
+  if (purpose == Purpose::Round) return std::abs(is.size - was.size) <= kRoundingSize * was.size;
+  return is.alignment <= kWorsen * was.alignment + kWorsenBeyond &&
+         is.extent >= kLeastExtent * was.extent &&
+         is.size >=
+             std::min(was.size, std::max(kLeastShrunk * std::min(was.size, 1.0F), kLeastSize));
 }
 
 }  // namespace
@@ -45,7 +68,8 @@ void ElementGuard::restart(const Problem& problem, const State& /*state*/) {
   features_ = &problem.features;
   unit_ = problem.unit;
   isUniform_ = problem.metric.form() == Metric::Form::Uniform;
-  worstAlignment_ = static_cast<float>(std::max(isUniform_ ? 2.0 : 1000.0, problem.initial.qali));
+  worstAlignment_ = static_cast<float>(
+      std::max(isUniform_ ? kUniformAlignment : kMetricAlignment, problem.initial.qali));
 }
 
 std::vector<Objection> ElementGuard::check(const Trial& trial) {
@@ -82,7 +106,7 @@ Limit ElementGuard::objection(const Trial& trial, Index element) const {
   if (rise > std::max(trial.mostRise, kLeastRise)) return kEnergyRise;
   if (!isSound(before, after, element, purpose)) return kDamage;
   const float was = before.measures[element].alignment, is = after.measures[element].alignment;
-  const float cap = worstAlignment_ * (purpose == Purpose::Round ? 0.999999F : 0.9995F);
+  const float cap = worstAlignment_ * (purpose == Purpose::Round ? kRoundingReach : kStepReach);
   return is > cap && is > was && was < kCollapsedAlignment ? kWorstAlignment : kNoLimit;
 }
 
@@ -150,7 +174,7 @@ std::vector<Contact> ElementGuard::contacts(const State& state, bool isFirstStep
     }
     // An element that is getting better needs no barrier, however bad it is.
     if (isUniform_ && measure.alignment > kNearWorst * worstAlignment_ &&
-        measure.alignment > 0.9999 * inputAlignment(element)) {
+        measure.alignment > kUnimproved * inputAlignment(element)) {
       found.push_back(alignmentContact(state, element));
     }
   });
@@ -163,7 +187,8 @@ void ElementGuard::addFoldContacts(const State& state, Index side,
   const double input = inputCosineAt(side), cosine = cosineAt(*mesh_, state, side);
   const bool isSharp = features_->lineSides[side] || cosine < kUnfolded;
   const double limit = isSharp ? std::min<double>(kUnfolded, input - kSharpening) : kUnfolded;
-  const double start = std::min<double>(kWrinkled, std::max(input - 0.2, limit + 0.2));
+  const double start =
+      std::min<double>(kWrinkled, std::max(input - kFoldWidth, limit + kFoldWidth));
   const bool isMeasured = across / 3 < state.elementCount();
   if (cosine >= start || (isMeasured && state.measures[across / 3].isCollapsed())) return;
   const double perAngle = std::sqrt(std::max(0.0, 1 - cosine * cosine)) / (start - limit);
@@ -214,7 +239,7 @@ bool ElementGuard::doublesBack(const State& after, Index vertex, Purpose purpose
   };
   const double is = turnOf(after.points) + marginFor(purpose);
   if (is >= kUnfolded) return false;
-  return is < std::min(-0.85, turnOf(mesh_->points) - 0.05);
+  return is < std::min(kDoubledBack, turnOf(mesh_->points) - kCurveSharpening);
 }
 
 }  // namespace mmpde
