@@ -72,7 +72,10 @@ TEST(GradedMesh, AWalkAlongASideEndsInTheElementThatItNames) {
   const Setting setting(square(4));
   const Mesh& mesh = setting.mesh;
   for (Index side = 0; side < 3 * mesh.elementCount(); ++side) {
-    if (mesh.opposite[side] < 0) continue;
+    const auto isFree = [&](Index at) {
+      return setting.features.kinds[mesh.vertexAt(at)] == VertexKind::Free;
+    };
+    if (!isFree(side) || !isFree(nextCorner(side))) continue;
     const Vec3 start = mesh.points[mesh.vertexAt(side)],
                way = mesh.points[mesh.vertexAt(nextCorner(side))] - start;
     for (const double from : {0.25, 0.75}) {

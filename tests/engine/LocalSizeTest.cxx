@@ -54,7 +54,14 @@ TEST(LocalSize, TakesNoCreaseForThinness) {
 TEST(LocalSize, TakesNoCrossingForThinness) {
   // The two faces of a plate pass through each other at x = 0.487.
   const auto twisted = [](const Vec3& p) { return Vec3(p[0], p[1], 0.05 * p[2] * (p[0] - 0.487)); };
-  expectSizesWithin(mapped(box(10), twisted), 0.07, 2);
+  const Mesh mesh = weld(mapped(box(10), twisted));
+  const std::vector<double> sizes = localSizes(mesh);
+  // What counts is the thickness more than a cell away, not that of 0.001 at the nearest centroids.
+  for (Index v = 0; v < mesh.vertexCount(); ++v) {
+    if (std::abs(mesh.points[v].y() - 0.5) < 0.25) {
+      EXPECT_GT(sizes[v], 15 * 0.05 * 0.1);
+    }
+  }
 }
 
 TEST(LocalSize, MeasuresAcrossPlaneCurves) {

@@ -22,6 +22,8 @@ struct Conserved {
 struct Ledger {
   std::vector<Index> ofCell;  ///< kNone for a cell that is counted elsewhere, or keeps its value.
   std::vector<Index> ofElement;
+  /// For each element: this process counts it. Only the one that has its cell knows where it went.
+  Flags counts;
   Index count = 0;
 };
 
@@ -36,7 +38,12 @@ Ledger ledgerOf(const Adapted& adapted, const Layout& layout) {
       parts[e] = valuesOf<std::int32_t>(blocks->values)[source.cellOfElement[e]];
   }
   Ledger ledger{std::vector<Index>(input.flat.mesh.cellCount(), kNone),
-                adapted.recut ? adapted.recut->patches : parts};
+                adapted.recut ? adapted.recut->patches : parts,
+                Flags(adapted.mesh.elements.size(), 1)};
+  for (Index e = 0; e < source.elementCount() && !source.partition.isSerial(); ++e) {
+    const Index cell = source.cellOfElement[e];
+    ledger.counts[e] = cell < input.flat.mesh.ownCellCount() && !input.flat.mesh.isGhost(cell);
+  }
   ledger.count = static_cast<Index>(source.partition.max(
                      parts.empty() ? 0 : *std::max_element(parts.begin(), parts.end()))) +
                  1;
@@ -44,7 +51,7 @@ Ledger ledgerOf(const Adapted& adapted, const Layout& layout) {
     const Index element = source.elementOfCell[cell],
                 vertex = source.vertexOfPoint[input.flat.pointAt(cell, 0)];
     if (element != kNone) {
-      if (source.cellOfElement[element] == cell && source.owns(element))
+      if (source.cellOfElement[element] == cell && (adapted.recut || ledger.counts[element]))
         ledger.ofCell[cell] = parts[element];
     } else if (!layout.keepsRows() && !input.flat.mesh.isGhost(cell)) {
       // A collapsed cell is gone, and leaves its amount to a neighbour.
@@ -99,7 +106,7 @@ void restoreIntegrals(const Mesh& mesh, const Ledger& ledger, const std::vector<
     }
     for (Index element = 0; element < mesh.elementCount(); ++element) {
       const double amount = column.densities(element, k) * sizes[element];
-      if (!mesh.owns(element) || !std::isfinite(amount)) continue;
+      if (!ledger.counts[element] || !std::isfinite(amount)) continue;
       sums(ledger.ofElement[element], kMissing) -= amount;
       if (!changed[element]) continue;
       sums(ledger.ofElement[element], kMagnitude) += std::abs(amount);
