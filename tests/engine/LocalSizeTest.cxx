@@ -52,8 +52,8 @@ TEST(LocalSize, TakesNoCreaseForThinness) {
 }
 
 TEST(LocalSize, TakesNoCrossingForThinness) {
-  // The two faces of a plate pass through each other at x = 0.487.
-  const auto twisted = [](const Vec3& p) { return Vec3(p[0], p[1], 0.05 * p[2] * (p[0] - 0.487)); };
+  // The two faces of a plate pass through each other at x = 0.44.
+  const auto twisted = [](const Vec3& p) { return Vec3(p[0], p[1], 0.05 * p[2] * (p[0] - 0.44)); };
   const Mesh mesh = weld(mapped(box(10), twisted));
   const std::vector<double> sizes = localSizes(mesh);
   // What counts is the thickness more than a cell away, not that of 0.001 at the nearest centroids.
