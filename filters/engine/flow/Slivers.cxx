@@ -15,7 +15,8 @@ constexpr float kOpposed = -0.5F;
 bool isUpsideDown(const Problem& problem, const State& state, Index element) {
   int against = 0;
   for (Index side = 3 * element; side < 3 * element + 3; ++side) {
-    if (problem.features.lineSides[side] || problem.mesh.opposite[side] / 3 >= state.elementCount())
+    const Index across = problem.mesh.opposite[side];
+    if (problem.features.lineSides[side] || across < 0 || across / 3 >= state.elementCount())
       continue;
     against += cosineAt(problem.mesh, state, side) < kOpposed;
   }
