@@ -80,11 +80,9 @@ class ThicknessGauge {
 
   /// Where sheets pass through each other they come arbitrarily close, which is no thin wall.
   bool isAtCrossing(Index element, double hit) const {
-    const Simplex simplex = tree_.simplex(element);
-    if (!(hit < boxOf(simplex).diagonal().norm())) return false;
-    const Patch patch(
-        {mesh_.dimension}, 1, [&](int) { return simplex; },
-        [&](int) { return tree_.vertices(element); });
+    const auto simplex = [&](int) { return tree_.simplex(element); };
+    if (!(hit < boxOf(simplex(0)).diagonal().norm())) return false;
+    const Patch patch({mesh_.dimension}, 1, simplex, [&](int) { return tree_.vertices(element); });
     bool crosses = false;
     findMeetings(tree_, patch, {&element, &element + 1},
                  [&](int, Index, Meeting how) { crosses |= how == Meeting::Cross; });

@@ -7,7 +7,7 @@ namespace {
 
 class RegionGuard final : public Guard {
  public:
-  explicit RegionGuard(Region region) : region_(std::move(region)) {}
+  explicit RegionGuard(ConvexRegion region) : region_(std::move(region)) {}
 
   const char* name() const override { return "region guard"; }
   void restart(const Problem& problem, const State& /*state*/) override { mesh_ = &problem.mesh; }
@@ -34,28 +34,28 @@ class RegionGuard final : public Guard {
   }
 
  private:
-  Region region_;
+  ConvexRegion region_;
   const Mesh* mesh_ = nullptr;
 };
 
 }  // namespace
 
-bool Region::holds(const Vec3& point) const {
+bool ConvexRegion::holds(const Vec3& point) const {
   return std::all_of(sides.begin(), sides.end(), [&](auto& side) { return side.holds(point); });
 }
 
-bool Region::holds(const std::vector<Vec3>& points, const Element& element) const {
+bool ConvexRegion::holds(const std::vector<Vec3>& points, const Element& element) const {
   return std::all_of(element.begin(), element.end(), [&](Index v) { return holds(points[v]); });
 }
 
-bool Region::mayMeet(const std::vector<Vec3>& points, const Element& element) const {
+bool ConvexRegion::mayMeet(const std::vector<Vec3>& points, const Element& element) const {
   return std::all_of(sides.begin(), sides.end(), [&](const HalfSpace& side) {
     return std::any_of(element.begin(), element.end(),
                        [&](Index v) { return side.holds(points[v]); });
   });
 }
 
-std::unique_ptr<Guard> makeRegionGuard(Region region) {
+std::unique_ptr<Guard> makeRegionGuard(ConvexRegion region) {
   return std::make_unique<RegionGuard>(std::move(region));
 }
 

@@ -14,7 +14,7 @@ struct HalfSpace {
 };
 
 /// A convex part of space.
-struct Region {
+struct ConvexRegion {
   std::vector<HalfSpace> sides;
 
   bool holds(const Vec3& point) const;
@@ -24,6 +24,6 @@ struct Region {
 
 /// Lets only elements within `region` change, and keeps them there. They cannot come to cross
 /// those that other processes change in other regions.
-std::unique_ptr<Guard> makeRegionGuard(Region region);
+std::unique_ptr<Guard> makeRegionGuard(ConvexRegion region);
 
 }  // namespace mmpde

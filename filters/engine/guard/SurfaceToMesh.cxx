@@ -275,19 +275,19 @@ class SurfaceToMesh final : public ShapeGuard {
       if (hasGoneFar(*mesh().fan(vertex).first / 3)) found.push_back(vertex);
     });
     starts_.assign(arrivals.empty() ? 0 : carrier_.points.size(), kNone);
-    std::vector<Index> reached;
+    std::queue<Index> reached;
     const auto reach = [&](Index carrierElement, Index start) {
       for (const Index guest : carrier_.elements[carrierElement]) {
         if (starts_[guest] != kNone || !hasGoneFar(accepted_[guest].host)) continue;
         starts_[guest] = start;
-        reached.push_back(guest);
+        reached.push(guest);
       }
     };
     for (const Index vertex : arrivals) {
       reach(surface_.carrierElement(trial.state.sites[vertex]), *mesh().fan(vertex).first / 3);
     }
-    for (std::size_t next = 0; next < reached.size(); ++next) {
-      const Index guest = reached[next];
+    for (; !reached.empty(); reached.pop()) {
+      const Index guest = reached.front();
       for (const Index corner : carrier_.fan(guest)) reach(corner / 3, starts_[guest]);
     }
   }

@@ -33,7 +33,7 @@ Division::Division(const EditableMesh& mesh, const Sizes& sizes, int most, int p
       pass, {});
 }
 
-void Division::cut(Loads first, Loads last, int count, int pass, Region region) {
+void Division::cut(Loads first, Loads last, int count, int pass, ConvexRegion region) {
   if (count == 1) {
     regions_.push_back(std::move(region));
     return;

@@ -14,7 +14,7 @@ class Division {
   Division(const EditableMesh& mesh, const Sizes& sizes, int most, int pass);
 
   int size() const { return static_cast<int>(regions_.size()); }
-  const Region& operator[](int region) const { return regions_[region]; }
+  const ConvexRegion& operator[](int region) const { return regions_[region]; }
   int regionOf(const Vec3& point) const;
 
  private:
@@ -24,10 +24,10 @@ class Division {
   };
   using Loads = std::vector<Load>::iterator;
 
-  void cut(Loads first, Loads last, int count, int pass, Region region);
+  void cut(Loads first, Loads last, int count, int pass, ConvexRegion region);
 
   /// In the order of a tree: of n regions, the first n / 2 are on the lower side of their plane.
-  std::vector<Region> regions_;
+  std::vector<ConvexRegion> regions_;
 };
 
 }  // namespace mmpde

@@ -108,7 +108,7 @@ class Remesher {
     const auto add = [&](Eigen::Array2d& sums, Index slot) {
       if (mesh.isFree(slot)) return;
       const Element& v = mesh.element(slot);
-      const Region& region = division[division.regionOf(mesh.point(v[0]))];
+      const ConvexRegion& region = division[division.regionOf(mesh.point(v[0]))];
       const bool isWithin = region.holds(mesh.point(v[1])) && region.holds(mesh.point(v[2]));
       sums += isWithin ? Eigen::Array2d(editor.sizes().wantedCount(slot), 0) : Eigen::Array2d(0, 1);
     };

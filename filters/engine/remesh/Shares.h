@@ -10,7 +10,7 @@ namespace mmpde {
 /// region. Those that are not wholly within it stay as they are, and hold the shares together.
 struct Share {
   Stage stage;  ///< Its `sourceVertices` are those of the whole moving mesh.
-  Region region;
+  ConvexRegion region;
   std::vector<Tie> ties;  ///< To the elements within the region.
   Flags isTwin;  ///< For each vertex as it is sent: it is held, for a partner in another share.
 };
