@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING, Any, overload
 
 from numpy.typing import ArrayLike
 
-from .arrays import Cells, Result, adapt_arrays
+from . import inputs
+from .arrays import Cells, Result
 from .engine import Progress
 from .functions import Box, Cylinder, Plane, Sphere
 from .job import AdaptWarning
@@ -51,13 +52,7 @@ def adapt(points: Any, cells: Any = None, **options: Any) -> Any:
 
     Raises ValueError for input that cannot be used, and warns with AdaptWarning.
     """
-    if cells is not None:
-        return adapt_arrays(points, cells, **options)
-    if not (hasattr(points, "IsA") and points.IsA("vtkDataObject")):
-        raise ValueError("adapt() needs points and cells, or a VTK or PyVista data set, and was "
-                         f"given only a {type(points).__name__}.")
-    from .datasets import adapt_data
-    return adapt_data(points, **options).data
+    return inputs.run(points, cells, **options)[0]
 
 
 def __getattr__(name: str) -> Any:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import abi, job
 from .blocks import Array, Block, CellList
-from .engine import Progress
+from .engine import Outcome
 
 
 class Cells(NamedTuple):
@@ -69,7 +69,7 @@ def _cell_list(cells: Any) -> CellList:
     return CellList(ids, type=abi.LINE if ids.shape[1] == 2 else abi.POLYGON)
 
 
-def _points(given: ArrayLike) -> NDArray[Any]:
+def points_of(given: ArrayLike) -> NDArray[Any]:
     points = np.asarray(given)
     if not points.size:
         points = points.reshape(0, 3)
@@ -80,61 +80,15 @@ def _points(given: ArrayLike) -> NDArray[Any]:
     return points if points.shape[1] == 3 else np.pad(points, [(0, 0), (0, 1)])
 
 
-class _Translator:
-    """Remembers each array's type and shape by its tag, so that the result's are alike."""
-
-    def __init__(self) -> None:
-        self._originals: list[NDArray[Any]] = []
-
-    def _arrays(self, given: Mapping[str, ArrayLike] | None, rows: int, what: str) -> list[Array]:
-        arrays = []
-        for name, array_like in (given or {}).items():
-            values = np.atleast_1d(array_like)
-            if not isinstance(name, str):
-                raise ValueError(f"The name of an array must be a text, not {name!r}.")
-            if len(values) != rows:
-                raise ValueError(f'The array "{name}" has {len(values)} values for {rows} {what}.')
-            self._originals.append(values)
-            is_normal = name.lower() == "normals" and values.shape[1:] == (3,)
-            arrays.append(replace(Array.of(values, name), tag=len(self._originals),
-                                  roles=abi.NORMALS_ROLE if is_normal else 0))
-        return arrays
-
-    def block(self, points: ArrayLike, cells: Any,
-              point_data: Mapping[str, ArrayLike] | None = None,
-              cell_data: Mapping[str, ArrayLike] | None = None) -> Block:
-        block = Block(_points(points), [_cell_list(cells)])
-        block.point_data = self._arrays(point_data, len(block.points), "points")
-        block.cell_data = self._arrays(cell_data, block.cell_count(), "cells")
-        return block
-
-    def values(self, array: Array) -> NDArray[Any]:
-        values = array.values
-        if not array.tag:
-            return values[:, 0] if values.shape[1] == 1 else values
-        like = self._originals[array.tag - 1]
-        if like.dtype.kind == "c":
-            values = values.view(complex)
-        elif like.dtype.kind == "S":
-            values = np.char.encode(values.astype(str), "utf-8", "surrogateescape")
-        return values.astype(like.dtype, copy=False).reshape(len(values), *like.shape[1:])
-
-    def reference(self, given: Any) -> list[Block] | None:
-        if given is None:
-            return None
-        if isinstance(given, (tuple, list)) and 2 <= len(given) <= 4:
-            return [self.block(*given)]
-        if not hasattr(given, "IsA"):
-            raise ValueError("ReferenceSurface must be a VTK data set, or (points, cells) with "
-                             "point_data and cell_data after them if wanted.")
-        from .datasets import blocks_of
-        return [block.untagged() for block in blocks_of(given, " of ReferenceSurface")]
-
-
-def reference_blocks(given: Any) -> list[Block] | None:
-    """For a reference of arrays beside an input from VTK, which has tags of its own."""
-    blocks = _Translator().reference(given)
-    return blocks and [block.untagged() for block in blocks]
+def checked_arrays(given: Mapping[str, ArrayLike] | None, rows: int,
+                   what: str) -> Iterator[tuple[str, NDArray[Any]]]:
+    for name, array_like in (given or {}).items():
+        values = np.atleast_1d(array_like)
+        if not isinstance(name, str):
+            raise ValueError(f"The name of an array must be a text, not {name!r}.")
+        if len(values) != rows:
+            raise ValueError(f'The array "{name}" has {len(values)} values for {rows} {what}.')
+        yield name, values
 
 
 def _as_cells(cells: CellList) -> Cells:
@@ -142,23 +96,59 @@ def _as_cells(cells: CellList) -> Cells:
     return Cells(offsets, cells.connectivity)
 
 
-def adapt_arrays(points: ArrayLike, cells: Any, *,
+class ArrayInput:
+    """Remembers each array's type and shape by its tag, so that the result's are alike."""
+
+    def __init__(self, points: ArrayLike, cells: Any,
                  point_data: Mapping[str, ArrayLike] | None = None,
-                 cell_data: Mapping[str, ArrayLike] | None = None,
-                 progress: bool | Progress = False, reference_surface: Any = None,
-                 **options: Any) -> Result:
-    translator = _Translator()
-    given = translator.block(points, cells, point_data, cell_data)
-    outcome = job.run([given], translator.reference(reference_surface), progress, options)
-    block = outcome.blocks[0]
-    vertices, lines, triangles = block.cells
-    if len(lines) and not len(triangles):
-        moving, lines = lines.connectivity.reshape(-1, 2), triangles
-    else:
-        moving = triangles.connectivity.reshape(-1, 3)
-    is_planar = np.shape(points)[1:] == (2,) and not block.points[:, 2].any()
-    return Result(np.ascontiguousarray(block.points[:, :2]) if is_planar else block.points, moving,
-                  {array.name: translator.values(array) for array in block.point_data},
-                  {array.name: translator.values(array) for array in block.cell_data},
-                  job.report_of(outcome), job.history_of(outcome),
-                  _as_cells(vertices), _as_cells(lines))
+                 cell_data: Mapping[str, ArrayLike] | None = None) -> None:
+        self._likes: list[tuple[np.dtype[Any], tuple[int, ...]]] = []
+        block = Block(points_of(points), [_cell_list(cells)])
+        block.point_data = self.arrays(point_data, len(block.points), "points")
+        block.cell_data = self.arrays(cell_data, block.cell_count(), "cells")
+        self._is_planar = np.shape(points)[1:] == (2,)
+        self.blocks = [block]
+        self.reference: list[Block] | None = None
+
+    def _tag(self, like: tuple[np.dtype[Any], tuple[int, ...]]) -> int:
+        if like not in self._likes:
+            self._likes.append(like)
+        return self._likes.index(like) + 1
+
+    def arrays(self, given: Mapping[str, ArrayLike] | None, rows: int, what: str) -> list[Array]:
+        return [replace(Array.named(values, name),
+                        tag=self._tag((values.dtype, values.shape[1:])))
+                for name, values in checked_arrays(given, rows, what)]
+
+    def adopt_reference(self, surface: Any) -> None:
+        self.reference = [block.untagged() for block in surface.blocks]
+        if isinstance(surface, ArrayInput):
+            (own,), (adopted,) = surface.blocks, self.reference
+            for array, copy in zip(own.point_data + own.cell_data,
+                                   adopted.point_data + adopted.cell_data):
+                copy.tag = self._tag(surface._likes[array.tag - 1])
+
+    def _values(self, array: Array) -> NDArray[Any]:
+        values = array.values
+        if not array.tag:
+            return values[:, 0] if values.shape[1] == 1 else values
+        dtype, shape = self._likes[array.tag - 1]
+        if dtype.kind == "c":
+            values = values.view(complex)
+        elif dtype.kind == "S":
+            values = np.char.encode(values.astype(str), "utf-8", "surrogateescape")
+        return values.astype(dtype, copy=False).reshape(len(values), *shape)
+
+    def result(self, outcome: Outcome) -> Result:
+        block = outcome.blocks[0]
+        vertices, lines, triangles = block.cells
+        if len(lines) and not len(triangles):
+            moving, lines = lines.connectivity.reshape(-1, 2), triangles
+        else:
+            moving = triangles.connectivity.reshape(-1, 3)
+        is_planar = self._is_planar and not block.points[:, 2].any()
+        return Result(np.ascontiguousarray(block.points[:, :2]) if is_planar else block.points,
+                      moving, {array.name: self._values(array) for array in block.point_data},
+                      {array.name: self._values(array) for array in block.cell_data},
+                      job.report_of(outcome), job.history_of(outcome),
+                      _as_cells(vertices), _as_cells(lines))

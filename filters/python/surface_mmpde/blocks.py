@@ -43,6 +43,12 @@ class Array:
             raise ValueError(f'The array "{name}" holds {values.dtype}. Give numbers or texts.')
         return Array(values, name)
 
+    @staticmethod
+    def named(values: NDArray[Any], name: str) -> Array:
+        """Like of(), with the role that the name gives it."""
+        is_normal = name.lower() == "normals" and values.shape[1:] == (3,)
+        return replace(Array.of(values, name), roles=abi.NORMALS_ROLE if is_normal else 0)
+
 
 @dataclass
 class CellList:

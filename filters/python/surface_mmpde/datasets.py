@@ -3,27 +3,18 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 from vtkmodules import vtkCommonDataModel as model
 from vtkmodules.vtkCommonCore import VTK_POLY_DATA
 
-from . import job
-from .arrays import reference_blocks
-from .blocks import Block
-from .engine import Outcome, Progress
+from .arrays import checked_arrays
+from .blocks import Array, Block
+from .engine import Outcome
 from .vtk_arrays import new_array
 from .vtk_meshes import read_block, write_block
-
-
-@dataclass
-class Adapted:
-    data: Any  # What the filter gives on its first port.
-    report: dict[str, Any]
-    history: dict[str, NDArray[Any]]
 
 
 def _leaves(node: Any, name: str, owner: str) -> Iterator[tuple[Any, str]]:
@@ -101,12 +92,20 @@ def _as_pyvista(output: Any, data: Any) -> Any:
     return wrapped
 
 
-def adapt_data(data: Any, *, progress: bool | Progress = False, reference_surface: Any = None,
-               **options: Any) -> Adapted:
-    is_data = hasattr(reference_surface, "IsA")
-    reference = (blocks_of(reference_surface, " of ReferenceSurface") if is_data
-                 else reference_blocks(reference_surface))
-    outcome = job.run(blocks_of(data), reference, progress, options)
-    output = new_output(data)
-    write_output(outcome, data, output)
-    return Adapted(_as_pyvista(output, data), job.report_of(outcome), job.history_of(outcome))
+class DataInput:
+    def __init__(self, data: Any, owner: str = "") -> None:
+        self._data = data
+        self.blocks = blocks_of(data, owner)
+        self.reference: list[Block] | None = None
+
+    def arrays(self, given: Mapping[str, ArrayLike] | None, rows: int, what: str) -> list[Array]:
+        return [Array.named(values, name) for name, values in checked_arrays(given, rows, what)]
+
+    def adopt_reference(self, surface: Any) -> None:
+        self.reference = [block if isinstance(surface, DataInput) else block.untagged()
+                          for block in surface.blocks]
+
+    def result(self, outcome: Outcome) -> Any:
+        output = new_output(self._data)
+        write_output(outcome, self._data, output)
+        return _as_pyvista(output, self._data)

@@ -5,15 +5,16 @@ from __future__ import annotations
 import difflib
 import inspect
 import warnings
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from . import engine
 from .blocks import Array, Block
-from .functions import function_of
+from .functions import Function, function_of
 from .progress import Bar
 
 IMPLIED_SIZINGS = {"EdgeLength": "Edge Length", "ElementCount": "Element Count"}
@@ -84,7 +85,7 @@ def _name_arrays(settings: dict[str, Any], blocks: Sequence[Block]) -> set[str]:
     return made_up
 
 
-def _warn(message: str) -> None:
+def warn(message: str) -> None:
     """Points at the nearest caller outside this package."""
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__package__") == __package__:
@@ -92,21 +93,46 @@ def _warn(message: str) -> None:
     warnings.warn(message, AdaptWarning, stacklevel=level)
 
 
-def run(blocks: Sequence[Block], reference: Sequence[Block] | None,
-        progress: bool | engine.Progress, keywords: Mapping[str, Any]) -> engine.Outcome:
+@dataclass
+class Job:
+    """The keywords as the engine takes them."""
+
+    settings: dict[str, Any]
+    function: Function | None
+    made_up: set[str]  # The names that arrays given by value got.
+
+    def finish(self, outcome: engine.Outcome) -> engine.Outcome:
+        """Issues the outcome's warnings, and takes out the arrays that were given by value."""
+        for message in outcome.warnings:
+            warn(message)
+        return replace(outcome, blocks=[block.without(self.made_up) for block in outcome.blocks])
+
+
+def prepare(blocks: Sequence[Block], reference: Sequence[Block] | None,
+            keywords: Mapping[str, Any]) -> Job:
+    """Arrays that are given by value are added to the blocks."""
     settings = _by_pvpython_name(keywords)
     function = function_of(settings.pop("MetricFunction", None))
     _imply_sizing(settings)
-    made_up = _name_arrays(settings, blocks)
+    return Job(settings, function, _name_arrays(settings, blocks))
+
+
+@contextmanager
+def shown(progress: bool | engine.Progress) -> Iterator[engine.Progress | None]:
+    """The engine's callback for the keyword `progress`."""
     bar = Bar()
     try:
-        outcome = engine.run(blocks, settings, reference, function,
-                             progress if callable(progress) else bar if progress else None)
+        yield progress if callable(progress) else bar if progress else None
     finally:
         bar.close()
-    for message in outcome.warnings:
-        _warn(message)
-    return replace(outcome, blocks=[block.without(made_up) for block in outcome.blocks])
+
+
+def run(blocks: Sequence[Block], reference: Sequence[Block] | None,
+        progress: bool | engine.Progress, keywords: Mapping[str, Any]) -> engine.Outcome:
+    job = prepare(blocks, reference, keywords)
+    with shown(progress) as tell:
+        outcome = engine.run(blocks, job.settings, reference, job.function, tell)
+    return job.finish(outcome)
 
 
 def report_of(outcome: engine.Outcome) -> dict[str, Any]:

@@ -12,12 +12,13 @@ from typing import Any, Iterator
 
 import numpy as np
 
-from ..arrays import Cells, adapt_arrays
+from .. import inputs
+from ..arrays import Cells
 from ..engine import option_table
 from ..formats import medit
 from ..formats.labels import NAMES
 from ..formats.mesh import HELD, Mesh, width_of
-from ..job import ARRAY_PLACES, AdaptWarning
+from ..job import ARRAY_PLACES, AdaptWarning, history_of, report_of
 from .data import array_names, bounds_of, cells_of, count_cells, mesh_of
 from .messages import Failure, say, warn
 from .options import flag, remeshes
@@ -125,8 +126,8 @@ def adapt_mesh(mesh: Mesh, **keywords: Any) -> tuple[Mesh, dict[str, Any], dict[
     # The engine makes no seams where normals jump, but does for any other field.
     if has_hard_edges(mesh):
         point_data[HARD_NORMALS] = point_data["Normals"]
-    result = adapt_arrays(mesh.points, cells_of(mesh), point_data=point_data,
-                          cell_data=mesh.cell_data, **keywords)
+    result, _ = inputs.run(mesh.points, cells_of(mesh), point_data=point_data,
+                           cell_data=mesh.cell_data, **keywords)
     if (normals := result.point_data.pop(HARD_NORMALS, None)) is not None:
         lengths = np.linalg.norm(normals, axis=1, keepdims=True)
         result.point_data["Normals"] = normals / np.where(lengths > 0, lengths, 1)
@@ -181,9 +182,8 @@ def adapted(source: Any, reference: Any, keywords: dict[str, Any]) -> Adapted:
         if isinstance(source, Mesh):
             data, report, history = adapt_mesh(source, **keywords)
         else:
-            from ..datasets import adapt_data
-            result = adapt_data(source, **keywords)
-            data, report, history = result.data, result.report, result.history
+            data, outcome = inputs.run(source, **keywords)
+            report, history = report_of(outcome), history_of(outcome)
         seconds = time.perf_counter() - start
         progress(1)
     before, after = names_in([source, reference]), names_in([data])
