@@ -41,7 +41,7 @@ endif()
 
 if(BUILD_TESTING AND MMPDE_ENGINE_ONLY)
   add_subdirectory(tests/engine)
-  add_subdirectory(tests/door)
+  add_subdirectory(tests/api)
   add_subdirectory(tests/c)
 elseif(BUILD_TESTING)
   include(tests/support/Testing.cmake)

@@ -4,9 +4,8 @@
 
 #include "engine/Text.h"
 #include "engine/Threads.h"
+#include "engine/output/Moved.h"
 #include "engine/output/Report.h"
-#include "engine/output/Scatter.h"
-#include "engine/parallel/Cores.h"
 #include "engine/parallel/Together.h"
 #include "engine/ranks/Gathered.h"
 #include "engine/ranks/SolveInParallel.h"
@@ -41,18 +40,18 @@ int threadsFor(const Options& options, Communicator* communicator) {
   return options.numberOfThreads > 0 ? std::min(options.numberOfThreads, cores) : cores;
 }
 
-Flat flattenInput(const Partition& ranks, const std::vector<MeshBlock>& blocks) {
+MergedInput mergeInput(const Partition& ranks, const std::vector<MeshBlock>& blocks) {
   const auto dimension = static_cast<int>(ranks.max(dimensionOfInput(blocks)));
-  Flat flat = flatten(blocks, std::max(dimension, 1));
-  if (dimension == 0 && ranks.any(flat.pointCount() > 0)) {
+  MergedInput merged = mergeBlocks(blocks, std::max(dimension, 1));
+  if (dimension == 0 && ranks.any(merged.pointCount() > 0)) {
     refuse("The input has points, but no surface or line cells. Connect the points first, ",
            "with Delaunay 2D for example.");
   }
-  return flat;
+  return merged;
 }
 
-std::optional<Flat> flattenReference(const Partition& ranks, const Input& input,
-                                     const Options& options, int inputDimension) {
+std::optional<MergedInput> mergeReference(const Partition& ranks, const Input& input,
+                                          const Options& options, int inputDimension) {
   if (options.surface != Options::Surface::Reference) return std::nullopt;
   if (!input.reference) {
     refuse("Surface is Reference, but ReferenceSurface is not set. Choose a finer mesh of the ",
@@ -63,38 +62,40 @@ std::optional<Flat> flattenReference(const Partition& ranks, const Input& input,
     refuse("ReferenceSurface must be a ", inputDimension == 2 ? "surface" : "curve",
            ", as the input is, and not empty. Choose a finer mesh of the same shape.");
   }
-  return flatten(*input.reference, inputDimension, owner);
+  return mergeBlocks(*input.reference, inputDimension, owner);
 }
 
-Solution solveAlone(const Run& run, const Flat& flat, const Flat* reference) {
-  const Mesh mesh = weld(flat.mesh), referenceMesh = reference ? weld(reference->mesh) : Mesh();
-  return solve(run, flat, mesh, reference, &referenceMesh);
+Solution solveAlone(const Run& run, const MergedInput& merged, const MergedInput* reference) {
+  const Mesh mesh = weld(merged.mesh), referenceMesh = reference ? weld(reference->mesh) : Mesh();
+  return solve(run, merged, mesh, reference, &referenceMesh);
 }
 
 Result adaptOn(const Partition& ranks, const Input& input, const Options& options,
-               Crew* crew = nullptr) {
-  Flat flat = flattenInput(ranks, input.blocks);
+               Workers* workers = nullptr) {
+  MergedInput merged = mergeInput(ranks, input.blocks);
   Solution solution;
-  if (ranks.any(flat.pointCount() > 0)) {
-    std::optional<Flat> second = flattenReference(ranks, input, options, flat.mesh.dimension);
-    Flat* reference = second ? &*second : nullptr;
-    const Run run{options, throttled(input.progress), nullptr, crew};
-    solution = ranks.isSerial() ? solveAlone(run, flat, reference)
-                                : solveInParallel(*ranks.communicator(), run, flat, reference);
+  if (ranks.any(merged.pointCount() > 0)) {
+    std::optional<MergedInput> second =
+        mergeReference(ranks, input, options, merged.mesh.dimension);
+    MergedInput* reference = second ? &*second : nullptr;
+    const Run run{options, throttled(input.progress), nullptr, workers};
+    solution = ranks.isSerial() ? solveAlone(run, merged, reference)
+                                : solveInParallel(*ranks.communicator(), run, merged, reference);
   }
-  if (crew && !crew->leads()) return {};
-  return {scatter(flat, solution.moved), std::move(solution.summary),
+  if (workers && !workers->leads()) return {};
+  return {scatter(merged, solution.moved), std::move(solution.summary),
           historyColumns(solution.history), std::move(solution.warnings), std::move(solution.log)};
 }
 
 Result adaptOnRanks(Communicator& communicator, const Input& input, const Options& options) {
   const Partition ranks(&communicator, {}, {});
-  const bool recuts = options.connectivity != Options::Connectivity::Fixed && options.finalTime > 0;
-  if (!ranks.any(recuts)) return adaptOn(ranks, input, options);
+  const bool remeshes =
+      options.connectivity != Options::Connectivity::Fixed && options.finalTime > 0;
+  if (!ranks.any(remeshes)) return adaptOn(ranks, input, options);
   // A flipped cell can only use the points of its own piece.
   const bool keepsPieces = options.connectivity == Options::Connectivity::Flip;
-  return adaptGathered(communicator, input, keepsPieces, [&](const Input& whole, Crew& crew) {
-    return adaptOn({}, whole, options, &crew);
+  return adaptGathered(communicator, input, keepsPieces, [&](const Input& whole, Workers& workers) {
+    return adaptOn({}, whole, options, &workers);
   });
 }
 

@@ -10,7 +10,7 @@
 #include "engine/InputError.h"
 #include "engine/Options.h"
 
-// The engine's one door. It improves a mesh by the moving mesh PDE of Kolasinski and Huang,
+// The engine's public API. It improves a mesh by the moving mesh PDE of Kolasinski and Huang,
 // "A surface moving mesh method based on equidistribution and alignment".
 //
 //   MeshBlock block;

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-// Meshes and their arrays, as they pass through the door in both directions.
+// Meshes and their arrays, as they pass through the public API in both directions.
 namespace mmpde {
 
 /// More cells or points than this in one process would overflow the 32-bit indices. They are

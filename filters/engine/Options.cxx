@@ -23,10 +23,14 @@ void forEachOption(AnyOptions& options, const Visit& visit) {
   add("P", options.p);
   add("Tau", options.tau);
   add("FinalTime", options.finalTime);
+  add("TimeSteps", options.timeSteps, {"Independent", "Continuous"});
   add("Connectivity", options.connectivity, {"Fixed", "Flip", "Remesh"});
+  add("KeepPolygons", options.keepPolygons);
   add("Sizing", options.sizing, {"Same Count", "Element Count", "Edge Length", "Metric"});
   add("ElementCount", options.elementCount);
   add("EdgeLength", options.edgeLength);
+  add("MaxEdgeLength", options.maxEdgeLength);
+  add("MinEdgeLength", options.minEdgeLength);
   add("Gradation", options.gradation);
   add("Surface", options.surface, {"Input", "Smooth Fit", "Formula", "Reference"});
   add("SurfaceFormula", options.surfaceFormula);
@@ -51,7 +55,10 @@ void forEachOption(AnyOptions& options, const Visit& visit) {
   add("KeepLabels", options.keepLabels);
   add("PinArray", options.pinArray);
   add("RegionArray", options.regionArray);
+  add("FrozenArray", options.frozenArray);
   add("Attributes", options.attributes, {"Resample", "Carry", "Conserve"});
+  add("Interpolation", options.interpolation, {"Linear", "Quadratic"});
+  add("ConservedArrays", options.conservedArrays);
   add("TotalArrays", options.totalArrays);
   add("NumberOfThreads", options.numberOfThreads);
 }

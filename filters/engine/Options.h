@@ -43,6 +43,8 @@ struct Options {
   enum class Features { Slide, Fixed, Ignore };
   enum class Attributes { Resample, Carry, Conserve };
   enum class Connectivity { Fixed, Flip, Remesh };
+  enum class Interpolation { Linear, Quadratic };
+  enum class TimeSteps { Independent, Continuous };
   enum class Sizing { SameCount, ElementCount, EdgeLength, Metric };
 
   double theta = 1.0 / 3;  ///< In (0, 1]. Lower favours equal sizes, higher equilateral shapes.
@@ -84,6 +86,16 @@ struct Options {
   Attributes attributes = Attributes::Resample;  ///< What happens to the input's arrays.
   std::vector<std::string> totalArrays;          ///< Cell arrays of amounts, which keep their sums.
   int numberOfThreads = 0;  ///< At most; 0 for all. The result does not depend on it.
+
+  // Programs may fill this struct in order, so a new member goes last.
+
+  double maxEdgeLength = 0;   ///< For Remesh: no free edge is longer. 0 for no limit.
+  double minEdgeLength = 0;   ///< No metric or small feature makes an edge shorter.
+  std::string frozenArray;    ///< A cell array: its non-zero cells come back bit for bit.
+  bool keepPolygons = false;  ///< Quads and polygons come back as the same cells.
+  Interpolation interpolation = Interpolation::Linear;  ///< Of floating-point point arrays.
+  std::vector<std::string> conservedArrays;             ///< Densities, which keep their integrals.
+  TimeSteps timeSteps = TimeSteps::Independent;  ///< Read by the editions that are given a series.
 };
 
 /// An option as other languages know it. All but `metricFunction` have one.

@@ -2,9 +2,8 @@
 
 #include "engine/Text.h"
 #include "engine/Threads.h"
-#include "engine/output/Conserve.h"
 #include "engine/output/Report.h"
-#include "engine/output/Resample.h"
+#include "engine/output/Transfer.h"
 #include "engine/setup/Choices.h"
 #include "engine/setup/Ranges.h"
 
@@ -15,7 +14,7 @@ namespace {
 constexpr double kWelded = 0.03, kFeaturesFound = 0.04, kSurfaceMade = 0.05, kFlowStart = 0.07,
                  kFlowEnd = 0.97;
 
-bool recuts(const Options& options) {
+bool remeshes(const Options& options) {
   return options.connectivity != Options::Connectivity::Fixed && options.finalTime > 0;
 }
 
@@ -55,10 +54,10 @@ Remeshed runFlow(const Welded& input, const Welded* reference, const Run& run, W
   flowing.progress = [&](double done) {
     return progress(kFlowStart + done * (kFlowEnd - kFlowStart));
   };
-  if (recuts(options)) {
-    RemeshOptions recutting = remeshOptionsOf(options, input.mesh);
-    recutting.crew = run.crew;
-    return remesh(*surface, *metric, guarding, flowing, recutting);
+  if (remeshes(options)) {
+    RemeshOptions remeshing = remeshOptionsOf(options, input.mesh);
+    remeshing.workers = run.workers;
+    return remesh(*surface, *metric, guarding, flowing, remeshing);
   }
   const Guards guards = makeGuards(*surface, guarding);
   Remeshed moved;
@@ -69,8 +68,9 @@ Remeshed runFlow(const Welded& input, const Welded* reference, const Run& run, W
 void transferAndReport(const Welded& input, const Welded* reference, const Remeshed& result,
                        const Options& options, Solution& solution) {
   const Adapted adapted(input, result.mesh.elements.empty() ? nullptr : &result, result.flow);
-  const bool hasNewPoints = adapted.recut && options.connectivity == Options::Connectivity::Remesh;
-  const Layout layout = hasNewPoints ? recutLayout(adapted) : keptLayout(adapted);
+  const bool hasNewPoints =
+      adapted.remeshed && options.connectivity == Options::Connectivity::Remesh;
+  const Layout layout = hasNewPoints ? remeshedLayout(adapted) : keptLayout(adapted);
   const Findings findings = findingsOf(adapted, layout);
   solution.moved = movedMesh(adapted, layout);
   resample(adapted, layout, reference, options, solution.moved);
@@ -88,13 +88,13 @@ void transferAndReport(const Welded& input, const Welded* reference, const Remes
 
 }  // namespace
 
-Solution solve(const Run& run, const Flat& flat, const Mesh& mesh, const Flat* flatReference,
-               const Mesh* referenceMesh) {
+Solution solve(const Run& run, const MergedInput& merged, const Mesh& mesh,
+               const MergedInput* mergedReference, const Mesh* referenceMesh) {
   const Options& options = run.options;
   run.progress(kWelded);
-  const Welded input = weldInput(flat, mesh, options);
+  const Welded input = weldInput(merged, mesh, options);
   std::optional<Welded> welded;
-  if (flatReference) welded.emplace(weldReference(*flatReference, *referenceMesh, options));
+  if (mergedReference) welded.emplace(weldReference(*mergedReference, *referenceMesh, options));
   const Welded* reference = welded ? &*welded : nullptr;
 
   Solution solution;

@@ -3,8 +3,8 @@
 #include <optional>
 
 #include "engine/output/Moved.h"
-#include "engine/parallel/Crew.h"
-#include "engine/setup/ArrayMetrics.h"
+#include "engine/parallel/Workers.h"
+#include "engine/setup/Choices.h"
 
 namespace mmpde {
 
@@ -14,11 +14,11 @@ struct Run {
   std::function<bool(double)> progress;
   /// Optional: where an earlier run on a narrower halo stopped.
   const Checkpoint* resume = nullptr;
-  /// Optional: ranks that all have this whole mesh, and recut it together.
-  Crew* crew = nullptr;
+  /// Optional: ranks that all have this whole mesh, and remesh it together.
+  Workers* workers = nullptr;
 
   /// Such a rank has no solution of its own.
-  bool onlyHelps() const { return crew && !crew->leads(); }
+  bool onlyHelps() const { return workers && !workers->leads(); }
 };
 
 struct Solution {
@@ -31,9 +31,9 @@ struct Solution {
   std::optional<Checkpoint> unfinished;
 };
 
-/// Runs the flow on `mesh`, which was welded from `flat`. The last two are null unless the surface
-/// is a reference.
-Solution solve(const Run& run, const Flat& flat, const Mesh& mesh, const Flat* flatReference,
-               const Mesh* referenceMesh);
+/// Runs the flow on `mesh`, which was welded from `merged`. The last two are null unless the
+/// surface is a reference.
+Solution solve(const Run& run, const MergedInput& merged, const Mesh& mesh,
+               const MergedInput* mergedReference, const Mesh* referenceMesh);
 
 }  // namespace mmpde

@@ -72,7 +72,8 @@ TEST(CrossingGuard, KeepsOldCrossingsFromSpreading) {
   const auto shifted = [](const Vec3& p) -> Vec3 { return tilted(p) + Vec3(1, 0, 0); };
   const Mesh mesh = weld(joinedMeshes(ball, mapped(ball, shifted)));
   const FlowResult result = GuardedRun().on(mesh);
-  const auto before = meetingsOf(mesh, mesh.points), after = meetingsOf(mesh, positionsOf(result));
+  const auto before = intersectionsOf(mesh, mesh.points),
+             after = intersectionsOf(mesh, positionsOf(result));
   EXPECT_GT(countCrossings(mesh, mesh.points), 100);
   for (Index element = 0; element < mesh.elementCount(); ++element) {
     ASSERT_LE(after[element], before[element]);
@@ -122,14 +123,14 @@ TEST(CrossingGuard, LetsVerticesPassWhereACurveCrossedItself) {
 /// A mesh under edits that only the crossing guard is asked about.
 struct Editor {
   explicit Editor(const Mesh& mesh) : elements(mesh.elements) {
-    for (const Vec3& point : mesh.points) sites.push_back({point});
+    for (const Vec3& point : mesh.points) surfacePoints.push_back({point});
     guard.beginEdits(edited);
   }
 
   Edit move(Index vertex, const Vec3& to) const {
     Edit edit;
     edit.vertex = vertex;
-    edit.site.position = to;
+    edit.surfacePoint.position = to;
     for (std::size_t e = 0; e < elements.size(); ++e) {
       if (std::count(elements[e].begin(), elements[e].end(), vertex) == 0) continue;
       edit.removed.push_back(static_cast<Index>(e));
@@ -139,13 +140,13 @@ struct Editor {
   }
 
   void make(const Edit& edit) {
-    sites[edit.vertex] = edit.site;
+    surfacePoints[edit.vertex] = edit.surfacePoint;
     guard.commit(edited, edit, edit.removed);
   }
 
   std::vector<Element> elements;
-  std::vector<Site> sites;
-  EditedMesh edited{elements, sites};
+  std::vector<SurfacePoint> surfacePoints;
+  EditedMesh edited{elements, surfacePoints};
   CrossingGuard guard;
 };
 

@@ -14,12 +14,12 @@ class WavyMetric final : public Metric {
  public:
   explicit WavyMetric(Form form) : form_(form) {}
   Form form() const override { return form_; }
-  double weight(const Site& site, const Vec3& /*direction*/) const override {
-    return form_ == Form::Uniform ? 1 : 2 + std::sin(3 * site.position.sum());
+  double weight(const SurfacePoint& surfacePoint, const Vec3& /*direction*/) const override {
+    return form_ == Form::Uniform ? 1 : 2 + std::sin(3 * surfacePoint.position.sum());
   }
-  Tensor tensor(const Site& site) const override {
-    const Vec3 axis = site.position + Vec3(0.3, 0.5, -0.2);
-    const Tensor isotropic = weight(site, axis) * Tensor::Identity();
+  Tensor tensor(const SurfacePoint& surfacePoint) const override {
+    const Vec3 axis = surfacePoint.position + Vec3(0.3, 0.5, -0.2);
+    const Tensor isotropic = weight(surfacePoint, axis) * Tensor::Identity();
     return form_ == Form::Tensor ? Tensor(isotropic + 2 * axis * axis.transpose()) : isotropic;
   }
 
@@ -132,7 +132,7 @@ InputMesh unevenArc() {
 template <int m>
 void expectPaperVelocities(const InputMesh& input, Metric::Form form, double theta, double p) {
   FeatureOptions smooth;
-  smooth.features = LineRule::Ignore;
+  smooth.features = FeatureRule::Ignore;
   const Setting setting(input, smooth, [](const Vec3& x) { return x.squaredNorm() - 1; });
   const Mesh& mesh = setting.mesh;
   const WavyMetric metric(form);
@@ -155,7 +155,8 @@ void expectPaperVelocities(const InputMesh& input, Metric::Form form, double the
   for (Index vertex = 0; vertex < mesh.vertexCount(); ++vertex) {
     const Vec3 expected =
         paper.velocity(mesh.points[vertex], tangents.frames()[vertex], gradient[vertex]);
-    const Vec3 got = (result.sites[vertex].position - mesh.points[vertex]) / options.finalTime;
+    const Vec3 got =
+        (result.surfacePoints[vertex].position - mesh.points[vertex]) / options.finalTime;
     error += (got - expected).squaredNorm();
     size += expected.squaredNorm();
   }
@@ -194,7 +195,7 @@ TEST(Energy, ALargeMeshOnTwoThreadsFollowsExplicitStepsOfThePlainForm) {
     return Vec3(u + bump, v + bump / 2, 0);
   };
   FeatureOptions fixed;
-  fixed.boundary = LineRule::Fixed;
+  fixed.boundary = FeatureRule::Fixed;
   const Setting setting(grid(64, 64, warped, {false, false, 0.1}), fixed);
   const Mesh& mesh = setting.mesh;
   const WavyMetric metric(Metric::Form::Scalar);

@@ -23,9 +23,9 @@ TEST(Features, ABoxHasEightCornersAndTwelveEdges) {
   EXPECT_EQ(countOf(sliding.features, VertexKind::Held), 8);
   EXPECT_EQ(countOf(sliding.features, VertexKind::Sliding), 12 * 5);
   FeatureOptions options;
-  options.features = LineRule::Fixed;
+  options.features = FeatureRule::Fixed;
   EXPECT_EQ(countOf(Setting(box(6), options).features, VertexKind::Held), 8 + 12 * 5);
-  options.features = LineRule::Ignore;
+  options.features = FeatureRule::Ignore;
   EXPECT_EQ(countOf(Setting(box(6), options).features, VertexKind::Held), 0);
 }
 
@@ -86,22 +86,25 @@ TEST(Features, JunctionsAreHeldAndCounted) {
 }
 
 TEST(Walk, GoesTheStepsLengthOverAnEdgeUnlessItIsALine) {
-  for (const LineRule rule : {LineRule::Ignore, LineRule::Slide}) {
+  for (const FeatureRule rule : {FeatureRule::Ignore, FeatureRule::Slide}) {
     FeatureOptions options;
     options.features = rule;
     const Setting setting(box(4), options);
-    const Place from =
-        placeOf(setting.mesh, setting.features, vertexNear(setting.mesh, {0.5, 0.5, 1}));
-    const Place to = walkAcross(setting.mesh, setting.features, from, {0.8, 0, 0}, Vec3::UnitZ());
-    EXPECT_LT((to.point - Vec3(1, 0.5, rule == LineRule::Ignore ? 0.7 : 1)).norm(), 1e-12);
-    EXPECT_LT(nearestOn(setting.mesh, setting.mesh.points, to.side / 3, to.point).squaredDistance,
-              1e-24);
+    const MeshPoint from =
+        meshPointOf(setting.mesh, setting.features, vertexNear(setting.mesh, {0.5, 0.5, 1}));
+    const MeshPoint to =
+        walkAcross(setting.mesh, setting.features, from, {0.8, 0, 0}, Vec3::UnitZ());
+    EXPECT_LT((to.point - Vec3(1, 0.5, rule == FeatureRule::Ignore ? 0.7 : 1)).norm(), 1e-12);
+    EXPECT_LT(
+        nearestOn(setting.mesh, setting.mesh.points, to.halfEdge / 3, to.point).squaredDistance,
+        1e-24);
   }
 }
 
 TEST(Walk, StopsAtTheCornerOfALine) {
   const Setting setting(square(4));
-  const Place from = placeOf(setting.mesh, setting.features, vertexNear(setting.mesh, {0.5, 0, 0}));
+  const MeshPoint from =
+      meshPointOf(setting.mesh, setting.features, vertexNear(setting.mesh, {0.5, 0, 0}));
   const auto after = [&](double x) {
     return walkAlong(setting.mesh, setting.features, from, {x, 0, 0}).point;
   };
@@ -113,7 +116,7 @@ TEST(Sources, NeverComeFromAcrossALine) {
   const Setting setting(box(6, 0.24));
   const Mesh& mesh = setting.mesh;
   const FlowResult result = setting.run();
-  const Sources sources(mesh, setting.features, result.sites);
+  const Sources sources(mesh, setting.features, result.surfacePoints);
   const auto face = [&](Index element) {
     return areaNormal(mesh.points, mesh.elements[element]).normalized();
   };
@@ -133,12 +136,14 @@ TEST(FormulaSurface, MayEndAtTheBoundary) {
   });
   const FlowResult result = setting.run();
   EXPECT_LT(result.final.energy, 0.95 * result.initial.energy);
-  for (const Site& site : result.sites) EXPECT_NEAR(site.position.norm(), 1, 1e-9);
+  for (const SurfacePoint& surfacePoint : result.surfacePoints)
+    EXPECT_NEAR(surfacePoint.position.norm(), 1, 1e-9);
 }
 
 TEST(FormulaSurface, TakesInANearbyMeshAndRefusesADistantOne) {
   const Setting near(icosphere(2, 0.2), {}, [](const Vec3& x) { return x.squaredNorm() - 1.21; });
-  for (const Site& site : near.run().sites) EXPECT_NEAR(site.position.norm(), 1.1, 1e-12);
+  for (const SurfacePoint& surfacePoint : near.run().surfacePoints)
+    EXPECT_NEAR(surfacePoint.position.norm(), 1.1, 1e-12);
   for (const double constant : {-4.0, 1.0, std::nan("")}) {
     EXPECT_THROW(
         Setting(icosphere(1), {}, [&](const Vec3& x) { return x.squaredNorm() + constant; }),

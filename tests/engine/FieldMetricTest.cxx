@@ -20,8 +20,9 @@ class FieldMetrics : public testing::TestWithParam<FieldKind> {
   static std::unique_ptr<Metric> make(const Probe& probe, const Field& field,
                                       double concentration = 2) {
     const FieldOptions options{concentration, GetParam() == FieldKind::AnisotropicHessian, 2};
-    return GetParam() == FieldKind::Gradient ? makeGradientMetric(probe.carrier(), field, options)
-                                             : makeHessianMetric(probe.carrier(), field, options);
+    return GetParam() == FieldKind::Gradient
+               ? makeGradientMetric(probe.background(), field, options)
+               : makeHessianMetric(probe.background(), field, options);
   }
 
   /// Relative, at the worst point.
@@ -167,7 +168,7 @@ TEST(HessianMetric, RecoversASaddleUpToTheBoundaryOfAnIrregularStretchedMesh) {
       grid(40, 10, [](double u, double v) { return Vec3(u, v, 0); }, {false, false, 0.24})));
   const Field field = probe.field([](const Vec3& x) { return 2 * x[0] * x[0] - x[1] * x[1] / 2; });
   // |H| = diag(4, 1) and alpha = 1 give A = diag(5, 2).
-  const auto metric = makeHessianMetric(probe.carrier(), field, {std::cbrt(10), true, 0});
+  const auto metric = makeHessianMetric(probe.background(), field, {std::cbrt(10), true, 0});
   const Tensor expected = std::pow(10, -1.0 / 6) * Vec3(5, 2, 2).asDiagonal();
   for (Index v = 0; v < probe.mesh.vertexCount(); ++v) {
     ASSERT_TRUE(probe.tensor(*metric, v).isApprox(expected, 0.05)) << probe.tensor(*metric, v);
@@ -180,7 +181,7 @@ TEST(HessianMetric, IgnoresAKinkThatLiesOnACrease) {
   const Field field = probe.field([](const Vec3& x) {
     return x[0] + x[1] + x[2] + (x[2] == 1 ? x[0] * (1 - x[0]) * x[1] * (1 - x[1]) : 0);
   });
-  const auto metric = makeHessianMetric(probe.carrier(), field, {2, false, 0});
+  const auto metric = makeHessianMetric(probe.background(), field, {2, false, 0});
   for (Index v = 0; v < probe.mesh.vertexCount(); ++v) {
     const bool onTop = probe.mesh.points[v][2] == 1;
     ASSERT_EQ(probe.weight(*metric, v) > 1.5, onTop) << probe.mesh.points[v].transpose();
@@ -192,7 +193,7 @@ TEST(GradientMetric, FollowsItsFormula) {
   const Field field = probe.field([](const Vec3& x) { return x[0] * x[0] / 2; });
   // The mean of sqrt(1 + (3x)^2).
   const double concentration = (std::sqrt(10) + std::asinh(3) / 3) / 2;
-  const auto metric = makeGradientMetric(probe.carrier(), field, {concentration, false, 0});
+  const auto metric = makeGradientMetric(probe.background(), field, {concentration, false, 0});
   EXPECT_LT(probe.worstWeightError(*metric, [](const Vec3& x) { return std::hypot(1, 3 * x[0]); }),
             0.005);
 }

@@ -13,37 +13,43 @@ namespace mmpde::test {
 namespace {
 
 /// Sends each vertex that may move a random way, by up to `length`.
-std::vector<Site> scatterVertices(const Probe& probe, const Surface& surface, double length) {
+std::vector<SurfacePoint> scatterVertices(const Probe& probe, const Surface& surface,
+                                          double length) {
   const Mesh& mesh = probe.mesh;
   std::mt19937 random(7);
   std::uniform_real_distribution<double> unit(-1, 1);
-  std::vector<Site> sites;
+  std::vector<SurfacePoint> surfacePoints;
   for (Index v = 0; v < mesh.vertexCount(); ++v) {
-    Site site = surface.attach(v);
-    const auto& corners = mesh.elements[site.side / 3];
-    const Vec3 edge =
-        mesh.points[mesh.vertexAt(nextCorner(site.side))] - mesh.points[mesh.vertexAt(site.side)];
+    SurfacePoint surfacePoint = surface.attach(v);
+    const auto& corners = mesh.elements[surfacePoint.halfEdge / 3];
+    const Vec3 edge = mesh.points[mesh.vertexAt(nextCorner(surfacePoint.halfEdge))] -
+                      mesh.points[mesh.vertexAt(surfacePoint.halfEdge)];
     const Vec3 step = length * unit(random) * edge.normalized();
     const VertexKind kind = probe.features.kinds[v];
     if (kind == VertexKind::Free && mesh.dimension == 2) {
       const Vec3 normal = areaNormal(mesh.points, corners).normalized();
-      site = surface.cross(site, Eigen::AngleAxisd(kPi * unit(random), normal) * step, normal);
+      surfacePoint =
+          surface.cross(surfacePoint, Eigen::AngleAxisd(kPi * unit(random), normal) * step, normal);
     } else if (kind != VertexKind::Held) {
-      site = surface.slide(site, step);
+      surfacePoint = surface.slide(surfacePoint, step);
     }
-    sites.push_back(site);
+    surfacePoints.push_back(surfacePoint);
   }
-  return sites;
+  return surfacePoints;
 }
 
-double worstOver(const std::vector<Site>& sites, const std::function<double(const Site&)>& error) {
-  Eigen::ArrayXd errors(sites.size());
-  for (std::size_t i = 0; i < sites.size(); ++i) errors[static_cast<Index>(i)] = error(sites[i]);
+double worstOver(const std::vector<SurfacePoint>& surfacePoints,
+                 const std::function<double(const SurfacePoint&)>& error) {
+  Eigen::ArrayXd errors(surfacePoints.size());
+  for (std::size_t i = 0; i < surfacePoints.size(); ++i)
+    errors[static_cast<Index>(i)] = error(surfacePoints[i]);
   return errors.abs().maxCoeff<Eigen::PropagateNaN>();
 }
 
-double offUnitSphere(const Site& site) { return site.position.norm() - 1; }
-double aboveFoot(const Site& site) { return (site.position - site.foot).norm(); }
+double offUnitSphere(const SurfacePoint& surfacePoint) { return surfacePoint.position.norm() - 1; }
+double aboveFoot(const SurfacePoint& surfacePoint) {
+  return (surfacePoint.position - surfacePoint.foot).norm();
+}
 
 InputMesh unitCircle(int segments) {
   return sampledCurve(segments, true, [](double u) {
@@ -66,26 +72,30 @@ InputMesh rimmedTube(int around, int rows) {
 TEST(SmoothSurface, RecoversASphereAndACircle) {
   for (const InputMesh& input : {withMixedWinding(icosphere(3, 0.2)), unitCircle(40)}) {
     const Probe probe(input);
-    const auto sites =
+    const auto surfacePoints =
         scatterVertices(probe, *makeSmoothSurface(probe.mesh, probe.features, 1), 0.3);
-    const double flat = worstOver(sites, [](const Site& site) { return site.foot.norm() - 1; });
+    const double flat = worstOver(surfacePoints, [](const SurfacePoint& surfacePoint) {
+      return surfacePoint.foot.norm() - 1;
+    });
     EXPECT_GT(flat, 0.003);
-    EXPECT_LT(worstOver(sites, offUnitSphere), 0.02 * flat);
+    EXPECT_LT(worstOver(surfacePoints, offUnitSphere), 0.02 * flat);
   }
 }
 
 TEST(SmoothSurface, KeepsACurvedCreaseSharpAndFlatFacesFlat) {
   const Probe tube(rimmedTube(32, 4)), cube(box(5, 0.2));
-  const auto sites = scatterVertices(tube, *makeSmoothSurface(tube.mesh, tube.features, 1), 0.1);
-  EXPECT_LT(worstOver(sites,
-                      [](const Site& site) {
-                        const Vec3& x = site.position;
-                        return site.foot[2] > 1 - 1e-12 ? x[2] - 1 : x.head<2>().norm() - 1;
+  const auto surfacePoints =
+      scatterVertices(tube, *makeSmoothSurface(tube.mesh, tube.features, 1), 0.1);
+  EXPECT_LT(worstOver(surfacePoints,
+                      [](const SurfacePoint& surfacePoint) {
+                        const Vec3& x = surfacePoint.position;
+                        return surfacePoint.foot[2] > 1 - 1e-12 ? x[2] - 1 : x.head<2>().norm() - 1;
                       }),
             2e-4);  // The chords are 5e-3 inside.
   for (Index v = 0; v < tube.mesh.vertexCount(); ++v) {
     if (tube.features.kinds[v] != VertexKind::Sliding) continue;
-    EXPECT_NEAR(sites[v].position.head<2>().norm(), tube.mesh.points[v].head<2>().norm(), 1e-4);
+    EXPECT_NEAR(surfacePoints[v].position.head<2>().norm(), tube.mesh.points[v].head<2>().norm(),
+                1e-4);
   }
   const auto flat = makeSmoothSurface(cube.mesh, cube.features, 1);
   EXPECT_LT(worstOver(scatterVertices(cube, *flat, 0.3), aboveFoot), 1e-12);
@@ -95,13 +105,15 @@ TEST(SmoothSurface, HasNoCrackAtACrease) {
   const Probe probe(rimmedTube(32, 4));
   const auto surface = makeSmoothSurface(probe.mesh, probe.features, 1);
   const auto from = [&](Index row, const Vec3& step, const Vec3& normal) {
-    const Site start = surface->attach(probe.mesh.vertexOfPoint[32 * row]);
+    const SurfacePoint start = surface->attach(probe.mesh.vertexOfPoint[32 * row]);
     return surface->cross(surface->cross(start, Vec3(0, 0.1, 0), normal), step, normal);
   };
-  for (const Site& site :
+  for (const SurfacePoint& surfacePoint :
        {from(3, Vec3::UnitZ(), Vec3::UnitX()), from(5, Vec3::UnitX(), Vec3::UnitZ())}) {
-    EXPECT_GT(aboveFoot(site), 0.004);
-    EXPECT_LT((surface->slide(site, Vec3(0, 1e-12, 0)).position - site.position).norm(), 1e-9);
+    EXPECT_GT(aboveFoot(surfacePoint), 0.004);
+    EXPECT_LT(
+        (surface->slide(surfacePoint, Vec3(0, 1e-12, 0)).position - surfacePoint.position).norm(),
+        1e-9);
   }
 }
 
@@ -134,16 +146,17 @@ TEST(ReferenceSurface, VerticesWalkOnItAndTheirFeetOnTheInput) {
   for (const bool curve : {false, true}) {
     const Probe coarse(curve ? unitCircle(20) : icosphere(2, 0.2));
     const Probe fine(curve ? unitCircle(333) : withMixedWinding(icosphere(5)));
-    const auto sites = scatterVertices(coarse, *onReference(coarse, fine), 0.4);
-    EXPECT_LT(worstOver(sites, offUnitSphere), 4e-4);
-    EXPECT_LT(worstOver(sites, aboveFoot), 0.06);
-    EXPECT_GT(worstOver(sites, aboveFoot), 0.01);
-    EXPECT_LT(worstOver(sites,
-                        [&](const Site& site) {
-                          return locate(coarse.mesh, Carrier::Input, site).squaredDistance +
-                                 locate(fine.mesh, Carrier::Reference, site).squaredDistance;
-                        }),
-              1e-24);
+    const auto surfacePoints = scatterVertices(coarse, *onReference(coarse, fine), 0.4);
+    EXPECT_LT(worstOver(surfacePoints, offUnitSphere), 4e-4);
+    EXPECT_LT(worstOver(surfacePoints, aboveFoot), 0.06);
+    EXPECT_GT(worstOver(surfacePoints, aboveFoot), 0.01);
+    EXPECT_LT(
+        worstOver(surfacePoints,
+                  [&](const SurfacePoint& surfacePoint) {
+                    return locate(coarse.mesh, Background::Input, surfacePoint).squaredDistance +
+                           locate(fine.mesh, Background::Reference, surfacePoint).squaredDistance;
+                  }),
+        1e-24);
   }
 }
 
@@ -151,9 +164,9 @@ TEST(ReferenceSurface, SlidingVerticesTakeItsLines) {
   InputMesh input = rimmedTube(24, 3);
   for (Vec3& x : input.points) x = 0.99 * x + Vec3(0, 0, 0.005);
   const Probe coarse(input), fine(rimmedTube(250, 20));
-  const auto sites = scatterVertices(coarse, *onReference(coarse, fine), 0.2);
+  const auto surfacePoints = scatterVertices(coarse, *onReference(coarse, fine), 0.2);
   for (Index point = 3 * 24; point < 4 * 24; ++point) {
-    const Vec3& x = sites[coarse.mesh.vertexOfPoint[point]].position;
+    const Vec3& x = surfacePoints[coarse.mesh.vertexOfPoint[point]].position;
     EXPECT_NEAR(x.head<2>().norm(), 1, 1e-4);
     EXPECT_NEAR(x[2], 1, 1e-12);
   }
@@ -168,10 +181,10 @@ TEST(ReferenceSurface, ALineThatItLacksIsProjected) {
                         },
                         {true, false}));
   const Probe fine(icosphere(5));
-  const auto sites = scatterVertices(band, *onReference(band, fine), 0.2);
-  EXPECT_LT(worstOver(sites, offUnitSphere), 4e-4);
+  const auto surfacePoints = scatterVertices(band, *onReference(band, fine), 0.2);
+  EXPECT_LT(worstOver(surfacePoints, offUnitSphere), 4e-4);
   for (Index point = 4 * 24; point < 5 * 24; ++point) {
-    EXPECT_NEAR(sites[band.mesh.vertexOfPoint[point]].position[2], 0.5, 0.005);
+    EXPECT_NEAR(surfacePoints[band.mesh.vertexOfPoint[point]].position[2], 0.5, 0.005);
   }
 }
 
@@ -188,8 +201,10 @@ TEST(ReferenceSurface, AVertexNearerToAnotherSheetStaysWithItsNeighbours) {
   append(sheets, upper);
   for (std::size_t i = 0; i < input.points.size(); i += 4) input.points[i][2] = 0.007;
   const Probe coarse(input), fine(sheets);
-  const auto sites = scatterVertices(coarse, *onReference(coarse, fine), 0.05);
-  EXPECT_EQ(worstOver(sites, [](const Site& site) { return site.position[2]; }), 0);
+  const auto surfacePoints = scatterVertices(coarse, *onReference(coarse, fine), 0.05);
+  EXPECT_EQ(worstOver(surfacePoints,
+                      [](const SurfacePoint& surfacePoint) { return surfacePoint.position[2]; }),
+            0);
 }
 
 TEST(ReferenceSurface, RefusesAnotherSurfaceOrDimension) {

@@ -5,14 +5,14 @@
 #include "Promises.h"
 #include "engine/Adapt.h"
 #include "engine/Threads.h"
-#include "engine/metric/Metrics.h"
+#include "engine/metric/Metric.h"
 
 namespace mmpde::test {
 namespace {
 
 FeatureOptions withoutCreases() {
   FeatureOptions options;
-  options.features = LineRule::Ignore;
+  options.features = FeatureRule::Ignore;
   return options;
 }
 
@@ -44,7 +44,8 @@ TEST(Flow, EvensOutACircle) {
   const FlowResult result = setting.run();
   EXPECT_EQ(result.status, Status::Converged);
   EXPECT_LT(result.final.qeq, 1.00001);
-  for (const Site& site : result.sites) EXPECT_NEAR(site.position.norm(), 1, 1e-12);
+  for (const SurfacePoint& surfacePoint : result.surfacePoints)
+    EXPECT_NEAR(surfacePoint.position.norm(), 1, 1e-12);
 }
 
 TEST(Flow, EvensOutAStraightLine) {
@@ -66,7 +67,7 @@ TEST(Flow, PassesThroughTheLemniscatesCrossing) {
   EXPECT_LT(result.final.qeq, 1.003);
   int crossed = 0;
   for (Index v = 0; v < setting.mesh.vertexCount(); ++v) {
-    crossed += result.sites[v].position.x() * setting.mesh.points[v].x() < 0;
+    crossed += result.surfacePoints[v].position.x() * setting.mesh.points[v].x() < 0;
   }
   EXPECT_GT(crossed, 4);
 }
@@ -188,7 +189,7 @@ TEST(Flow, KeepsSinglePrecisionOnlyWhereItIsEnough) {
     const FlowResult result = setting.run();
     expectSound(setting, result, 0.002);
     EXPECT_EQ(result.singlePrecision, offset == 0);
-    const double x = result.sites[70].position.x();
+    const double x = result.surfacePoints[70].position.x();
     EXPECT_EQ(x == static_cast<float>(x), offset == 0);
   }
 }
@@ -226,7 +227,8 @@ TEST(Flow, KeepsAwayFromWhereTheMetricIsUndefined) {
   const FlowResult result = setting.run({}, *metric);
   expectSound(setting, result, 0.002);
   EXPECT_LT(result.final.qeq, 0.7 * result.initial.qeq);
-  for (const Site& site : result.sites) EXPECT_FALSE(isInHole(site.position));
+  for (const SurfacePoint& surfacePoint : result.surfacePoints)
+    EXPECT_FALSE(isInHole(surfacePoint.position));
 }
 
 TEST(Flow, AbortsWithAValidMesh) {

@@ -32,24 +32,24 @@ TEST(Predicates, AreExactWhereRoundingHidesTheSign) {
   EXPECT_GT(plainErrors, 100);
 }
 
-TEST(Meeting, TellsCrossingFromTouching) {
+TEST(Intersection, TellsCrossingFromTouching) {
   const Simplex base{Vec3(0, 0, 0), Vec3(4, 0, 0), Vec3(0, 4, 0)};
-  const std::vector<std::pair<Simplex, Meeting>> cases{
-      {{Vec3(1, 1, -1), Vec3(1, 1, 1), Vec3(5, 5, 1)}, Meeting::Cross},
-      {{Vec3(0, 0, 0), Vec3(1, 1, 1), Vec3(1, 1, -1)}, Meeting::Cross},
-      {{Vec3(0, 0, 0), Vec3(-1, -1, 1), Vec3(-1, -1, -1)}, Meeting::Apart},
-      {{Vec3(0, 0, 0), Vec3(-4, 0, 0), Vec3(0, -4, 0)}, Meeting::Apart},
-      {{Vec3(1, 1, 0), Vec3(1, 1, 1), Vec3(5, 5, 1)}, Meeting::Touch},
-      {{Vec3(1, 1, 1e-30), Vec3(1, 1, 1), Vec3(5, 5, 1)}, Meeting::Apart},
-      {{Vec3(1, 1, -1e-30), Vec3(1, 1, 1), Vec3(5, 5, 1)}, Meeting::Touch},
-      {{Vec3(1, 1, 0), Vec3(2, 1, 0), Vec3(1, 2, 0)}, Meeting::Touch},
-      {{Vec3(0, 0, 0), Vec3(2, 0, 0), Vec3(1, -2, 0)}, Meeting::Touch},
-      {{Vec3(0, 0, 0), Vec3(4, 0, 0), Vec3(1, 1, 0)}, Meeting::Touch},
-      {{Vec3(0, 0, 0), Vec3(4, 0, 0), Vec3(1, 1, 1e-9)}, Meeting::Apart},
-      {base, Meeting::Touch}};
+  const std::vector<std::pair<Simplex, Intersection>> cases{
+      {{Vec3(1, 1, -1), Vec3(1, 1, 1), Vec3(5, 5, 1)}, Intersection::Cross},
+      {{Vec3(0, 0, 0), Vec3(1, 1, 1), Vec3(1, 1, -1)}, Intersection::Cross},
+      {{Vec3(0, 0, 0), Vec3(-1, -1, 1), Vec3(-1, -1, -1)}, Intersection::Apart},
+      {{Vec3(0, 0, 0), Vec3(-4, 0, 0), Vec3(0, -4, 0)}, Intersection::Apart},
+      {{Vec3(1, 1, 0), Vec3(1, 1, 1), Vec3(5, 5, 1)}, Intersection::Touch},
+      {{Vec3(1, 1, 1e-30), Vec3(1, 1, 1), Vec3(5, 5, 1)}, Intersection::Apart},
+      {{Vec3(1, 1, -1e-30), Vec3(1, 1, 1), Vec3(5, 5, 1)}, Intersection::Touch},
+      {{Vec3(1, 1, 0), Vec3(2, 1, 0), Vec3(1, 2, 0)}, Intersection::Touch},
+      {{Vec3(0, 0, 0), Vec3(2, 0, 0), Vec3(1, -2, 0)}, Intersection::Touch},
+      {{Vec3(0, 0, 0), Vec3(4, 0, 0), Vec3(1, 1, 0)}, Intersection::Touch},
+      {{Vec3(0, 0, 0), Vec3(4, 0, 0), Vec3(1, 1, 1e-9)}, Intersection::Apart},
+      {base, Intersection::Touch}};
   for (std::size_t i = 0; i < cases.size(); ++i) {
-    EXPECT_EQ(meetingOf(2, base, cases[i].first), cases[i].second) << i;
-    EXPECT_EQ(meetingOf(2, cases[i].first, base), cases[i].second) << i;
+    EXPECT_EQ(intersectionOf(2, base, cases[i].first), cases[i].second) << i;
+    EXPECT_EQ(intersectionOf(2, cases[i].first, base), cases[i].second) << i;
   }
 }
 
@@ -72,7 +72,7 @@ int separation(const Simplex& a, const Simplex& b) {
   return most;
 }
 
-TEST(Meeting, AgreesWithSeparatingAxesOnALattice) {
+TEST(Intersection, AgreesWithSeparatingAxesOnALattice) {
   std::mt19937 random(1);
   const auto point = [&] {
     return Vec3::NullaryExpr([&] { return static_cast<double>(random() % 4); }).eval();
@@ -81,28 +81,28 @@ TEST(Meeting, AgreesWithSeparatingAxesOnALattice) {
   for (int i = 0; i < 30000; ++i) {
     const Simplex a{point(), point(), point()}, b{point(), point(), point()};
     if (normalOf(a).isZero() || normalOf(b).isZero()) continue;
-    const Meeting meeting = meetingOf(2, a, b);
-    ++seen[static_cast<int>(meeting)];
-    ASSERT_EQ(meeting, meetingOf(2, b, a));
-    ASSERT_EQ(meeting == Meeting::Cross, separation(a, b) < 0) << i;
+    const Intersection intersection = intersectionOf(2, a, b);
+    ++seen[static_cast<int>(intersection)];
+    ASSERT_EQ(intersection, intersectionOf(2, b, a));
+    ASSERT_EQ(intersection == Intersection::Cross, separation(a, b) < 0) << i;
     if (std::find_first_of(a.begin(), a.end(), b.begin(), b.end()) != a.end()) continue;
-    ASSERT_EQ(meeting == Meeting::Apart, separation(a, b) > 0) << i;
+    ASSERT_EQ(intersection == Intersection::Apart, separation(a, b) > 0) << i;
   }
   EXPECT_GT(*std::min_element(seen.begin(), seen.end()), 1000);
 }
 
-std::vector<Meeting> meetingsOfAllPairs(const Mesh& mesh) {
-  std::vector<Meeting> meetings(mesh.elements.size(), Meeting::Apart);
+std::vector<Intersection> intersectionsOfAllPairs(const Mesh& mesh) {
+  std::vector<Intersection> intersections(mesh.elements.size(), Intersection::Apart);
   for (Index i = 0; i < mesh.elementCount(); ++i) {
     const Simplex a = simplexOf(mesh.points, mesh.elements[i]);
     for (Index j = 0; j < i; ++j) {
       const Simplex b = simplexOf(mesh.points, mesh.elements[j]);
       if (!overlap(boxOf(a), boxOf(b))) continue;
-      const Meeting meeting = meetingOf(mesh.dimension, a, b);
-      for (const Index e : {i, j}) meetings[e] = std::max(meetings[e], meeting);
+      const Intersection intersection = intersectionOf(mesh.dimension, a, b);
+      for (const Index e : {i, j}) intersections[e] = std::max(intersections[e], intersection);
     }
   }
-  return meetings;
+  return intersections;
 }
 
 std::vector<InputMesh> tangledShapes() {
@@ -132,10 +132,10 @@ std::vector<InputMesh> tangledShapes() {
 TEST(Crossings, AreThoseOfTryingAllPairs) {
   for (const InputMesh& shape : tangledShapes()) {
     const Mesh mesh = weld(shape);
-    const std::vector<Meeting> expected = meetingsOfAllPairs(mesh);
-    EXPECT_GT(std::count(expected.begin(), expected.end(), Meeting::Cross), 0)
+    const std::vector<Intersection> expected = intersectionsOfAllPairs(mesh);
+    EXPECT_GT(std::count(expected.begin(), expected.end(), Intersection::Cross), 0)
         << mesh.elementCount();
-    EXPECT_EQ(meetingsOf(mesh, mesh.points), expected) << mesh.elementCount();
+    EXPECT_EQ(intersectionsOf(mesh, mesh.points), expected) << mesh.elementCount();
   }
 }
 
@@ -145,7 +145,8 @@ TEST(Crossings, AreNoneOnSoundMeshes) {
        {torus(60, 30, 0.2), box(8), mapped(box(8), tilted), moebiusStrip(60, 6),
         mapped(cadCylinder(20000), tilted), unevenLoop(7, helix)}) {
     const Mesh mesh = weld(shape);
-    EXPECT_EQ(meetingsOf(mesh, mesh.points), std::vector(mesh.elements.size(), Meeting::Apart));
+    EXPECT_EQ(intersectionsOf(mesh, mesh.points),
+              std::vector(mesh.elements.size(), Intersection::Apart));
   }
 }
 

@@ -4,7 +4,6 @@
 
 #include "AwkwardShapes.h"
 #include "Promises.h"
-#include "engine/guard/AngleGuard.h"
 #include "engine/guard/ElementGuard.h"
 #include "engine/mesh/FlatPatches.h"
 #include "engine/mesh/Walk.h"
@@ -50,40 +49,40 @@ TEST(GradedMesh, EqualSizesMakeNoNewSmallAngles) {
 }
 
 TEST(FlatPatches, AreThoseInAPlaneWithoutAFold) {
-  const auto thicknessOf = [](const InputMesh& input, LineRule creases) {
+  const auto thicknessOf = [](const InputMesh& input, FeatureRule creases) {
     FeatureOptions options;
     options.features = creases;
     const Setting setting(input, options);
-    return FlatPatches(setting.mesh, setting.features.lineSides).thicknessAt(0);
+    return FlatPatches(setting.mesh, setting.features.featureEdges).thicknessAt(0);
   };
   const InputMesh cube = mapped(box(3, 0.2), tilted);
-  EXPECT_LT(thicknessOf(cube, LineRule::Slide), 1e-14);
-  EXPECT_TRUE(std::isinf(thicknessOf(cube, LineRule::Ignore)));
+  EXPECT_LT(thicknessOf(cube, FeatureRule::Slide), 1e-14);
+  EXPECT_TRUE(std::isinf(thicknessOf(cube, FeatureRule::Ignore)));
   InputMesh bumpy = square(8), folded = square(8);
   bumpy.points[40].z() = 1e-4;
   folded.points[40].x() += 0.2;
-  EXPECT_TRUE(std::isinf(thicknessOf(bumpy, LineRule::Slide)));
-  EXPECT_TRUE(std::isinf(thicknessOf(folded, LineRule::Ignore)));
+  EXPECT_TRUE(std::isinf(thicknessOf(bumpy, FeatureRule::Slide)));
+  EXPECT_TRUE(std::isinf(thicknessOf(folded, FeatureRule::Ignore)));
   bumpy.points[40].z() = 1e-7;
-  EXPECT_NEAR(thicknessOf(bumpy, LineRule::Slide), 1e-7, 1e-9);
+  EXPECT_NEAR(thicknessOf(bumpy, FeatureRule::Slide), 1e-7, 1e-9);
 }
 
 TEST(GradedMesh, AWalkAlongASideEndsInTheElementThatItNames) {
   const Setting setting(square(4));
   const Mesh& mesh = setting.mesh;
-  for (Index side = 0; side < 3 * mesh.elementCount(); ++side) {
+  for (Index halfEdge = 0; halfEdge < 3 * mesh.elementCount(); ++halfEdge) {
     const auto isFree = [&](Index at) {
       return setting.features.kinds[mesh.vertexAt(at)] == VertexKind::Free;
     };
-    if (!isFree(side) || !isFree(nextCorner(side))) continue;
-    const Vec3 start = mesh.points[mesh.vertexAt(side)],
-               way = mesh.points[mesh.vertexAt(nextCorner(side))] - start;
+    if (!isFree(halfEdge) || !isFree(nextCorner(halfEdge))) continue;
+    const Vec3 start = mesh.points[mesh.vertexAt(halfEdge)],
+               way = mesh.points[mesh.vertexAt(nextCorner(halfEdge))] - start;
     for (const double from : {0.25, 0.75}) {
       for (const double by : {-0.125, 0.125}) {
-        const Place end =
-            walkAcross(mesh, setting.features, {start + from * way, side}, by * way, Vec3::UnitZ());
+        const MeshPoint end = walkAcross(mesh, setting.features, {start + from * way, halfEdge},
+                                         by * way, Vec3::UnitZ());
         EXPECT_LT((end.point - start - (from + by) * way).norm(), 1e-12);
-        EXPECT_LT(nearestOn(mesh, mesh.points, end.side / 3, end.point).squaredDistance, 1e-24);
+        EXPECT_LT(nearestOn(mesh, mesh.points, end.halfEdge / 3, end.point).squaredDistance, 1e-24);
       }
     }
   }
@@ -104,15 +103,15 @@ TEST(GradedMesh, LookingUpALongWalkEndsWhereSteppingDoes) {
     stepping.lines = {};
     int skips = 0;
     for (Index vertex = 0; vertex < mesh.vertexCount(); ++vertex) {
-      const Place from = placeOf(mesh, stepping, vertex);
-      if (!stepping.lineSides[from.side]) continue;
+      const MeshPoint from = meshPointOf(mesh, stepping, vertex);
+      if (!stepping.featureEdges[from.halfEdge]) continue;
       const Vec3 step = (random() / 4294967296.0 - 0.5) * Vec3(30, 1, 0);
-      const Place fast = walkAlong(mesh, setting.features, from, step);
-      const Place slow = walkAlong(mesh, stepping, from, step);
+      const MeshPoint fast = walkAlong(mesh, setting.features, from, step);
+      const MeshPoint slow = walkAlong(mesh, stepping, from, step);
       ASSERT_LT((fast.point - slow.point).norm(), 1e-11);
-      ASSERT_EQ(fast.side, slow.side);
-      skips += setting.features.lines.skipAhead({from.side, mesh.vertexAt(from.side), 1}).side !=
-               from.side;
+      ASSERT_EQ(fast.halfEdge, slow.halfEdge);
+      skips += setting.features.lines.skipAhead({from.halfEdge, mesh.vertexAt(from.halfEdge), 1})
+                   .halfEdge != from.halfEdge;
     }
     EXPECT_GT(skips, 300);
   }

@@ -34,14 +34,14 @@ std::vector<Vec3> GuardedRun::onRanksOf(const InputMesh& shape, const Mesh& whol
     FlowResult result = on(piece.mesh());
     while (result.status == Status::OutgrewHalo) {
       Checkpoint& reached = result;
-      reached.sites.resize(piece.mesh().trackedVertices);
-      piece.grow(reached.sites, &Site::side);
+      reached.surfacePoints.resize(piece.mesh().trackedVertices);
+      piece.grow(reached.surfacePoints, &SurfacePoint::halfEdge);
       result = on(piece.mesh(), &reached);
     }
     const std::lock_guard lock(mutex);
     for (std::size_t point = 0; point < own.wholePoints.size(); ++point) {
       points[whole.vertexOfPoint[own.wholePoints[point]]] =
-          result.sites[piece.mesh().vertexOfPoint[point]].position;
+          result.surfacePoints[piece.mesh().vertexOfPoint[point]].position;
     }
   });
   return points;

@@ -4,7 +4,7 @@
 
 #include "AwkwardShapes.h"
 #include "ParallelRanks.h"
-#include "engine/geometry/LocalSize.h"
+#include "engine/geometry/Thickness.h"
 #include "engine/parallel/Piece.h"
 
 namespace mmpde::test {

@@ -36,27 +36,27 @@ InputMesh lemniscateThroughItsCrossing() {
 TEST(SampledMetric, InterpolatesLinearly) {
   const Probe probe(square(6, 0.2));
   const auto linear = [](const Vec3& x) { return 1 + x[0] + 2 * x[1]; };
-  const auto weights = makeSampledMetric(probe.carrier(), probe.field(linear).values);
+  const auto weights = makeSampledMetric(probe.background(), probe.field(linear).values);
   std::vector<Tensor> given;
   for (const Vec3& x : probe.mesh.points) given.emplace_back(Vec3(linear(x), 2, 3).asDiagonal());
-  const auto tensors = makeSampledMetric(probe.carrier(), given);
+  const auto tensors = makeSampledMetric(probe.background(), given);
   ASSERT_EQ(weights->form(), Metric::Form::Scalar);
   ASSERT_EQ(tensors->form(), Metric::Form::Tensor);
 
   const Vec3 x = interpolate(probe.mesh, probe.mesh.points, {7, Vec3(0.2, 0.3, 0.5)});
-  const Site site{x, x, 21};
-  EXPECT_NEAR(weights->weight(site, Vec3::UnitZ()), linear(x), 1e-12);
-  EXPECT_TRUE(tensors->tensor(site).isApprox(Tensor(Vec3(linear(x), 2, 3).asDiagonal())));
+  const SurfacePoint surfacePoint{x, x, 21};
+  EXPECT_NEAR(weights->weight(surfacePoint, Vec3::UnitZ()), linear(x), 1e-12);
+  EXPECT_TRUE(tensors->tensor(surfacePoint).isApprox(Tensor(Vec3(linear(x), 2, 3).asDiagonal())));
 }
 
 TEST(SampledMetric, ConstantValuesAreUniformAndKept) {
   const Probe probe(square(3));
   const Index count = probe.mesh.vertexCount();
-  const auto metric = makeSampledMetric(probe.carrier(), std::vector<double>(count, 5));
+  const auto metric = makeSampledMetric(probe.background(), std::vector<double>(count, 5));
   EXPECT_EQ(metric->form(), Metric::Form::Uniform);
   EXPECT_EQ(probe.weight(*metric, 0), 5);
   const std::vector<Tensor> stretched(count, Vec3(1, 4, 1).asDiagonal());
-  EXPECT_EQ(makeSampledMetric(probe.carrier(), stretched)->form(), Metric::Form::Tensor);
+  EXPECT_EQ(makeSampledMetric(probe.background(), stretched)->form(), Metric::Form::Tensor);
 }
 
 TEST(FormulaMetric, NamesTheFirstPointWhereItIsUnusable) {
@@ -105,7 +105,7 @@ TEST(KeepSizesMetric, MakesAGradedMeshEven) {
   }));
   const Probe curve(sampledCurve(60, false, [](double u) { return Vec3(std::exp(5 * u), 0, 0); }));
   for (const Probe* probe : {&surface, &curve}) {
-    const auto metric = makeKeepSizesMetric(probe->carrier(), 2);
+    const auto metric = makeKeepSizesMetric(probe->background(), 2);
     const Mesh& mesh = probe->mesh;
     Eigen::ArrayXd sizes(mesh.elementCount());
     for (Index e = 0; e < mesh.elementCount(); ++e) {
@@ -121,13 +121,13 @@ TEST(EstimatedCurvature, IsExactOnAnIrregularSphereWhateverTheWinding) {
   InputMesh input = icosphere(3, 0.2);
   for (Vec3& x : input.points) x = 4 * x + Vec3(1e3, 0, 0);
   const Probe probe(withMixedWinding(input));
-  const auto metric = makeCurvatureMetric(probe.carrier(), {0, false, 2});
+  const auto metric = makeCurvatureMetric(probe.background(), {0, false, 2});
   EXPECT_LT(probe.worstWeightError(*metric, [](const Vec3&) { return 0.25; }), 0.01);
 }
 
 TEST(EstimatedCurvature, FollowsATorusWithItsFloor) {
   const Probe probe(torus(160, 80, 0.2));
-  const auto metric = makeCurvatureMetric(probe.carrier(), {0.5, false, 2});
+  const auto metric = makeCurvatureMetric(probe.background(), {0.5, false, 2});
   // The mean of |H| over this torus is 1/2.
   const auto expected = [](const Vec3& x) { return std::hypot(torusCurvature(x), 0.25); };
   EXPECT_LT(probe.worstWeightError(*metric, expected), 0.05);
@@ -135,7 +135,7 @@ TEST(EstimatedCurvature, FollowsATorusWithItsFloor) {
 
 TEST(EstimatedCurvature, StretchesAlongATubeUpToItsEnds) {
   const Probe probe(withMixedWinding(cylinderOfRadius(0.5, 0.2)));
-  const auto metric = makeCurvatureMetric(probe.carrier(), {0.3, true, 2});
+  const auto metric = makeCurvatureMetric(probe.background(), {0.3, true, 2});
   for (Index v = 0; v < probe.mesh.vertexCount(); ++v) {
     const Tensor tensor = probe.tensor(*metric, v);
     const Vec3 outward = Vec3(probe.mesh.points[v][0], probe.mesh.points[v][1], 0).normalized();
@@ -154,7 +154,7 @@ TEST(EstimatedCurvature, DoesNotTakeCreasesOrCornersForCurvature) {
   }));
   for (const Probe* probe : {&cube, &frame}) {
     for (const bool anisotropic : {false, true}) {
-      EXPECT_EQ(makeCurvatureMetric(probe->carrier(), {0, anisotropic, 2})->form(),
+      EXPECT_EQ(makeCurvatureMetric(probe->background(), {0, anisotropic, 2})->form(),
                 Metric::Form::Uniform);
     }
   }
@@ -168,7 +168,7 @@ TEST(EstimatedCurvature, IsSteadyOnANoisySphereAndPlane) {
   for (Vec3& x : plane.points) x[2] = noise(random);
   for (const InputMesh& input : {sphere, plane}) {
     const Probe probe(input);
-    EXPECT_LT(probe.logSpread(*makeCurvatureMetric(probe.carrier(), {})), 0.15);
+    EXPECT_LT(probe.logSpread(*makeCurvatureMetric(probe.background(), {})), 0.15);
   }
 }
 
@@ -179,7 +179,7 @@ TEST(EstimatedCurvature, FineDetailDoesNotOverrideTheFloor) {
   for (Vec3& x : input.points) x[2] += noise(random);
   const Probe probe(input);
   const auto spread = [&](double floor) {
-    return probe.logSpread(*makeCurvatureMetric(probe.carrier(), {floor, false, 2}));
+    return probe.logSpread(*makeCurvatureMetric(probe.background(), {floor, false, 2}));
   };
   EXPECT_GT(spread(0.05), 1.3 * spread(0.3));
 }
@@ -189,22 +189,22 @@ TEST(EstimatedCurvature, MeasuresAnUnevenHelix) {
     const double t = 10 * u + 0.02 * std::sin(700 * u);
     return Vec3(2 * std::cos(t), 2 * std::sin(t), t);
   }));
-  const auto metric = makeCurvatureMetric(probe.carrier(), {0, true, 2});
+  const auto metric = makeCurvatureMetric(probe.background(), {0, true, 2});
   EXPECT_LT(probe.worstWeightError(*metric, [](const Vec3&) { return 0.4; }), 0.03);
 }
 
 TEST(ExactCurvature, MatchesATorusAndStaysPositiveWithNoFloor) {
   const Probe probe(torus(48, 32));
-  const auto floored = makeCurvatureMetric(probe.carrier(), torusFunction, {0.5, false, 2});
+  const auto floored = makeCurvatureMetric(probe.background(), torusFunction, {0.5, false, 2});
   const auto expected = [](const Vec3& x) { return std::hypot(torusCurvature(x), 0.25); };
   EXPECT_LT(probe.worstWeightError(*floored, expected), 2e-3);
-  const auto bare = makeCurvatureMetric(probe.carrier(), torusFunction, {0, false, 2});
+  const auto bare = makeCurvatureMetric(probe.background(), torusFunction, {0, false, 2});
   EXPECT_NEAR(bare->weight({Vec3(1, 0, 0)}, Vec3::UnitX()), 5e-5, 1e-5);
 }
 
 TEST(ExactCurvature, HasThePrincipalCurvaturesAsEigenvalues) {
   const Probe probe(torus(48, 32));
-  const auto metric = makeCurvatureMetric(probe.carrier(), torusFunction, {0, true, 2});
+  const auto metric = makeCurvatureMetric(probe.background(), torusFunction, {0, true, 2});
   const Tensor expected = Vec3(std::sqrt(1.0 / 3), 1.0 / 3, 1).asDiagonal();
   EXPECT_TRUE(metric->tensor({Vec3(3, 0, 0)}).isApprox(expected, 1e-5));
 }
@@ -212,9 +212,9 @@ TEST(ExactCurvature, HasThePrincipalCurvaturesAsEigenvalues) {
 TEST(ExactCurvature, IsUniformOnAPlaneAndOnASphere) {
   const Probe plane(square(5)), sphere(icosphere(2));
   const auto flat =
-      makeCurvatureMetric(plane.carrier(), [](const Vec3& x) { return x[2]; }, {0, false, 2});
+      makeCurvatureMetric(plane.background(), [](const Vec3& x) { return x[2]; }, {0, false, 2});
   const auto round = makeCurvatureMetric(
-      sphere.carrier(), [](const Vec3& x) { return x.squaredNorm() - 1.1; }, {0, false, 2});
+      sphere.background(), [](const Vec3& x) { return x.squaredNorm() - 1.1; }, {0, false, 2});
   EXPECT_EQ(flat->form(), Metric::Form::Uniform);
   EXPECT_EQ(round->form(), Metric::Form::Uniform);
   EXPECT_NEAR(sphere.weight(*round, 0), 1 / std::sqrt(1.1), 1e-5);
@@ -225,12 +225,13 @@ TEST(ExactCurvature, FallsToItsFloorAtTheCrossingOfALemniscate) {
   const auto phi = [](const Vec3& x) {
     return std::pow(x.head<2>().squaredNorm(), 2) - 4 * (x[0] * x[0] - x[1] * x[1]);
   };
-  const auto metric = makeCurvatureMetric(probe.carrier(), phi, {0.3, false, 2});
+  const auto metric = makeCurvatureMetric(probe.background(), phi, {0.3, false, 2});
   const double floor = 0.3 * 3 * kPi / 10.488;  // It turns by 3 pi in all, over that length.
   for (const double r : {0.0, 1e-12, 1e-9, 1e-6, 1e-4, 1e-2, 0.5}) {
     const double angle = std::acos(r * r / 4) / 2;
-    const Site site{r * Vec3(std::cos(angle), std::sin(angle), 0)};
-    EXPECT_NEAR(metric->weight(site, Vec3(1, 0.9, 0)), std::hypot(0.75 * r, floor), 1e-3) << r;
+    const SurfacePoint surfacePoint{r * Vec3(std::cos(angle), std::sin(angle), 0)};
+    EXPECT_NEAR(metric->weight(surfacePoint, Vec3(1, 0.9, 0)), std::hypot(0.75 * r, floor), 1e-3)
+        << r;
   }
 }
 

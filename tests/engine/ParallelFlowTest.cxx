@@ -5,15 +5,15 @@
 #include "ParallelRanks.h"
 #include "Shapes.h"
 #include "engine/flow/Flow.h"
-#include "engine/metric/Metrics.h"
+#include "engine/metric/Metric.h"
 #include "engine/parallel/Piece.h"
 
 namespace mmpde::test {
 namespace {
 
-using MetricMaker = std::function<std::unique_ptr<Metric>(const CarrierMesh&)>;
+using MetricMaker = std::function<std::unique_ptr<Metric>(const BackgroundMesh&)>;
 
-std::unique_ptr<Metric> uniformMetricOn(const CarrierMesh& /*carrier*/) {
+std::unique_ptr<Metric> uniformMetricOn(const BackgroundMesh& /*background*/) {
   return std::make_unique<UniformMetric>();
 }
 
@@ -39,19 +39,19 @@ int expectLikeSerial(const InputMesh& whole, int ranks, const RankOfCell& rankOf
     FlowResult result = flowOnInput(piece.mesh(), makeMetric, nullptr);
     while (result.status == Status::OutgrewHalo) {
       if (communicator.rank() == 0) ++growths;
-      result.sites.resize(piece.mesh().trackedVertices);
-      piece.grow(result.sites, &Site::side);
+      result.surfacePoints.resize(piece.mesh().trackedVertices);
+      piece.grow(result.surfacePoints, &SurfacePoint::halfEdge);
       result = flowOnInput(piece.mesh(), makeMetric, &result);
     }
     EXPECT_NEAR(result.initial.energy / serial.initial.energy, 1, 1e-6);
     EXPECT_NEAR(result.final.energy / serial.final.energy, 1, 0.005);
     EXPECT_LE(result.shapeError, GuardOptions().shapeTolerance);
 
-    std::vector<Site> owners = result.sites;
+    std::vector<SurfacePoint> owners = result.surfacePoints;
     piece.mesh().partition.share(owners);
     for (Index v = 0; v < piece.mesh().trackedVertices; ++v) {
-      ASSERT_EQ(result.sites[v].position, owners[v].position);
-      ASSERT_LT((result.sites[v].foot - owners[v].foot).norm(), 1e-9);
+      ASSERT_EQ(result.surfacePoints[v].position, owners[v].position);
+      ASSERT_LT((result.surfacePoints[v].foot - owners[v].foot).norm(), 1e-9);
     }
   });
   return growths;
@@ -63,8 +63,8 @@ TEST(ParallelFlow, ReachesTheSerialEnergy) {
 }
 
 TEST(ParallelFlow, EstimatesTheSerialMetric) {
-  expectLikeSerial(torus(96, 20, 0.2), 2, wedges(2), [](const CarrierMesh& carrier) {
-    return makeCurvatureMetric(carrier, {0.3, true, 2});
+  expectLikeSerial(torus(96, 20, 0.2), 2, wedges(2), [](const BackgroundMesh& background) {
+    return makeCurvatureMetric(background, {0.3, true, 2});
   });
 }
 

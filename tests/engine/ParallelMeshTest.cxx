@@ -7,10 +7,9 @@
 #include "ParallelRanks.h"
 #include "Shapes.h"
 #include "engine/mesh/Culprit.h"
+#include "engine/mesh/Ownership.h"
 #include "engine/parallel/Balance.h"
-#include "engine/parallel/CellBounds.h"
-#include "engine/parallel/Cores.h"
-#include "engine/parallel/Ownership.h"
+#include "engine/parallel/Halo.h"
 #include "engine/parallel/Piece.h"
 #include "engine/parallel/Together.h"
 
@@ -112,9 +111,9 @@ TEST(ParallelMesh, TheHaloIsThinAndGrowsAroundTheSites) {
     const Mesh before = piece.mesh();
     EXPECT_LT(before.elementCount(), 0.54 * whole.cellCount());
 
-    std::vector<Site> sites(before.elementCount());
-    for (Index e = 0; e < before.elementCount(); ++e) sites[e].side = 3 * e + e % 3;
-    piece.grow(sites, &Site::side);
+    std::vector<SurfacePoint> surfacePoints(before.elementCount());
+    for (Index e = 0; e < before.elementCount(); ++e) surfacePoints[e].halfEdge = 3 * e + e % 3;
+    piece.grow(surfacePoints, &SurfacePoint::halfEdge);
     const Mesh& after = piece.mesh();
     expectPartOf(serial, own, after);
     EXPECT_LT(after.elementCount(), 0.6 * whole.cellCount());
@@ -123,7 +122,7 @@ TEST(ParallelMesh, TheHaloIsThinAndGrowsAroundTheSites) {
                            before.points.begin()));
     const std::vector<Index> room = ringsAround(after, after.nearRim, 15);
     for (Index e = 0; e < before.elementCount(); ++e) {
-      const Index vertex = after.vertexAt(sites[e].side);
+      const Index vertex = after.vertexAt(surfacePoints[e].halfEdge);
       ASSERT_EQ(after.points[vertex], before.points[before.vertexAt(3 * e + e % 3)]);
       ASSERT_EQ(room[vertex], kNone);
     }

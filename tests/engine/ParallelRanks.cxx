@@ -8,7 +8,7 @@
 #include <thread>
 
 #include "engine/Threads.h"
-#include "engine/parallel/CellBounds.h"
+#include "engine/parallel/Halo.h"
 #include "engine/parallel/Shipping.h"
 
 namespace mmpde::test {
@@ -21,13 +21,13 @@ struct RankPost {
   Communicator::Messages messages;
 };
 
-class RankMeeting {
+class RankIntersection {
  public:
-  explicit RankMeeting(int count) : arriving_(count) {}
+  explicit RankIntersection(int count) : arriving_(count) {}
   int size() const { return count_; }
 
   /// Waits for all ranks, and returns their posts.
-  std::shared_ptr<const std::vector<RankPost>> meet(int rank, RankPost post) {
+  std::shared_ptr<const std::vector<RankPost>> intersect(int rank, RankPost post) {
     std::unique_lock lock(mutex_);
     arriving_[rank] = std::move(post);
     const auto before = met_;
@@ -65,12 +65,14 @@ class RankMeeting {
 
 class ThreadCommunicator final : public Communicator {
  public:
-  ThreadCommunicator(RankMeeting& meeting, int rank) : meeting_(meeting), rank_(rank) {}
+  ThreadCommunicator(RankIntersection& intersection, int rank)
+      : intersection_(intersection), rank_(rank) {}
   int rank() const override { return rank_; }
-  int size() const override { return meeting_.size(); }
+  int size() const override { return intersection_.size(); }
 
   void reduce(double* values, std::size_t count, Reduction how) override {
-    const auto posts = meeting_.meet(rank_, {static_cast<int>(how), {values, values + count}, {}});
+    const auto posts =
+        intersection_.intersect(rank_, {static_cast<int>(how), {values, values + count}, {}});
     std::copy_n(posts->front().values.begin(), count, values);
     for (int rank = 1; rank < size(); ++rank) {
       for (std::size_t i = 0; i < count; ++i) {
@@ -81,7 +83,7 @@ class ThreadCommunicator final : public Communicator {
   }
 
   void exchange(const Messages& outgoing, Messages& incoming) override {
-    const auto posts = meeting_.meet(rank_, {-1, {}, outgoing});
+    const auto posts = intersection_.intersect(rank_, {-1, {}, outgoing});
     for (int rank = 0; rank < size(); ++rank) {
       const Messages& sent = (*posts)[rank].messages;
       ASSERT_EQ(sent.count(rank_), incoming.count(rank));
@@ -92,24 +94,24 @@ class ThreadCommunicator final : public Communicator {
   }
 
  private:
-  RankMeeting& meeting_;
+  RankIntersection& intersection_;
   int rank_;
 };
 
 }  // namespace
 
 void onRanks(int count, const std::function<void(Communicator&)>& work) {
-  RankMeeting meeting(count);
+  RankIntersection intersection(count);
   std::vector<std::thread> threads(count);
   for (int rank = 0; rank < count; ++rank) {
     threads[rank] = std::thread([&, rank] {
-      ThreadCommunicator communicator(meeting, rank);
+      ThreadCommunicator communicator(intersection, rank);
       try {
         withThreads(1, [&] { work(communicator); });
       } catch (const std::exception& error) {
         ADD_FAILURE() << "rank " << rank << ": " << error.what();
       }
-      meeting.leave();
+      intersection.leave();
     });
   }
   for (std::thread& thread : threads) thread.join();

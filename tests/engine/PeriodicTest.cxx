@@ -11,7 +11,7 @@ namespace {
 
 FeatureOptions periodicBoundary() {
   FeatureOptions options;
-  options.boundary = LineRule::Periodic;
+  options.boundary = FeatureRule::Periodic;
   return options;
 }
 
@@ -117,8 +117,8 @@ TEST(Periodic, TheOutlineOfAPlaneCellMatchesUnderAMetricThatDoesNot) {
   }
   struct TowardsOneCorner final : Metric {
     Form form() const override { return Form::Scalar; }
-    double weight(const Site& site, const Vec3& /*direction*/) const override {
-      return 1 + 20 * site.position.x() * site.position.y();
+    double weight(const SurfacePoint& surfacePoint, const Vec3& /*direction*/) const override {
+      return 1 + 20 * surfacePoint.position.x() * surfacePoint.position.y();
     }
   };
   const Setting setting(polyline(points, true), periodicBoundary());
@@ -155,7 +155,7 @@ TEST(Periodic, PartnersOnDifferentRanksMoveAsOne) {
     for (std::size_t point = 0; point < own.wholePoints.size(); ++point) {
       const Index vertex = mesh.vertexOfPoint[point];
       if (vertex < mesh.ownedVertices)
-        after[own.wholePoints[point]] = result.sites[vertex].position;
+        after[own.wholePoints[point]] = result.surfacePoints[vertex].position;
     }
   });
   for (const int axis : {0, 1}) {

@@ -5,7 +5,7 @@
 
 #include "Shapes.h"
 #include "engine/mesh/Nearest.h"
-#include "engine/metric/Metrics.h"
+#include "engine/metric/Metric.h"
 
 namespace mmpde::test {
 
@@ -14,14 +14,16 @@ struct Probe {
   explicit Probe(const InputMesh& input)
       : mesh(weld(input)), features(findFeatures(mesh, FeatureOptions())) {}
 
-  CarrierMesh carrier() const { return {mesh, features}; }
-  Site site(Index v) const { return {mesh.points[v], mesh.points[v], *mesh.fan(v).begin()}; }
+  BackgroundMesh background() const { return {mesh, features}; }
+  SurfacePoint surfacePoint(Index v) const {
+    return {mesh.points[v], mesh.points[v], *mesh.fan(v).begin()};
+  }
   double weight(const Metric& metric, Index v) const {
-    return metric.weight(site(v), Vec3::UnitZ());
+    return metric.weight(surfacePoint(v), Vec3::UnitZ());
   }
 
   Tensor tensor(const Metric& metric, Index v) const {
-    if (metric.form() == Metric::Form::Tensor) return metric.tensor(site(v));
+    if (metric.form() == Metric::Form::Tensor) return metric.tensor(surfacePoint(v));
     return weight(metric, v) * Tensor::Identity();
   }
 
@@ -29,7 +31,8 @@ struct Probe {
   double density(const Metric& metric, Index v) const {
     if (mesh.dimension == 1) return std::sqrt(weight(metric, v));
     const Tensor m = tensor(metric, v);
-    const Vec3 normal = areaNormal(mesh.points, mesh.elements[site(v).side / 3]).normalized();
+    const Vec3 normal =
+        areaNormal(mesh.points, mesh.elements[surfacePoint(v).halfEdge / 3]).normalized();
     return std::sqrt(m.determinant() * normal.dot(m.inverse() * normal));
   }
 

@@ -39,8 +39,9 @@ Setting::Setting(const InputMesh& input, const FeatureOptions& options, const Sc
 
 std::vector<Vec3> positionsOf(const FlowResult& result) {
   std::vector<Vec3> points;
-  points.reserve(result.sites.size());
-  for (const Site& site : result.sites) points.push_back(site.position);
+  points.reserve(result.surfacePoints.size());
+  for (const SurfacePoint& surfacePoint : result.surfacePoints)
+    points.push_back(surfacePoint.position);
   return points;
 }
 
@@ -52,12 +53,12 @@ double rmsDistance(const std::vector<Vec3>& some, const std::vector<Vec3>& other
 
 int newFolds(const Mesh& mesh, const std::vector<Vec3>& points) {
   int folds = 0;
-  for (Index side = 0; mesh.dimension == 2 && side < 3 * mesh.elementCount(); ++side) {
-    const Index across = mesh.opposite[side];
-    if (across < side) continue;
-    const auto &one = mesh.elements[side / 3], &other = mesh.elements[across / 3];
+  for (Index halfEdge = 0; mesh.dimension == 2 && halfEdge < 3 * mesh.elementCount(); ++halfEdge) {
+    const Index across = mesh.opposite[halfEdge];
+    if (across < halfEdge) continue;
+    const auto &one = mesh.elements[halfEdge / 3], &other = mesh.elements[across / 3];
     const auto cosine = [&](const std::vector<Vec3>& at) {
-      return (mesh.vertexAt(side) == mesh.vertexAt(across) ? -1 : 1) *
+      return (mesh.vertexAt(halfEdge) == mesh.vertexAt(across) ? -1 : 1) *
              areaNormal(at, one).normalized().dot(areaNormal(at, other).normalized());
     };
     const bool hadNormals =

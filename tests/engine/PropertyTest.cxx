@@ -5,7 +5,7 @@
 
 #include "Promises.h"
 #include "engine/Threads.h"
-#include "engine/metric/Metrics.h"
+#include "engine/metric/Metric.h"
 #include "engine/surface/Sources.h"
 
 // Seeded runs on random meshes and settings. MMPDE_TEST_SEEDS=n tries more of them.
@@ -94,8 +94,8 @@ void expectPromisesKept(unsigned seed, int faults, bool isLarge, unsigned& idleR
   InputMesh input = randomMesh(dice, isLarge);
   for (int i = 0; i < faults; ++i) damage(input, dice);
   FeatureOptions lines;
-  lines.features = static_cast<LineRule>(dice.below(3));
-  lines.boundary = static_cast<LineRule>(dice.below(2));
+  lines.features = static_cast<FeatureRule>(dice.below(3));
+  lines.boundary = static_cast<FeatureRule>(dice.below(2));
   lines.featureAngle = dice.between(20, 100);
   const Setting setting(dice.below(4) == 0 ? soup(input) : input, lines);
   RunOptions options;
@@ -114,10 +114,10 @@ void expectPromisesKept(unsigned seed, int faults, bool isLarge, unsigned& idleR
   const FlowResult result = setting.run(options, *metric);
   expectSound(setting, result, options.shapeTolerance);
 
-  const Sources sources(setting.mesh, setting.features, result.sites);
+  const Sources sources(setting.mesh, setting.features, result.surfacePoints);
   for (Index corner = 0; corner < 3 * setting.mesh.elementCount(); ++corner) {
     const Vec3 source = interpolate(setting.mesh, setting.mesh.points, sources.ofCorner(corner));
-    ASSERT_LT((source - result.sites[setting.mesh.vertexAt(corner)].position).norm(), 1e-6);
+    ASSERT_LT((source - result.surfacePoints[setting.mesh.vertexAt(corner)].position).norm(), 1e-6);
   }
   idleRuns += positionsOf(result) == setting.mesh.points;
   if (stretch > 0) return;

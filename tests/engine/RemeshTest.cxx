@@ -5,9 +5,9 @@
 #include <random>
 
 #include "AwkwardShapes.h"
-#include "Recutting.h"
+#include "Remeshing.h"
 #include "engine/Threads.h"
-#include "engine/metric/Metrics.h"
+#include "engine/metric/Metric.h"
 
 // What Flip and Remesh promise, on seeded random meshes and settings too. MMPDE_TEST_SEEDS=n tries
 // more of them.
@@ -78,9 +78,9 @@ void expectPromisesOfRecutting(unsigned seed) {
   InputMesh input = shapeToRecut(random);
   for (unsigned i = 0; input.dimension == 2 && seed % 3 == 0 && i < 6; ++i) spoil(input, random);
   FeatureOptions lines;
-  Recutting how = toCount(input.cellCount() * between(0.3, 3));
-  how.options.features = lines.features = static_cast<LineRule>(random() % 3);
-  how.options.boundary = lines.boundary = static_cast<LineRule>(random() % 2);
+  Remeshing how = toCount(input.cellCount() * between(0.3, 3));
+  how.options.features = lines.features = static_cast<FeatureRule>(random() % 3);
+  how.options.boundary = lines.boundary = static_cast<FeatureRule>(random() % 2);
   how.options.onlyFlips = random() % 4 == 0;
   how.options.gradation = between(1.1, 2);
   how.flow.keepsVolume = random() % 4 == 0;
@@ -109,7 +109,7 @@ TEST(Remesh, KeepsItsPromisesOnRandomMeshes) {
 }
 
 TEST(Remesh, PutsNewPointsOnTheChosenSurface) {
-  const Recutting how = toCount(1000);
+  const Remeshing how = toCount(1000);
   const Setting onFormula(icosphere(2, 0.2), {}, [](const Vec3& p) { return p.norm() - 1; });
   const Setting fine(icosphere(5));
   const Mesh& mesh = onFormula.mesh;
@@ -129,7 +129,7 @@ TEST(Remesh, PutsNewPointsOnTheChosenSurface) {
 
 TEST(Remesh, TurnsCadSliversIntoGoodTrianglesOnExactFaces) {
   const Setting setting(cadCylinder(48));
-  Recutting how = toCount(3000);
+  Remeshing how = toCount(3000);
   how.tolerance = 0.002;
   const Remeshed result = how.on(*setting.surface);
   expectFaithful(setting, how, result);
@@ -144,8 +144,8 @@ TEST(Remesh, KeepsNoEarOfAFinelyCutCap) {
   const Mesh mesh = weld(cadCylinder(1500));
   FeatureOptions borders;
   markFlatFaces(mesh, {}, borders);
-  EXPECT_EQ(std::count(borders.borderSides.begin(), borders.borderSides.end(), 1), 4 * 1500);
-  EXPECT_EQ(findFeatures(mesh, borders).lineSides, findFeatures(mesh, {}).lineSides);
+  EXPECT_EQ(std::count(borders.borderEdges.begin(), borders.borderEdges.end(), 1), 4 * 1500);
+  EXPECT_EQ(findFeatures(mesh, borders).featureEdges, findFeatures(mesh, {}).featureEdges);
 }
 
 TEST(Remesh, RemovesTrianglesWithoutArea) {
@@ -177,7 +177,7 @@ TEST(Remesh, DependsOnNeitherThreadsNorUnits) {
 TEST(Remesh, StopsAtAnyTimeWithAValidMesh) {
   const Setting setting(torus(30, 12, 0.2));
   for (const int calls : {0, 1, 3, 10, 30}) {
-    Recutting how = toCount(1500);
+    Remeshing how = toCount(1500);
     int left = calls;
     how.flow.progress = [&](double) { return left-- > 0; };
     const Remeshed result = how.on(*setting.surface);
@@ -187,7 +187,7 @@ TEST(Remesh, StopsAtAnyTimeWithAValidMesh) {
 }
 
 TEST(Remesh, RefusesTooManyElementsAtOnce) {
-  Recutting how;
+  Remeshing how;
   how.options.edgeLength = 1e-9;
   const Setting setting(square(4));
   EXPECT_THROW(how.on(*setting.surface), InputError);

@@ -6,13 +6,13 @@
 #include <thread>
 
 #include "AwkwardShapes.h"
-#include "Recutting.h"
+#include "Remeshing.h"
 
-// Flip and Remesh on several ranks, each of which recuts a share.
+// Flip and Remesh on several ranks, each of which remeshes a share.
 namespace mmpde::test {
 namespace {
 
-Remeshed expectAsOnOneRank(const Setting& setting, Recutting how, int ranks) {
+Remeshed expectAsOnOneRank(const Setting& setting, Remeshing how, int ranks) {
   const Mesh alone = how.on(*setting.surface).mesh;
   how.ranks = ranks;
   Remeshed result = how.on(*setting.surface);
@@ -28,7 +28,7 @@ Remeshed expectAsOnOneRank(const Setting& setting, Recutting how, int ranks) {
 TEST(Shares, LeaveNoTraceOfTheirBordersWhenRefiningOrCoarsening) {
   const Setting slivers(cadCylinder(24)), fine(torus(80, 32, 0.2));
   EXPECT_GT(smallestAngleOf(expectAsOnOneRank(slivers, toCount(3200), 3).mesh), 30);
-  Recutting how = toCount(700);
+  Remeshing how = toCount(700);
   how.tolerance = 0.01;
   EXPECT_GT(smallestAngleOf(expectAsOnOneRank(fine, how, 4).mesh), 30);
 }
@@ -38,7 +38,7 @@ TEST(Shares, DoNotCrossEachOther) {
 }
 
 TEST(Shares, KeepTheNumbersUnderFlips) {
-  Recutting how;
+  Remeshing how;
   how.options.onlyFlips = true;
   const Setting setting(torus(56, 20, 0.2));
   const Remeshed result = expectAsOnOneRank(setting, how, 2);
@@ -53,8 +53,8 @@ TEST(Shares, RecutCurves) {
 
 TEST(Shares, KeepPeriodicSidesAlike) {
   FeatureOptions lines;
-  Recutting how = toCount(2400);
-  how.options.boundary = lines.boundary = LineRule::Periodic;
+  Remeshing how = toCount(2400);
+  how.options.boundary = lines.boundary = FeatureRule::Periodic;
   const Remeshed result = expectAsOnOneRank(Setting(square(6), lines), how, 2);
   for (const int axis : {0, 1}) {
     std::array<std::set<long>, 2> sides;
@@ -73,7 +73,7 @@ TEST(Shares, KeepPeriodicSidesAlike) {
 class CountingMetric final : public Metric {
  public:
   Form form() const override { return Form::Scalar; }
-  double weight(const Site& /*site*/, const Vec3& /*direction*/) const override {
+  double weight(const SurfacePoint& /*surfacePoint*/, const Vec3& /*direction*/) const override {
     const std::lock_guard lock(mutex);
     ++calls[std::this_thread::get_id()];
     return 1;
@@ -85,7 +85,7 @@ class CountingMetric final : public Metric {
 
 TEST(Shares, GiveEveryRankWork) {
   const Setting setting(square(2));
-  Recutting how = toCount(3300);
+  Remeshing how = toCount(3300);
   how.ranks = 3;
   const CountingMetric metric;
   how.on(*setting.surface, metric);

@@ -7,23 +7,23 @@ namespace {
 
 /// Solves the five-point Laplacian plus a mass, on a square whose vertices have turned frames, for
 /// a known smooth and rough solution. Returns the iterations.
-int iterationsOnSquare(Index side, float mass) {
-  const Index count = side * side;
+int iterationsOnSquare(Index halfEdge, float mass) {
+  const Index count = halfEdge * halfEdge;
   std::vector<Frame> frames(count);
   BlockVector expected(count);
   for (Index row = 0; row < count; ++row) {
     const float cosine = std::cos(0.7F * row), sine = std::sin(0.7F * row);
     frames[row] = {{cosine, sine, 0}, {-sine, cosine, 0}};
-    const float wave = std::sin(3.0F * (row % side) / side) * std::sin(3.0F * row / count);
+    const float wave = std::sin(3.0F * (row % halfEdge) / halfEdge) * std::sin(3.0F * row / count);
     expected[row] = frames[row].fromSpace({wave, 0.01F * sine, 0});
   }
   BlockMatrix matrix;
   matrix.columnCount = count;
   matrix.layOut(count, [&](Index row, std::vector<Index>& columns) {
-    if (row % side > 0) columns.push_back(row - 1);
-    if (row % side < side - 1) columns.push_back(row + 1);
-    if (row >= side) columns.push_back(row - side);
-    if (row < count - side) columns.push_back(row + side);
+    if (row % halfEdge > 0) columns.push_back(row - 1);
+    if (row % halfEdge < halfEdge - 1) columns.push_back(row + 1);
+    if (row >= halfEdge) columns.push_back(row - halfEdge);
+    if (row < count - halfEdge) columns.push_back(row + halfEdge);
   });
   BlockVector b(count), x;
   for (Index row = 0; row < count; ++row) {
@@ -41,7 +41,7 @@ int iterationsOnSquare(Index side, float mass) {
   const int iterations = ConjugateGradient(matrix, multigrid).solve(b, x, 1e-3);
   float error = 0;
   for (Index row = 0; row < count; ++row) error = std::max(error, (x[row] - expected[row]).norm());
-  EXPECT_LT(error, 0.01) << side << " " << mass;
+  EXPECT_LT(error, 0.01) << halfEdge << " " << mass;
   return iterations;
 }
 

@@ -1,13 +1,13 @@
 #include "engine/energy/State.h"
 
-#include <limits>
-
 #include <cassert>
+#include <limits>
 
 #include "engine/Memory.h"
 #include "engine/Threads.h"
 
 namespace mmpde {
+
 namespace {
 
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
@@ -112,7 +112,7 @@ State inputState(Problem& problem, const std::function<Vec3(Index)>& directions)
   const Mesh& mesh = problem.mesh;
   assert(problem.startsAsSource()
              ? mesh.elements == problem.surface.source().elements
-             : static_cast<Index>(problem.sites->size()) >= mesh.trackedVertices);
+             : static_cast<Index>(problem.surfacePoints->size()) >= mesh.trackedVertices);
   Index elements = mesh.elementCount();
   while (elements > 0 && !mesh.touchesOwned(elements - 1)) --elements;
   problem.ring = ringOf(mesh, elements);
@@ -125,16 +125,16 @@ State inputState(Problem& problem, const std::function<Vec3(Index)>& directions)
 
   State state;
   state.points = largeCopy(mesh.points);
-  state.sites = largeVector<Site>(mesh.trackedVertices);
+  state.surfacePoints = largeVector<SurfacePoint>(mesh.trackedVertices);
   state.measures = largeVector<Measure>(elements);
   if (problem.form() == Metric::Form::Scalar) state.weights.resize(mesh.points.size());
   if (problem.form() == Metric::Form::Tensor) {
     state.tensors = largeVector<Tensor>(mesh.points.size(), Tensor::Zero());
   }
   forEach(mesh.trackedVertices, [&](Index vertex) {
-    state.sites[vertex] =
-        problem.startsAsSource() ? problem.surface.attach(vertex) : (*problem.sites)[vertex];
-    state.sites[vertex].position = mesh.points[vertex];
+    state.surfacePoints[vertex] = problem.startsAsSource() ? problem.surface.attach(vertex)
+                                                           : (*problem.surfacePoints)[vertex];
+    state.surfacePoints[vertex].position = mesh.points[vertex];
     if (vertex >= mesh.ownedVertices) return;
     sampleMetric(problem, state, vertex, state.weights.empty() ? Vec3::Zero() : directions(vertex));
   });
@@ -161,10 +161,10 @@ void sampleMetric(const Problem& problem, State& state, Index vertex, const Vec3
   const double scale =
       problem.metricScale * (problem.refinement ? (*problem.refinement)[vertex] : 1);
   if (!state.weights.empty()) {
-    const double weight = scale * problem.metric.weight(state.sites[vertex], direction);
+    const double weight = scale * problem.metric.weight(state.surfacePoints[vertex], direction);
     state.weights[vertex] = weight > 0 && std::isfinite(weight) ? weight : kNaN;
   } else if (!state.tensors.empty()) {
-    state.tensors[vertex] = scale * problem.metric.tensor(state.sites[vertex]);
+    state.tensors[vertex] = scale * problem.metric.tensor(state.surfacePoints[vertex]);
   }
 }
 
@@ -175,12 +175,12 @@ void shareVertices(const Problem& problem, State& state) {
   if (problem.form() == Metric::Form::Scalar) problem.ring.share(state.weights);
   if (problem.form() == Metric::Form::Tensor) problem.ring.share(state.tensors);
   for (Index vertex = mesh.ownedVertices; vertex < mesh.trackedVertices; ++vertex) {
-    state.sites[vertex].position = state.points[vertex];
+    state.surfacePoints[vertex].position = state.points[vertex];
   }
 }
 
 void copyVertex(const State& from, State& to, Index vertex) {
-  to.sites[vertex] = from.sites[vertex];
+  to.surfacePoints[vertex] = from.surfacePoints[vertex];
   to.points[vertex] = from.points[vertex];
   if (!from.weights.empty()) to.weights[vertex] = from.weights[vertex];
   if (!from.tensors.empty()) to.tensors[vertex] = from.tensors[vertex];

@@ -1,8 +1,41 @@
 #pragma once
 
-#include "engine/energy/Problem.h"
+#include "engine/energy/Energy.h"
+#include "engine/metric/Metric.h"
+#include "engine/surface/Surface.h"
 
 namespace mmpde {
+
+/// What stays the same throughout one flow.
+struct Problem {
+  /// The moving mesh, with its points where the flow starts. Surface points, the surface and the
+  /// metric refer to another, `surface.source()`.
+  const Mesh& mesh;
+  const Features& features;
+  const Surface& surface;
+  const Metric& metric;
+  Energy energy;
+  /// Where the vertices start. Null if the moving mesh is the source itself, not yet attached.
+  const std::vector<SurfacePoint>* surfacePoints = nullptr;
+  const std::vector<double>* refinement = nullptr;  ///< As FlowMesh has it.
+
+  /// Links the vertices that this process tracks or that are next to one it owns.
+  Partition ring{};
+  double elementCount = 0;  ///< Over all processes.
+  /// A typical edge's length: the unit of all that is kept in single precision.
+  double unit = 1;
+  /// The metric times this gives the elements a mean size of 1 at the start.
+  double metricScale = 1;
+  Quality initial{};
+
+  /// Whether vertices and elements are the source's, with the same numbers and positions.
+  bool startsAsSource() const { return surfacePoints == nullptr; }
+  /// Of the metric times the refinement.
+  Metric::Form form() const {
+    return refinement && metric.form() == Metric::Form::Uniform ? Metric::Form::Scalar
+                                                                : metric.form();
+  }
+};
 
 /// An element as the energy and the guards see it.
 struct Measure {
@@ -19,8 +52,8 @@ struct Measure {
 
 /// The mesh at one time.
 struct State {
-  std::vector<Site> sites;   ///< For the tracked vertices.
-  std::vector<Vec3> points;  ///< For all.
+  std::vector<SurfacePoint> surfacePoints;  ///< For the tracked vertices.
+  std::vector<Vec3> points;                 ///< For all.
   /// The scaled metric at the vertices: one of the two, or neither if it is uniform.
   std::vector<double> weights;
   std::vector<Tensor> tensors;
@@ -33,7 +66,7 @@ struct State {
 /// `directions(vertex)` is for Metric::weight().
 State inputState(Problem& problem, const std::function<Vec3(Index)>& directions);
 
-/// Evaluates the metric at an owned vertex's site. An unusable value becomes NaN.
+/// Evaluates the metric at an owned vertex's surface point. An unusable value becomes NaN.
 void sampleMetric(const Problem& problem, State& state, Index vertex, const Vec3& direction);
 
 /// Gives the copies of vertices their owners' positions and metric.

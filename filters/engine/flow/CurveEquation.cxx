@@ -138,20 +138,21 @@ class CurveEquation final : public StepEquation {
   /// The stiffness of a vertex in a bend that is sharper than its segments show: leaving the bend
   /// cuts the corner, and shortens them both.
   double cornering(const StepTerms& terms, Index vertex) const {
-    if (problem_.surface.isCarrier() || terms.frames[vertex].isHeld()) return 0;
+    if (problem_.surface.isFaceted() || terms.frames[vertex].isHeld()) return 0;
     const State& state = terms.state;
-    const Site& site = state.sites[vertex];
+    const SurfacePoint& surfacePoint = state.surfacePoints[vertex];
     const Vec3 tangent = terms.frames[vertex].u.cast<double>();
     const double reach =
         kBendProbe * problem_.unit * state.measures[*mesh_.fan(vertex).first / 3].extent;
     const auto offset = [&](double way) -> Vec3 {
-      return problem_.surface.slide(site, way * reach * tangent).position - site.position;
+      return problem_.surface.slide(surfacePoint, way * reach * tangent).position -
+             surfacePoint.position;
     };
     const Vec3 curvature = (offset(1) + offset(-1)) / (reach * reach);
     double stiffness = 0;
     for (const Index corner : mesh_.fan(vertex)) {
       const Index other = mesh_.elements[corner / 3][1 - corner % 3];
-      const Vec3 edge = site.position - state.points[other], along = edge.normalized();
+      const Vec3 edge = surfacePoint.position - state.points[other], along = edge.normalized();
       const auto across = [&](const Vec3& way) -> Vec3 {
         return std::copysign(1.0, way.dot(along)) * (way - way.dot(along) * along);
       };

@@ -56,7 +56,7 @@ struct HistoryRow {
 struct Checkpoint {
   /// For each vertex. One that never moved has the input's very bits. Beyond the tracked vertices,
   /// only the position is set, and resuming does not read it.
-  std::vector<Site> sites;
+  std::vector<SurfacePoint> surfacePoints;
   std::vector<HistoryRow> history;
   double nextStep = 0;
 };
@@ -88,19 +88,19 @@ struct FlowResult : Checkpoint {
 
 /// The mesh that a flow moves. Its connectivity and features are its own, and its points are where
 /// the flow starts. Every vertex is in an element.
-struct MovingMesh {
+struct FlowMesh {
   const Mesh& mesh;
   const Features& features;
-  /// For each vertex, its place on the source: on a line side of it for a vertex that slides.
+  /// For each vertex, its place on the source: on a feature edge of it for a vertex that slides.
   /// Null if the mesh is the source itself, whose vertices are then attached to the surface.
-  const std::vector<Site>* sites = nullptr;
+  const std::vector<SurfacePoint>* surfacePoints = nullptr;
   /// Optional, for each vertex: a positive factor on the metric, which travels with the vertex.
   const std::vector<double>* refinement = nullptr;
 };
 
 /// Moves the vertices on `surface` as far as `guards` allow, until the final time or until they are
 /// at rest. The guards must have been made for that surface.
-FlowResult flow(const MovingMesh& moving, const Surface& surface, const Metric& metric,
+FlowResult flow(const FlowMesh& moving, const Surface& surface, const Metric& metric,
                 const Guards& guards, const FlowOptions& options);
 
 }  // namespace mmpde

@@ -32,15 +32,15 @@ constexpr double kMostBlocked = 0.08;
 
 }  // namespace
 
-Integrator::Integrator(const Problem& problem, Tangents& tangents, Mover& mover,
+Integrator::Integrator(const Problem& problem, Tangents& tangents, LineSearch& lineSearch,
                        const FlowOptions& options, Profile& profile)
     : problem_(problem),
-      mover_(mover),
+      lineSearch_(lineSearch),
       options_(options),
       mustDescend_(problem.form() == Metric::Form::Uniform),
       sizes_(options.finalTime / options.tau, localTime(problem), options.startsWithLongSteps),
-      step_(problem, tangents, mover, profile),
-      quality_(qualityOf(problem, mover.state())) {}
+      step_(problem, tangents, lineSearch, profile),
+      quality_(qualityOf(problem, lineSearch.state())) {}
 
 double Integrator::localTime(const Problem& problem) {
   const double count = problem.elementCount;
@@ -64,8 +64,8 @@ Integrator::Stop Integrator::takeStep(Checkpoint& record) {
     record.nextStep = sizes_.step();
     if (const Stop stop = solveForMoves()) return stop;
     const StepResult result = searchLine();
-    if (mover_.outgrewHalo()) return Status::OutgrewHalo;
-    if (mover_.wasWithdrawn()) return stalled(Stall::Guards);
+    if (lineSearch_.outgrewHalo()) return Status::OutgrewHalo;
+    if (lineSearch_.wasWithdrawn()) return stalled(Stall::Guards);
     if (sizes_.isTooLarge(result.error)) {
       if (++shortenings > kMostShortenings) return stalled(Stall::StepError);
       sizes_.shorten();
@@ -127,7 +127,7 @@ Integrator::Stop Integrator::testForRest(const StepResult& result) {
   // Near a smooth minimum the steps gain what they promise and shrink fast: they are worth taking.
   // On facets, vertices go on hopping for no gain.
   const bool isSmooth = fall > kSmoothGain * result.gain && !step_.hasContacts();
-  const bool isFaceted = problem_.mesh.dimension == 2 && problem_.surface.isCarrier();
+  const bool isFaceted = problem_.mesh.dimension == 2 && problem_.surface.isFaceted();
   const bool gainsLittle = relative(fall) < kRestingGain && (isFaceted || !isSmooth);
   if (result.largestMove >= kRestingMove && !gainsLittle) return std::nullopt;
   if (isBlocked()) return stalled(Stall::Folds);

@@ -10,8 +10,8 @@ namespace mmpde {
 /// Decides which steps to take, which to accept, and when the run is over.
 class Integrator {
  public:
-  Integrator(const Problem& problem, Tangents& tangents, Mover& mover, const FlowOptions& options,
-             Profile& profile);
+  Integrator(const Problem& problem, Tangents& tangents, LineSearch& lineSearch,
+             const FlowOptions& options, Profile& profile);
 
   /// The time, over tau, in which a vertex settles between its neighbours.
   static double localTime(const Problem& problem);
@@ -44,7 +44,7 @@ class Integrator {
   Status stalled(Stall cause);
 
   const Problem& problem_;
-  Mover& mover_;
+  LineSearch& lineSearch_;
   const FlowOptions& options_;
   /// With a varying metric, the velocity is not the gradient of the energy that it gives
   /// afterwards.

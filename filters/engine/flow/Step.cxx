@@ -4,6 +4,7 @@
 #include "engine/Threads.h"
 
 namespace mmpde {
+
 namespace {
 
 /// The next step makes up for what a loose solve leaves.
@@ -42,13 +43,13 @@ double densityAt(const Problem& problem, const Tangents& tangents, const State& 
 
 }  // namespace
 
-Step::Step(const Problem& problem, Tangents& tangents, Mover& mover, Profile& profile)
+Step::Step(const Problem& problem, Tangents& tangents, LineSearch& lineSearch, Profile& profile)
     : problem_(problem),
       mesh_(problem.mesh),
       tangents_(tangents),
-      mover_(mover),
+      lineSearch_(lineSearch),
       profile_(profile),
-      equation_(mesh_.dimension == 2 ? makeSurfaceEquation(problem, mover.state())
+      equation_(mesh_.dimension == 2 ? makeSurfaceEquation(problem, lineSearch.state())
                                      : makeCurveEquation(problem)),
       vertexCount_(mesh_.partition.sum(mesh_.ownedVertices)),
       masses_(mesh_.ownedVertices),
@@ -59,7 +60,7 @@ Step::Step(const Problem& problem, Tangents& tangents, Mover& mover, Profile& pr
       lastMoves_(largeVector<Eigen::Vector3f>(mesh_.ownedVertices, Eigen::Vector3f::Zero())) {}
 
 void Step::assemble(const StepSizes& sizes, bool barriersPush) {
-  const State& state = mover_.state();
+  const State& state = lineSearch_.state();
   tangents_.update(problem_, state);
   const double ratio = sizes.ratio();
   const double blend = ratio <= kMostStableRatio && !sizes.outlastsRelaxation() ? kSecondOrder : 0;
@@ -77,10 +78,10 @@ void Step::assemble(const StepSizes& sizes, bool barriersPush) {
   });
   profile_.book(Profile::Frames);
 
-  contacts_ = mover_.contacts(sizes.time() == 0);
+  contacts_ = lineSearch_.contacts(sizes.time() == 0);
   for (Contact& contact : contacts_) contact.force = barriersPush ? contact.force : 0;
 
-  equation_->assemble({state, followsAccepted_ ? mover_.trial() : state, tangents_.frames(),
+  equation_->assemble({state, followsAccepted_ ? lineSearch_.trial() : state, tangents_.frames(),
                        contacts_, masses_, damping_.values(), push_});
   followsAccepted_ = false;
   profile_.book(Profile::Assembly);
@@ -102,7 +103,7 @@ bool Step::solve(const StepSizes& sizes) {
 }
 
 float Step::squaredRelativeMove(Index vertex) const {
-  const float extent = mover_.state().measures[*mesh_.fan(vertex).first / 3].extent;
+  const float extent = lineSearch_.state().measures[*mesh_.fan(vertex).first / 3].extent;
   const float squared =
       moves_[vertex].squaredNorm() / (mesh_.dimension == 2 ? 2 * extent : extent * extent);
   return std::isfinite(squared) ? squared : 0;
@@ -116,7 +117,8 @@ StepResult Step::attempt(const StepSizes& sizes, float part, double riseShare) {
     return parts_[vertex] > 0 ? -part * equation_->gradient()[vertex].dot(moves_[vertex]) : 0;
   }));
   profile_.book(Profile::Control);
-  mover_.tryMoves(moves_, parts_, Purpose::Flow, riseShare > 0 ? riseShare * promised : kAnyRise);
+  lineSearch_.tryMoves(moves_, parts_, Purpose::Flow,
+                       riseShare > 0 ? riseShare * promised : kAnyRise);
   return judge(sizes);
 }
 
@@ -127,7 +129,7 @@ StepResult Step::judge(const StepSizes& sizes) const {
     for (int i = 0; i < kLargest; ++i) totals[i] += part[i];
     totals[kLargest] = std::max(totals[kLargest], part[kLargest]);
   };
-  const State &before = mover_.state(), &after = mover_.trial();
+  const State &before = lineSearch_.state(), &after = lineSearch_.trial();
   const double ratio = sizes.ratio(), perUnit = 1 / problem_.unit;
   const auto add = [&](Totals& totals, Index vertex) {
     const Vec3 move = (after.points[vertex] - before.points[vertex]) * perUnit;
@@ -154,19 +156,19 @@ StepResult Step::judge(const StepSizes& sizes) const {
 
 std::uint8_t Step::limitsMetBy(Index vertex) const {
   const Vec3 planned = tangents_.frames()[vertex].toSpace(parts_[vertex] * moves_[vertex]);
-  const Vec3 made = mover_.trial().points[vertex] - mover_.state().points[vertex];
+  const Vec3 made = lineSearch_.trial().points[vertex] - lineSearch_.state().points[vertex];
   const bool fellShort = made.dot(planned) < kShortWalk * problem_.unit * planned.squaredNorm();
-  return mover_.objections()[vertex] | (fellShort ? kDeadEnd : kNoLimit);
+  return lineSearch_.violations()[vertex] | (fellShort ? kDeadEnd : kNoLimit);
 }
 
 void Step::accept() {
-  const State &before = mover_.state(), &after = mover_.trial();
+  const State &before = lineSearch_.state(), &after = lineSearch_.trial();
   forEach(mesh_.ownedVertices, [&](Index vertex) {
     damping_.update(vertex, limitsMetBy(vertex) != kNoLimit);
     lastMoves_[vertex] =
         ((after.points[vertex] - before.points[vertex]) * (1 / problem_.unit)).cast<float>();
   });
-  mover_.accept();
+  lineSearch_.accept();
   followsAccepted_ = true;
   profile_.book(Profile::Control);
 }
@@ -185,7 +187,7 @@ double Step::fractionHeld(Limit limit) const {
     for (const Index vertex : mesh_.elements[contact.element]) held[vertex] = 1;
   }
   const double count = sumOver(mesh_.ownedVertices, [&](Index vertex) {
-    const bool stopped = held[vertex] || (mover_.objections()[vertex] & limit);
+    const bool stopped = held[vertex] || (lineSearch_.violations()[vertex] & limit);
     return stopped && tangents_.kinds()[vertex] != VertexKind::Held ? 1 : 0;
   });
   return mesh_.partition.sum(count) / vertexCount_;

@@ -1,11 +1,37 @@
 #pragma once
 
-#include "engine/flow/Damping.h"
-#include "engine/flow/Mover.h"
+#include <algorithm>
+
+#include "engine/Types.h"
+#include "engine/flow/LineSearch.h"
 #include "engine/flow/StepEquation.h"
 #include "engine/flow/StepSizes.h"
 
 namespace mmpde {
+
+/// Extra resistance, relative to a vertex's own stiffness, where the linearised step has proved
+/// wrong. The next solve then lets the neighbours flow around that vertex.
+class Damping {
+ public:
+  explicit Damping(Index vertices) : values_(vertices) {}
+
+  const std::vector<float>& values() const { return values_; }
+
+  /// Raises it if the vertex met a limit, and lets it decay if not.
+  void update(Index vertex, bool metLimit) {
+    float& value = values_[vertex];
+    value = metLimit ? std::clamp(kRise * value, kFirst, kMost) : kDecay * value;
+  }
+
+ private:
+  /// Where it starts, and the factors of one step, as in Levenberg and Marquardt's method.
+  static constexpr float kFirst = 0.1F;
+  static constexpr float kRise = 4;
+  static constexpr float kDecay = 0.3F;
+  static constexpr float kMost = 1e3F;  ///< Keeps it finite.
+
+  std::vector<float> values_;
+};
 
 /// What a trial achieved, over all processes. Energies are means over the elements.
 struct StepResult {
@@ -18,14 +44,14 @@ struct StepResult {
 /// One linearly implicit step of dx/dt = -(N P / tau) dI/dx, in the vertices' tangent frames.
 class Step {
  public:
-  Step(const Problem& problem, Tangents& tangents, Mover& mover, Profile& profile);
+  Step(const Problem& problem, Tangents& tangents, LineSearch& lineSearch, Profile& profile);
 
   /// Sets up the equations. Barriers that do not push still resist.
   void assemble(const StepSizes& sizes, bool barriersPush);
   /// False if the solver broke down.
   bool solve(const StepSizes& sizes);
-  /// Has the mover try `part` of the moves. With a `riseShare`, no element may undo more than that
-  /// share of the gain that the whole step promises.
+  /// Has the line search try `part` of the moves. With a `riseShare`, no element may undo more than
+  /// that share of the gain that the whole step promises.
   StepResult attempt(const StepSizes& sizes, float part, double riseShare);
 
   /// Both learn from the last attempt for the next step.
@@ -45,7 +71,7 @@ class Step {
   const Problem& problem_;
   const Mesh& mesh_;
   Tangents& tangents_;
-  Mover& mover_;
+  LineSearch& lineSearch_;
   Profile& profile_;
   std::unique_ptr<StepEquation> equation_;
   double vertexCount_;  ///< Over all processes.
@@ -58,7 +84,7 @@ class Step {
   std::vector<float> parts_;
   std::vector<float> squaredMoves_;         ///< In the edges around each vertex.
   std::vector<Eigen::Vector3f> lastMoves_;  ///< In space, in Problem::unit.
-  bool followsAccepted_ = false;            ///< The mover's trial is still the previous state.
+  bool followsAccepted_ = false;  ///< The line search's trial is still the previous state.
 };
 
 }  // namespace mmpde

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "engine/energy/State.h"
-#include "engine/guard/Barrier.h"
+#include "engine/guard/Guard.h"
 #include "engine/solver/BlockMatrix.h"
 
 namespace mmpde {

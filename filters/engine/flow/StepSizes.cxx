@@ -5,6 +5,7 @@
 #include <cmath>
 
 namespace mmpde {
+
 namespace {
 
 /// A surface-wide imbalance relaxes in about this time.

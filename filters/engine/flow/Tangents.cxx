@@ -8,20 +8,20 @@ namespace mmpde {
 namespace {
 
 Flags findReversedCorners(const Mesh& mesh) {
-  const auto disagrees = [&](Index side) {
-    return mesh.opposite[side] >= 0 && windingAt(mesh, side) < 0;
+  const auto disagrees = [&](Index halfEdge) {
+    return mesh.opposite[halfEdge] >= 0 && windingAt(mesh, halfEdge) < 0;
   };
   if (mesh.dimension == 1 || maxOver(3 * mesh.elementCount(), 0, disagrees) == 0) return {};
   Flags reversed(3 * mesh.elements.size());
   forEach(mesh.ownedVertices, [&](Index vertex) {
     const Index first = *mesh.fan(vertex).first;
-    for (Index side : {first, previousCorner(first)}) {
+    for (Index halfEdge : {first, previousCorner(first)}) {
       bool against = false;
-      for (; mesh.opposite[side] >= 0; side = turnAt(mesh, side, vertex)) {
-        against = against != disagrees(side);
-        side = mesh.opposite[side];
-        if (side / 3 == first / 3) break;
-        reversed[mesh.vertexAt(side) == vertex ? side : nextCorner(side)] = against;
+      for (; mesh.opposite[halfEdge] >= 0; halfEdge = turnAt(mesh, halfEdge, vertex)) {
+        against = against != disagrees(halfEdge);
+        halfEdge = mesh.opposite[halfEdge];
+        if (halfEdge / 3 == first / 3) break;
+        reversed[mesh.vertexAt(halfEdge) == vertex ? halfEdge : nextCorner(halfEdge)] = against;
       }
     }
   });
@@ -36,11 +36,11 @@ bool touchesSliver(const Mesh& mesh, const State& state, Index vertex) {
 }
 
 /// Whether a move opens or closes a sliver depends on the line's very direction, not on its mean.
-Vec3 trueTangent(const Problem& problem, const Site& site, const Vec3& estimate) {
+Vec3 trueTangent(const Problem& problem, const SurfacePoint& surfacePoint, const Vec3& estimate) {
   constexpr double kNudge = 1e-3;  // Of an edge: short enough to stay on one of the source's.
   const Vec3 nudge = kNudge * problem.unit * estimate;
-  const Vec3 chord =
-      problem.surface.slide(site, nudge).position - problem.surface.slide(site, -nudge).position;
+  const Vec3 chord = problem.surface.slide(surfacePoint, nudge).position -
+                     problem.surface.slide(surfacePoint, -nudge).position;
   return chord.dot(estimate) > 0 ? chord.normalized() : estimate;
 }
 
@@ -62,13 +62,14 @@ void Tangents::update(const Problem& problem, const State& state) {
   forEach(mesh_.ownedVertices, [&](Index vertex) {
     frames_[vertex] = {};
     if (kinds_[vertex] == VertexKind::Held) return;
-    const Site& site = state.sites[vertex];
-    const bool onLine = movesOnLine(vertex);
-    Vec3 axis = onLine ? problem.surface.tangent(site, lineTangent(state.points, vertex))
-                       : problem.surface.normal(site, estimate(state.points, vertex));
-    if (onLine && touchesSliver(mesh_, state, vertex)) axis = trueTangent(problem, site, axis);
+    const SurfacePoint& surfacePoint = state.surfacePoints[vertex];
+    const bool onFeature = movesOnLine(vertex);
+    Vec3 axis = onFeature ? problem.surface.tangent(surfacePoint, lineTangent(state.points, vertex))
+                          : problem.surface.normal(surfacePoint, estimate(state.points, vertex));
+    if (onFeature && touchesSliver(mesh_, state, vertex))
+      axis = trueTangent(problem, surfacePoint, axis);
     if (!(axis.squaredNorm() > 0.5)) return;
-    frames_[vertex] = onLine ? Frame{axis.cast<float>()} : frameAcross(axis);
+    frames_[vertex] = onFeature ? Frame{axis.cast<float>()} : frameAcross(axis);
   });
   giveOneFrameToPartners();
   problem.ring.share(frames_);
@@ -100,9 +101,10 @@ Vec3 Tangents::estimate(const std::vector<Vec3>& points, Index vertex) const {
 }
 
 std::array<Index, 2> Tangents::lineNeighbours(Index vertex) const {
-  const Index side = placeOf(mesh_, features_, vertex).side;
-  const Index next = nextLineSide(mesh_, features_.lineSides, side, vertex);
-  return {otherEnd(mesh_, side, vertex), next == kNone ? vertex : otherEnd(mesh_, next, vertex)};
+  const Index halfEdge = meshPointOf(mesh_, features_, vertex).halfEdge;
+  const Index next = nextFeatureEdge(mesh_, features_.featureEdges, halfEdge, vertex);
+  return {otherEnd(mesh_, halfEdge, vertex),
+          next == kNone ? vertex : otherEnd(mesh_, next, vertex)};
 }
 
 // Each is the direction in which even pressure from the elements has no component.

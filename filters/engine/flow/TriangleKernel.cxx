@@ -88,7 +88,7 @@ constexpr float kSine = 0.8660254038F;        // Of a third of a turn.
 constexpr float kNormaliser = 0.3799178428F;  // (4 sqrt 3)^(-1/2).
 
 template <Metric::Form kForm>
-MMPDE_INLINE Flattened flatten(const TriangleBatch& batch) {
+MMPDE_INLINE Flattened mergeBlocks(const TriangleBatch& batch) {
   const Triple first = load(batch.edges[0]), second = load(batch.edges[1]);
   const Triple image = applyMeanMetric<kForm>(batch, first);
   const Pack base = root(inner(image, first)), perBase = 1 / base;
@@ -179,7 +179,7 @@ MMPDE_INLINE Response respond(const TriangleBatch& batch, const Energy& energy, 
 
 template <Metric::Form kForm>
 MMPDE_INLINE void differentiateAs(TriangleBatch& batch, const Energy& energy) {
-  const Flattened flat = flatten<kForm>(batch);
+  const Flattened flat = mergeBlocks<kForm>(batch);
   const Strains shared = metricStrains<kForm>(batch, flat);
   const Response r = respond(batch, energy, flat.u, flat.v);
   const Complex third{Pack{} - 0.5F, Pack{} + kSine}, minusThird{third.re, -third.im};

@@ -5,12 +5,12 @@
 #include <utility>
 
 #include "engine/Threads.h"
-#include "engine/parallel/Visitors.h"
+#include "engine/geometry/GhostElements.h"
 
 namespace mmpde {
 
 CrossingSearch::CrossingSearch(const Mesh& mesh, const std::vector<Vec3>& points,
-                               const MeetingTest& test)
+                               const IntersectionTest& test)
     : mesh_(mesh),
       test_(test),
       tree_(mesh.dimension, mesh.elements, points, ownedElements(mesh)),
@@ -34,8 +34,8 @@ void CrossingSearch::move(const std::vector<Vec3>& points, const std::vector<Ind
 
 std::vector<Encounter> CrossingSearch::find(const std::function<bool(Index element)>& isChosen,
                                             const std::function<bool(const Encounter&)>& isWanted) {
-  const auto encounter = [&](Index element, Index other, Meeting meeting) {
-    return Encounter{element, other, meeting, tree_.simplex(other),
+  const auto encounter = [&](Index element, Index other, Intersection intersection) {
+    return Encounter{element, other, intersection, tree_.simplex(other),
                      simplexOf(mesh_.points, mesh_.elements[other])};
   };
   const auto leaves =
@@ -45,50 +45,54 @@ std::vector<Encounter> CrossingSearch::find(const std::function<bool(Index eleme
           to.push_back(movedLeaves_[i]);
         }
       });
-  const auto isWantedPair = [&](const MeetingPair& pair) {
-    const bool byFirst = isWanted(encounter(pair.first, pair.second, pair.meeting));
-    return isWanted(encounter(pair.second, pair.first, pair.meeting)) || byFirst;
+  const auto isWantedPair = [&](const IntersectionPair& pair) {
+    const bool byFirst = isWanted(encounter(pair.first, pair.second, pair.intersection));
+    return isWanted(encounter(pair.second, pair.first, pair.intersection)) || byFirst;
   };
-  const std::vector<Visitor> visitors = exchangeVisitors(mesh_, tree_, isChosen);
-  auto all = collect<Encounter>(static_cast<Index>(visitors.size()), [&](auto& found, Index i) {
-    const Patch patch(
-        test_, 1, [&](int) { return visitors[i].now; },
-        [](int) {
-          return Patch::Vertices{kNone, kNone, kNone};
+  const std::vector<GhostElement> ghostElements = exchangeGhostElements(mesh_, tree_, isChosen);
+  auto all =
+      collect<Encounter>(static_cast<Index>(ghostElements.size()), [&](auto& found, Index i) {
+        const Patch patch(
+            test_, 1, [&](int) { return ghostElements[i].now; },
+            [](int) {
+              return Patch::Vertices{kNone, kNone, kNone};
+            });
+        findIntersections(tree_, patch, {}, [&](int, Index element, Intersection intersection) {
+          const Encounter met{element, kNone, intersection, ghostElements[i].now,
+                              ghostElements[i].atStart};
+          if (isWanted(met)) found.push_back(met);
         });
-    findMeetings(tree_, patch, {}, [&](int, Index element, Meeting meeting) {
-      const Encounter met{element, kNone, meeting, visitors[i].now, visitors[i].atStart};
-      if (isWanted(met)) found.push_back(met);
-    });
-  });
-  for (const MeetingPair& pair :
-       findMeetings(tree_, test_, &sheets_, leaves, isChosen, isWantedPair)) {
-    all.push_back(encounter(pair.first, pair.second, pair.meeting));
-    all.push_back(encounter(pair.second, pair.first, pair.meeting));
+      });
+  for (const IntersectionPair& pair :
+       findIntersections(tree_, test_, &sheets_, leaves, isChosen, isWantedPair)) {
+    all.push_back(encounter(pair.first, pair.second, pair.intersection));
+    all.push_back(encounter(pair.second, pair.first, pair.intersection));
   }
   return all;
 }
 
-std::vector<Meeting> meetingsOf(const Mesh& mesh, const std::vector<Vec3>& points) {
+std::vector<Intersection> intersectionsOf(const Mesh& mesh, const std::vector<Vec3>& points) {
   // Marked on the way, since there may be many more pairs than elements.
   std::vector<std::atomic<std::uint8_t>> kinds(mesh.elements.size());
-  const auto bitOf = [](Meeting meeting) { return static_cast<std::uint8_t>(meeting); };
+  const auto bitOf = [](Intersection intersection) {
+    return static_cast<std::uint8_t>(intersection);
+  };
   const auto mark = [&](const Encounter& encounter) {
-    kinds[encounter.element] |= bitOf(encounter.meeting);
+    kinds[encounter.element] |= bitOf(encounter.intersection);
     return false;
   };
   CrossingSearch(mesh, points, {mesh.dimension}).find([](Index) { return true; }, mark);
-  std::vector<Meeting> meetings(kinds.size());
+  std::vector<Intersection> intersections(kinds.size());
   forEach(mesh.elementCount(), [&](Index element) {
-    meetings[element] =
-        static_cast<Meeting>(std::min(kinds[element].load(), bitOf(Meeting::Cross)));
+    intersections[element] =
+        static_cast<Intersection>(std::min(kinds[element].load(), bitOf(Intersection::Cross)));
   });
-  return meetings;
+  return intersections;
 }
 
 std::int64_t countCrossings(const Mesh& mesh, const std::vector<Vec3>& points) {
-  const std::vector<Meeting> meetings = meetingsOf(mesh, points);
-  const auto own = std::count(meetings.begin(), meetings.end(), Meeting::Cross);
+  const std::vector<Intersection> intersections = intersectionsOf(mesh, points);
+  const auto own = std::count(intersections.begin(), intersections.end(), Intersection::Cross);
   return static_cast<std::int64_t>(mesh.partition.sum(static_cast<double>(own)));
 }
 

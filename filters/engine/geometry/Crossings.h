@@ -10,7 +10,7 @@ namespace mmpde {
 struct Encounter {
   Index element;
   Index other;  ///< kNone if it is on another process.
-  Meeting meeting;
+  Intersection intersection;
   Simplex otherNow;
   Simplex otherAtStart;  ///< At the mesh's own points.
 };
@@ -19,7 +19,7 @@ struct Encounter {
 /// points that it was given. On a partitioned mesh, find() is collective.
 class CrossingSearch {
  public:
-  CrossingSearch(const Mesh& mesh, const std::vector<Vec3>& points, const MeetingTest& test);
+  CrossingSearch(const Mesh& mesh, const std::vector<Vec3>& points, const IntersectionTest& test);
 
   void moveAll(const std::vector<Vec3>& points);
   /// Only `elements` differ from the last points.
@@ -34,7 +34,7 @@ class CrossingSearch {
 
  private:
   const Mesh& mesh_;
-  MeetingTest test_;
+  IntersectionTest test_;
   ElementTree tree_;
   SingleSheet sheets_;
   std::vector<Index> movedLeaves_;
@@ -42,7 +42,7 @@ class CrossingSearch {
 
 /// For each element that this process owns, the most that it has in common with any other when the
 /// vertices are at `points`. Collective.
-std::vector<Meeting> meetingsOf(const Mesh& mesh, const std::vector<Vec3>& points);
+std::vector<Intersection> intersectionsOf(const Mesh& mesh, const std::vector<Vec3>& points);
 
 /// The triangles, or segments of plane curves, that pass through another, over all processes.
 /// Touching does not count. Collective.

@@ -5,7 +5,7 @@
 #include <limits>
 
 #include "engine/Threads.h"
-#include "engine/parallel/Messages.h"
+#include "engine/mesh/Messages.h"
 
 namespace mmpde {
 namespace {

@@ -68,8 +68,8 @@ template <class Visit>
 void forEachInSheet(const Mesh& mesh, Index element, const Visit& visit) {
   for (Index own = 3 * element; own < 3 * element + mesh.cornersPerElement(); ++own) {
     if (mesh.dimension == 2) {
-      const Index side = mesh.opposite[own];
-      if (side >= 0) visit(side / 3, mesh.vertexAt(side) != mesh.vertexAt(own));
+      const Index halfEdge = mesh.opposite[own];
+      if (halfEdge >= 0) visit(halfEdge / 3, mesh.vertexAt(halfEdge) != mesh.vertexAt(own));
     } else if (const IndexRange fan = mesh.fan(mesh.vertexAt(own)); fan.size() == 2) {
       const Index corner = fan.first[0] + fan.first[1] - own;
       visit(corner / 3, corner % 3 != own % 3);

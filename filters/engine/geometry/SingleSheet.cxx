@@ -20,10 +20,10 @@ SingleSheet::SingleSheet(const ElementTree& tree, const Mesh& mesh)
   forEach(boxes.nodeCount(), [&](Index node) {
     if (!boxes[node].isLeaf()) return;
     for (const Index element : boxes.items(node)) {
-      for (Index side = 3 * element; side < 3 * element + 3; ++side) {
-        const Index across = mesh.opposite[side];
+      for (Index halfEdge = 3 * element; halfEdge < 3 * element + 3; ++halfEdge) {
+        const Index across = mesh.opposite[halfEdge];
         if (across < 0 || tree.leafOf(across / 3) == kNone ||
-            mesh.vertexAt(across) == mesh.vertexAt(side)) {
+            mesh.vertexAt(across) == mesh.vertexAt(halfEdge)) {
           ends_[node] = 1;
         }
       }

@@ -10,17 +10,17 @@ namespace {
 
 /// In a pair, `first` is a place in an edit's list of elements. `second` is an element of the mesh,
 /// or kNone for another of the list.
-using EditMeetings = std::vector<MeetingPair>;
+using EditIntersections = std::vector<IntersectionPair>;
 
-void addMutual(const MeetingPair& pair, EditMeetings& found) {
-  found.push_back({pair.first, kNone, pair.meeting});
-  found.push_back({pair.second, kNone, pair.meeting});
+void addMutual(const IntersectionPair& pair, EditIntersections& found) {
+  found.push_back({pair.first, kNone, pair.intersection});
+  found.push_back({pair.second, kNone, pair.intersection});
 }
 
 /// For the many elements around the hub of a fan.
 template <class PointOf>
 void addMutualByTree(int dimension, std::vector<Element> elements, const PointOf& pointOf,
-                     EditMeetings& found) {
+                     EditIntersections& found) {
   std::vector<Index> vertices;
   for (const Element& element : elements) {
     vertices.insert(vertices.end(), element.begin(), element.end());
@@ -38,16 +38,16 @@ void addMutualByTree(int dimension, std::vector<Element> elements, const PointOf
   const ElementTree tree(dimension, elements, points,
                          indicesBelow(static_cast<Index>(elements.size())));
   const auto all = [](const auto&) { return true; };
-  for (const MeetingPair& pair :
-       findMeetings(tree, {dimension}, nullptr, tree.boxes().leaves(), all, all)) {
+  for (const IntersectionPair& pair :
+       findIntersections(tree, {dimension}, nullptr, tree.boxes().leaves(), all, all)) {
     addMutual(pair, found);
   }
 }
 
 template <class PointOf>
-EditMeetings meetingsOfEdit(const ElementTree& tree, const std::vector<Element>& elements,
-                            const PointOf& pointOf, IndexRange removed) {
-  EditMeetings found;
+EditIntersections intersectionsOfEdit(const ElementTree& tree, const std::vector<Element>& elements,
+                                      const PointOf& pointOf, IndexRange removed) {
+  EditIntersections found;
   const auto count = static_cast<Index>(elements.size());
   for (Index first = 0; first < count; first += Patch::kCapacity) {
     const auto verticesAt = [&](int i) { return elements[first + i]; };
@@ -57,20 +57,23 @@ EditMeetings meetingsOfEdit(const ElementTree& tree, const std::vector<Element>&
     };
     const Patch patch({tree.dimension()}, std::min(count - first, Patch::kCapacity), simplexAt,
                       verticesAt);
-    findMeetings(tree, patch, removed, [&](int member, Index element, Meeting meeting) {
-      found.push_back({first + member, element, meeting});
-    });
+    findIntersections(tree, patch, removed,
+                      [&](int member, Index element, Intersection intersection) {
+                        found.push_back({first + member, element, intersection});
+                      });
     if (count > Patch::kCapacity) continue;
-    patch.meetEachOther([&](int i, int j, Meeting meeting) { addMutual({i, j, meeting}, found); });
+    patch.intersectEachOther([&](int i, int j, Intersection intersection) {
+      addMutual({i, j, intersection}, found);
+    });
   }
   if (count > Patch::kCapacity) addMutualByTree(tree.dimension(), elements, pointOf, found);
   return found;
 }
 
-std::size_t crossingMembers(const EditMeetings& meetings) {
+std::size_t crossingMembers(const EditIntersections& intersections) {
   std::vector<Index> members;
-  for (const MeetingPair& pair : meetings) {
-    if (pair.meeting == Meeting::Cross) members.push_back(pair.first);
+  for (const IntersectionPair& pair : intersections) {
+    if (pair.intersection == Intersection::Cross) members.push_back(pair.first);
   }
   std::sort(members.begin(), members.end());
   return std::unique(members.begin(), members.end()) - members.begin();
@@ -79,9 +82,9 @@ std::size_t crossingMembers(const EditMeetings& meetings) {
 }  // namespace
 
 void CrossingEdits::beginEdits(const EditedMesh& mesh) {
-  points_.resize(mesh.sites.size());
+  points_.resize(mesh.surfacePoints.size());
   forEach(static_cast<Index>(points_.size()),
-          [&](Index v) { points_[v] = mesh.sites[v].position; });
+          [&](Index v) { points_[v] = mesh.surfacePoints[v].position; });
   const bool isCurve = !mesh.elements.empty() && mesh.elements[0][1] == mesh.elements[0][2];
   tree_.emplace(isCurve ? 1 : 2, mesh.elements, points_,
                 indicesBelow(static_cast<Index>(mesh.elements.size())));
@@ -97,18 +100,18 @@ bool CrossingEdits::allows(const EditedMesh& mesh, const Edit& edit) const {
   std::sort(sorted.begin(), sorted.end());
   const IndexRange removed{sorted.data(), sorted.data() + sorted.size()};
   const auto pointAfter = [&](Index v) {
-    return v == edit.vertex ? edit.site.position : points_[v];
+    return v == edit.vertex ? edit.surfacePoint.position : points_[v];
   };
-  const EditMeetings after = meetingsOfEdit(*tree_, edit.added, pointAfter, removed);
+  const EditIntersections after = intersectionsOfEdit(*tree_, edit.added, pointAfter, removed);
   if (after.empty()) return true;
 
   std::vector<Element> old;
   for (const Index element : removed) old.push_back(mesh.elements[element]);
-  const EditMeetings before = meetingsOfEdit(
+  const EditIntersections before = intersectionsOfEdit(
       *tree_, old, [&](Index v) { return points_[v]; }, removed);
-  const auto isOld = [&](const MeetingPair& is) {
-    return std::any_of(before.begin(), before.end(), [&](const MeetingPair& was) {
-      return was.second == is.second && was.meeting >= is.meeting;
+  const auto isOld = [&](const IntersectionPair& is) {
+    return std::any_of(before.begin(), before.end(), [&](const IntersectionPair& was) {
+      return was.second == is.second && was.intersection >= is.intersection;
     });
   };
   const std::size_t gained = std::max(edit.added.size(), old.size()) - old.size();
@@ -118,8 +121,8 @@ bool CrossingEdits::allows(const EditedMesh& mesh, const Edit& edit) const {
 
 void CrossingEdits::commit(const EditedMesh& mesh, const Edit& edit,
                            const std::vector<Index>& slots) {
-  points_.resize(mesh.sites.size(), Vec3::Zero());
-  if (edit.vertex != kNone) points_[edit.vertex] = edit.site.position;
+  points_.resize(mesh.surfacePoints.size(), Vec3::Zero());
+  if (edit.vertex != kNone) points_[edit.vertex] = edit.surfacePoint.position;
   tree_->replace(edit.removed, slots);
 }
 

@@ -3,7 +3,7 @@
 #include <array>
 #include <vector>
 
-#include "engine/surface/Site.h"
+#include "engine/surface/Surface.h"
 
 namespace mmpde {
 
@@ -17,12 +17,12 @@ struct Edit {
   /// The one vertex that is moved or made, if any. All elements at it are among `added`. A new one
   /// need not be in the mesh while the guards are asked.
   Index vertex = kNone;
-  Site site;  ///< Where it goes.
+  SurfacePoint surfacePoint;  ///< Where it goes.
   /// For each added element, bit k is set if its side k is on a line. Empty if none is.
   Flags lines{};
 
-  bool isOnLine(std::size_t added, int side) const {
-    return !lines.empty() && (lines[added] >> side & 1) != 0;
+  bool isOnLine(std::size_t added, int halfEdge) const {
+    return !lines.empty() && (lines[added] >> halfEdge & 1) != 0;
   }
 };
 
@@ -31,11 +31,11 @@ class EditableMesh;
 /// The moving mesh while it is edited. Both arrays grow and change between calls.
 struct EditedMesh {
   const std::vector<Element>& elements;  ///< A free slot starts with kNone.
-  const std::vector<Site>& sites;
+  const std::vector<SurfacePoint>& surfacePoints;
   const EditableMesh* whole = nullptr;  ///< For the guards that need neighbours.
 
-  const Site& siteAfter(const Edit& edit, Index vertex) const {
-    return vertex == edit.vertex ? edit.site : sites[vertex];
+  const SurfacePoint& siteAfter(const Edit& edit, Index vertex) const {
+    return vertex == edit.vertex ? edit.surfacePoint : surfacePoints[vertex];
   }
 };
 

@@ -1,6 +1,6 @@
 #include "engine/guard/EditFolds.h"
 
-#include "engine/energy/Quality.h"
+#include "engine/energy/Energy.h"
 #include "engine/guard/EditableMesh.h"
 
 namespace mmpde {

@@ -15,17 +15,18 @@ int cornerAt(const Element& element, Index vertex) {
 
 }  // namespace
 
-EditableMesh::EditableMesh(const Mesh& mesh, const Features& features, std::vector<Site> sites)
+EditableMesh::EditableMesh(const Mesh& mesh, const Features& features,
+                           std::vector<SurfacePoint> surfacePoints)
     : dimension_(mesh.dimension),
       elements_(mesh.elements),
       places_(mesh.elements.size()),
       lines_(mesh.elements.size()),
-      sites_(std::move(sites)),
+      surfacePoints_(std::move(surfacePoints)),
       kinds_(features.kinds),
       fans_(mesh.points.size()),
       fanSlots_(mesh.fanCorners.size() + kSpareFanSlots * mesh.points.size()) {
   forEach(mesh.elementCount(), [&](Index element) {
-    for (int k = 0; k < 3; ++k) lines_[element] |= features.lineSides[3 * element + k] << k;
+    for (int k = 0; k < 3; ++k) lines_[element] |= features.featureEdges[3 * element + k] << k;
   });
   forEach(mesh.vertexCount(), [&](Index vertex) {
     Fan& fan = fans_[vertex];
@@ -38,15 +39,15 @@ EditableMesh::EditableMesh(const Mesh& mesh, const Features& features, std::vect
   });
 }
 
-Index EditableMesh::addVertex(const Site& site, VertexKind kind) {
-  sites_.push_back(site);
+Index EditableMesh::addVertex(const SurfacePoint& surfacePoint, VertexKind kind) {
+  surfacePoints_.push_back(surfacePoint);
   kinds_.push_back(kind);
   fans_.emplace_back();
   return vertexCount() - 1;
 }
 
 void EditableMesh::apply(const Edit& edit, std::vector<Index>& slots) {
-  if (edit.vertex != kNone) sites_[edit.vertex] = edit.site;
+  if (edit.vertex != kNone) surfacePoints_[edit.vertex] = edit.surfacePoint;
   slots.clear();
   constexpr Element kNoElement{kNone, kNone, kNone};
   for (std::size_t i = 0; i < std::max(edit.removed.size(), edit.added.size()); ++i) {

@@ -23,10 +23,10 @@ inline Index apexOf(const Element& triangle, Index a, Index b) {
 /// edge may have any number of them, wound either way.
 class EditableMesh {
  public:
-  EditableMesh(const Mesh& mesh, const Features& features, std::vector<Site> sites);
+  EditableMesh(const Mesh& mesh, const Features& features, std::vector<SurfacePoint> surfacePoints);
 
   int dimension() const { return dimension_; }
-  EditedMesh view() const { return {elements_, sites_, this}; }
+  EditedMesh view() const { return {elements_, surfacePoints_, this}; }
 
   Index slotCount() const { return static_cast<Index>(elements_.size()); }
   Index elementCount() const { return slotCount() - static_cast<Index>(freeSlots_.size()); }
@@ -34,14 +34,14 @@ class EditableMesh {
   const Element& element(Index slot) const { return elements_[slot]; }
   /// Bit k is set if side k is on a line.
   std::uint8_t lines(Index slot) const { return lines_[slot]; }
-  bool isLine(Index slot, Index a, Index b) const {
+  bool isFeature(Index slot, Index a, Index b) const {
     return dimension_ == 1 || (lines_[slot] >> sideBetween(elements_[slot], a, b) & 1) != 0;
   }
 
   /// Including those that are no longer in any element.
-  Index vertexCount() const { return static_cast<Index>(sites_.size()); }
-  const Site& site(Index vertex) const { return sites_[vertex]; }
-  const Vec3& point(Index vertex) const { return sites_[vertex].position; }
+  Index vertexCount() const { return static_cast<Index>(surfacePoints_.size()); }
+  const SurfacePoint& surfacePoint(Index vertex) const { return surfacePoints_[vertex]; }
+  const Vec3& point(Index vertex) const { return surfacePoints_[vertex].position; }
   VertexKind kind(Index vertex) const { return kinds_[vertex]; }
   /// The elements at a vertex, until the next change.
   IndexRange fan(Index vertex) const {
@@ -64,7 +64,7 @@ class EditableMesh {
   }
 
   /// A vertex that is in no element yet.
-  Index addVertex(const Site& site, VertexKind kind);
+  Index addVertex(const SurfacePoint& surfacePoint, VertexKind kind);
 
   /// The added elements take the removed ones' slots, in order, and then free ones.
   void apply(const Edit& edit, std::vector<Index>& slots);
@@ -87,7 +87,7 @@ class EditableMesh {
   std::vector<std::array<Index, 3>> places_;
   Flags lines_;
   std::vector<Index> freeSlots_;
-  std::vector<Site> sites_;
+  std::vector<SurfacePoint> surfacePoints_;
   std::vector<VertexKind> kinds_;
   std::vector<Fan> fans_;
   std::vector<Index> fanSlots_;

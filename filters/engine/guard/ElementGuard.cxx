@@ -5,6 +5,7 @@
 #include "engine/guard/EditableMesh.h"
 
 namespace mmpde {
+
 namespace {
 
 /// Neighbours whose normals agree this much are not folded.
@@ -72,12 +73,12 @@ void ElementGuard::restart(const Problem& problem, const State& /*state*/) {
       std::max(isUniform_ ? kUniformAlignment : kMetricAlignment, problem.initial.qali));
 }
 
-std::vector<Objection> ElementGuard::check(const Trial& trial) {
-  return collect<Objection>(trial.changedCount(), [&](auto& found, Index i) {
+std::vector<Violation> ElementGuard::check(const Trial& trial) {
+  return collect<Violation>(trial.changedCount(), [&](auto& found, Index i) {
     const Index element = trial.changed(i);
     const bool isStill = trial.drift[element] == 0;
     if (element >= trial.state.elementCount() || (isStill && trial.isFirst())) return;
-    const Limit limit = objection(trial, element);
+    const Limit limit = violation(trial, element);
     if (limit == kNoLimit) return;
     for (const Index vertex : mesh_->elements[element]) found.push_back({vertex, 0.5F, limit});
     if (mesh_->dimension == 1 || isStill) blameNeighbours(element, limit, found);
@@ -90,16 +91,16 @@ bool ElementGuard::allows(const EditedMesh& mesh, const Edit& edit) const {
 }
 
 void ElementGuard::blameNeighbours(Index element, Limit limit,
-                                   std::vector<Objection>& objections) const {
+                                   std::vector<Violation>& violations) const {
   for (const Index vertex : mesh_->elements[element]) {
     for (const Index corner : mesh_->fan(vertex)) {
       for (const Index other : mesh_->elements[corner / 3])
-        objections.push_back({other, 0.5F, limit});
+        violations.push_back({other, 0.5F, limit});
     }
   }
 }
 
-Limit ElementGuard::objection(const Trial& trial, Index element) const {
+Limit ElementGuard::violation(const Trial& trial, Index element) const {
   const State &before = trial.accepted, &after = trial.state;
   const Purpose purpose = trial.purpose;
   const double rise = after.measures[element].energy - before.measures[element].energy;
@@ -123,43 +124,43 @@ bool ElementGuard::isSound(const State& before, const State& after, Index elemen
     const auto& v = mesh_->elements[element];
     return !doublesBack(after, v[0], purpose) && !doublesBack(after, v[1], purpose);
   }
-  for (Index side = 3 * element; side < 3 * element + 3; ++side) {
-    const Index across = mesh_->opposite[side];
+  for (Index halfEdge = 3 * element; halfEdge < 3 * element + 3; ++halfEdge) {
+    const Index across = mesh_->opposite[halfEdge];
     if (across < 0 || across / 3 >= after.elementCount()) continue;
-    if (cosineAt(*mesh_, after, side) < kUnfolded && foldsAt(before, after, side, purpose))
+    if (cosineAt(*mesh_, after, halfEdge) < kUnfolded && foldsAt(before, after, halfEdge, purpose))
       return false;
   }
   return true;
 }
 
-double ElementGuard::inputCosineAt(Index side) const {
+double ElementGuard::inputCosineAt(Index halfEdge) const {
   const auto normal = [&](Index of) {
     return areaNormal(mesh_->points, mesh_->elements[of / 3]).normalized();
   };
-  return windingAt(*mesh_, side) * normal(side).dot(normal(mesh_->opposite[side]));
+  return windingAt(*mesh_, halfEdge) * normal(halfEdge).dot(normal(mesh_->opposite[halfEdge]));
 }
 
 double ElementGuard::inputAlignment(Index element) const {
   double squaredSides = 0;
-  for (Index side = 3 * element; side < 3 * element + 3; ++side) {
-    squaredSides +=
-        (mesh_->points[mesh_->vertexAt(nextCorner(side))] - mesh_->points[mesh_->vertexAt(side)])
-            .squaredNorm();
+  for (Index halfEdge = 3 * element; halfEdge < 3 * element + 3; ++halfEdge) {
+    squaredSides += (mesh_->points[mesh_->vertexAt(nextCorner(halfEdge))] -
+                     mesh_->points[mesh_->vertexAt(halfEdge)])
+                        .squaredNorm();
   }
   return squaredSides / (4 * std::sqrt(3.0) * inputSize(*mesh_, element));
 }
 
-bool ElementGuard::foldsAt(const State& before, const State& after, Index side,
+bool ElementGuard::foldsAt(const State& before, const State& after, Index halfEdge,
                            Purpose purpose) const {
-  const Index across = mesh_->opposite[side];
+  const Index across = mesh_->opposite[halfEdge];
   if (after.measures[across / 3].direction.isZero()) return false;
-  const float was = cosineAt(*mesh_, before, side),
-              is = cosineAt(*mesh_, after, side) + marginFor(purpose);
-  const bool opened = before.measures[side / 3].direction.isZero() ||
+  const float was = cosineAt(*mesh_, before, halfEdge),
+              is = cosineAt(*mesh_, after, halfEdge) + marginFor(purpose);
+  const bool opened = before.measures[halfEdge / 3].direction.isZero() ||
                       before.measures[across / 3].direction.isZero();
   if (is >= kUnfolded || (is >= was && !opened)) return false;
-  if (!features_->lineSides[side] && (opened || was >= kUnfolded)) return true;
-  return is < inputCosineAt(side) - kSharpening;
+  if (!features_->featureEdges[halfEdge] && (opened || was >= kUnfolded)) return true;
+  return is < inputCosineAt(halfEdge) - kSharpening;
 }
 
 std::vector<Contact> ElementGuard::contacts(const State& state, bool isFirstStep) {
@@ -168,9 +169,9 @@ std::vector<Contact> ElementGuard::contacts(const State& state, bool isFirstStep
   return collect<Contact>(state.elementCount(), [&](std::vector<Contact>& found, Index element) {
     const Measure& measure = state.measures[element];
     if (measure.isCollapsed()) return;
-    for (Index side = 3 * element; side < 3 * element + 3; ++side) {
-      if (mesh_->opposite[side] < side) continue;
-      if (cosineAt(*mesh_, state, side) < kWrinkled) addFoldContacts(state, side, found);
+    for (Index halfEdge = 3 * element; halfEdge < 3 * element + 3; ++halfEdge) {
+      if (mesh_->opposite[halfEdge] < halfEdge) continue;
+      if (cosineAt(*mesh_, state, halfEdge) < kWrinkled) addFoldContacts(state, halfEdge, found);
     }
     // An element that is getting better needs no barrier, however bad it is.
     if (isUniform_ && measure.alignment > kNearWorst * worstAlignment_ &&
@@ -181,11 +182,11 @@ std::vector<Contact> ElementGuard::contacts(const State& state, bool isFirstStep
 }
 
 // Each of the two triangles is kept from turning about the edge towards the other.
-void ElementGuard::addFoldContacts(const State& state, Index side,
+void ElementGuard::addFoldContacts(const State& state, Index halfEdge,
                                    std::vector<Contact>& contacts) const {
-  const Index across = mesh_->opposite[side];
-  const double input = inputCosineAt(side), cosine = cosineAt(*mesh_, state, side);
-  const bool isSharp = features_->lineSides[side] || cosine < kUnfolded;
+  const Index across = mesh_->opposite[halfEdge];
+  const double input = inputCosineAt(halfEdge), cosine = cosineAt(*mesh_, state, halfEdge);
+  const bool isSharp = features_->featureEdges[halfEdge] || cosine < kUnfolded;
   const double limit = isSharp ? std::min<double>(kUnfolded, input - kSharpening) : kUnfolded;
   const double start =
       std::min<double>(kWrinkled, std::max(input - kFoldWidth, limit + kFoldWidth));
@@ -193,7 +194,7 @@ void ElementGuard::addFoldContacts(const State& state, Index side,
   if (cosine >= start || (isMeasured && state.measures[across / 3].isCollapsed())) return;
   const double perAngle = std::sqrt(std::max(0.0, 1 - cosine * cosine)) / (start - limit);
   const auto point = [&](Index corner) { return state.points[mesh_->vertexAt(corner)]; };
-  for (const auto& [own, other] : {std::pair(side, across), std::pair(across, side)}) {
+  for (const auto& [own, other] : {std::pair(halfEdge, across), std::pair(across, halfEdge)}) {
     if (own == across && !isMeasured) continue;
     const Vec3 edge = point(nextCorner(own)) - point(own),
                apex = point(previousCorner(own)) - point(own);
@@ -241,5 +242,150 @@ bool ElementGuard::doublesBack(const State& after, Index vertex, Purpose purpose
   if (is >= kUnfolded) return false;
   return is < std::min(kDoubledBack, turnOf(mesh_->points) - kCurveSharpening);
 }
+
+namespace {
+
+constexpr double kSmallDegrees = 10;
+/// Steps keep this far from the limit, which leaves room for rounding.
+constexpr double kRoundingDegrees = 0.02;
+/// The barrier's width, and its strength beside the triangle's energy. With a narrow or weak one,
+/// vertices stick at the limit and hold up all behind them.
+constexpr double kBarrierDegrees = 8;
+constexpr double kAngleBarrier = 0.5;
+
+double tangentOf(double degrees) { return std::tan(degrees * kPi / 180); }
+
+/// Small angles are compared by their tangents.
+struct SharpestCorner {
+  int corner = 0;
+  double tangent = 0;
+};
+
+SharpestCorner sharpestCorner(const std::vector<Vec3>& points, const std::array<Index, 3>& v) {
+  const auto halfEdge = [&](int k) -> Vec3 {
+    return points[v[(k + 2) % 3]] - points[v[(k + 1) % 3]];
+  };
+  int corner = 0;
+  for (const int k : {1, 2}) {
+    if (halfEdge(k).squaredNorm() < halfEdge(corner).squaredNorm()) corner = k;
+  }
+  const Vec3 in = halfEdge(corner + 1), out = halfEdge(corner + 2);
+  const double along = -in.dot(out);
+  return {corner, along > 0 ? in.cross(out).norm() / along : 0};
+}
+
+/// A little less than that of an isosceles triangle, the best aligned with such an angle.
+double leastAlignmentWith(double degrees) {
+  const double angle = degrees * kPi / 180;
+  return 0.999 * (2 - std::cos(angle)) / (std::sqrt(3.0) * std::sin(angle));
+}
+
+class AngleGuard final : public Guard {
+ public:
+  const char* name() const override { return "angle guard"; }
+
+  void restart(const Problem& problem, const State& state) override {
+    problem_ = &problem;
+    const Mesh& mesh = problem.mesh;
+    isOn_ = mesh.dimension == 2 && problem.metric.form() == Metric::Form::Uniform;
+    hasObjected_ = false;
+    if (!isOn_) return;
+    thinness_.assign(state.measures.size(), kWide);
+    const bool hasMoved = state.points != mesh.points;
+    allowed_ = mesh.partition.sum(sumOver(state.elementCount(), [&](Index element) {
+      if (!mesh.owns(element) || (!hasMoved && !mayBeThin(state, element))) return false;
+      return sharpestCorner(mesh.points, mesh.elements[element]).tangent < small_;
+    }));
+  }
+
+  std::vector<Violation> check(const Trial& trial) override {
+    if (!isOn_ || trial.purpose == Purpose::Attach) return {};
+    const Mesh& mesh = problem_->mesh;
+    const double limit = trial.purpose == Purpose::Round ? small_ : smallWithMargin_;
+    if (trial.isFirst()) count_ = 0;
+    count_ += sumOver(trial.changedCount(), [&](Index i) {
+      const Index element = trial.changed(i);
+      if (element >= trial.state.elementCount()) return 0;
+      const bool was = !trial.isFirst() && thinness_[element] != kWide;
+      thinness_[element] = classify(trial, element, limit);
+      return mesh.owns(element) ? (thinness_[element] != kWide) - was : 0;
+    });
+    if (mesh.partition.sum(count_) <= allowed_) return {};
+
+    auto violations =
+        collect<Violation>(trial.state.elementCount(), [&](auto& found, Index element) {
+          if (thinness_[element] != kNewlyThin) return;
+          for (const Index vertex : mesh.elements[element])
+            found.push_back({vertex, 0.5F, kSmallAngle});
+        });
+    hasObjected_ = mesh.partition.any(hasObjected_ || !violations.empty());
+    return violations;
+  }
+
+  // Most runs open more triangles than they close, and are better off without a barrier.
+  std::vector<Contact> contacts(const State& state, bool /*isFirstStep*/) override {
+    if (!hasObjected_) return {};
+    return collect<Contact>(state.elementCount(), [&](std::vector<Contact>& found, Index element) {
+      if (!mayBeThin(state, element)) return;
+      const SharpestCorner sharpest =
+          sharpestCorner(state.points, problem_->mesh.elements[element]);
+      const double depth = 1 - (sharpest.tangent - small_) / barrierWidth_;
+      if (depth <= 0 || depth > 1) return;
+      found.push_back(makeContact(kSmallAngle, state, element,
+                                  slopesOf(state, element, sharpest.corner), depth, kAngleBarrier));
+    });
+  }
+
+ private:
+  enum Thinness : std::uint8_t { kWide, kThin, kNewlyThin };
+
+  bool mayBeThin(const State& state, Index element) const {
+    return state.measures[element].alignment > thinAlignment_;
+  }
+
+  double tangentAt(const State& state, Index element) const {
+    return sharpestCorner(state.points, problem_->mesh.elements[element]).tangent;
+  }
+
+  Thinness classify(const Trial& trial, Index element, double limit) const {
+    if (!mayBeThin(trial.state, element)) return kWide;
+    const double is = tangentAt(trial.state, element);
+    if (is >= limit) return kWide;
+    const double was = tangentAt(trial.accepted, element);
+    return was >= small_ && is < was ? kNewlyThin : kThin;
+  }
+
+  /// The angle at `corner` closes as the other two move towards each other, square to their sides.
+  std::array<Vec3, 3> slopesOf(const State& state, Index element, int corner) const {
+    const auto& v = problem_->mesh.elements[element];
+    const Vec3 normal = state.measures[element].direction.cast<double>();
+    const double perRadian = problem_->unit / barrierWidth_;
+    const auto turn = [&](int k) -> Vec3 {
+      const Vec3 halfEdge = state.points[v[k]] - state.points[v[corner]];
+      return normal.cross(halfEdge) * (perRadian / halfEdge.squaredNorm());
+    };
+    const int next = (corner + 1) % 3, previous = (corner + 2) % 3;
+    std::array<Vec3, 3> slopes;
+    slopes[next] = turn(next);
+    slopes[previous] = -turn(previous);
+    slopes[corner] = -slopes[next] - slopes[previous];
+    return slopes;
+  }
+
+  const double small_ = tangentOf(kSmallDegrees);
+  const double smallWithMargin_ = tangentOf(kSmallDegrees + kRoundingDegrees);
+  const double barrierWidth_ = tangentOf(kSmallDegrees + kBarrierDegrees) - small_;
+  const double thinAlignment_ = leastAlignmentWith(kSmallDegrees + kBarrierDegrees);
+  const Problem* problem_ = nullptr;
+  bool isOn_ = false;
+  bool hasObjected_ = false;
+  double allowed_ = 0;              ///< Over all processes.
+  double count_ = 0;                ///< Of this process's small triangles in the trial.
+  std::vector<Thinness> thinness_;  ///< For each element of the trial.
+};
+
+}  // namespace
+
+std::unique_ptr<Guard> makeAngleGuard() { return std::make_unique<AngleGuard>(); }
 
 }  // namespace mmpde

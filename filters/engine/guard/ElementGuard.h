@@ -9,14 +9,14 @@ namespace mmpde {
 constexpr float kThinAlignment = 5;
 
 /// Of the angle by which the mesh turns across a side that two triangles share.
-inline float cosineAt(const Mesh& mesh, const State& state, Index side) {
-  const Index across = mesh.opposite[side] / 3;
+inline float cosineAt(const Mesh& mesh, const State& state, Index halfEdge) {
+  const Index across = mesh.opposite[halfEdge] / 3;
   // Beyond the elements that touch an owned vertex there are no measures.
   const Eigen::Vector3f other =
       across < state.elementCount()
           ? state.measures[across].direction
           : areaNormal(state.points, mesh.elements[across]).normalized().cast<float>().eval();
-  return windingAt(mesh, side) * state.measures[side / 3].direction.dot(other);
+  return windingAt(mesh, halfEdge) * state.measures[halfEdge / 3].direction.dot(other);
 }
 
 /// Keeps elements from folding and collapsing. The energy cannot: it has no sign in it.
@@ -25,20 +25,20 @@ class ElementGuard final : public Guard {
  public:
   const char* name() const override { return "element guard"; }
   void restart(const Problem& problem, const State& state) override;
-  std::vector<Objection> check(const Trial& trial) override;
+  std::vector<Violation> check(const Trial& trial) override;
   /// The barriers against folds and against the worst alignment allowed.
   std::vector<Contact> contacts(const State& state, bool isFirstStep) override;
   bool allows(const EditedMesh& mesh, const Edit& edit) const override;
 
  private:
-  Limit objection(const Trial& trial, Index element) const;
-  void blameNeighbours(Index element, Limit limit, std::vector<Objection>& objections) const;
-  double inputCosineAt(Index side) const;
+  Limit violation(const Trial& trial, Index element) const;
+  void blameNeighbours(Index element, Limit limit, std::vector<Violation>& violations) const;
+  double inputCosineAt(Index halfEdge) const;
   double inputAlignment(Index element) const;
-  void addFoldContacts(const State& state, Index side, std::vector<Contact>& contacts) const;
+  void addFoldContacts(const State& state, Index halfEdge, std::vector<Contact>& contacts) const;
   Contact alignmentContact(const State& state, Index element) const;
   bool isSound(const State& before, const State& after, Index element, Purpose purpose) const;
-  bool foldsAt(const State& before, const State& after, Index side, Purpose purpose) const;
+  bool foldsAt(const State& before, const State& after, Index halfEdge, Purpose purpose) const;
   bool doublesBack(const State& after, Index vertex, Purpose purpose) const;
 
   const Mesh* mesh_ = nullptr;
@@ -47,5 +47,10 @@ class ElementGuard final : public Guard {
   bool isUniform_ = true;
   float worstAlignment_ = 1;
 };
+
+/// With a uniform metric, keeps the number of triangles with an angle under 10 degrees from rising
+/// above that at the flow's start. Equal sizes would make many on a graded mesh. A triangle may
+/// still become one in place of another that has been opened.
+std::unique_ptr<Guard> makeAngleGuard();
 
 }  // namespace mmpde

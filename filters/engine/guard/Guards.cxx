@@ -1,6 +1,5 @@
 #include "engine/guard/Guards.h"
 
-#include "engine/guard/AngleGuard.h"
 #include "engine/guard/CrossingGuard.h"
 #include "engine/guard/ElementGuard.h"
 #include "engine/guard/ShapeGuard.h"

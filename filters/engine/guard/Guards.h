@@ -6,7 +6,8 @@ namespace mmpde {
 
 struct GuardOptions {
   double shapeTolerance = 0.002;  ///< Of the source's diagonal; 0 or more.
-  /// Optional, for each vertex of the surface's carrier: a length in place of that diagonal.
+  /// Optional, for each vertex of the surface's background mesh: a length in place of that
+  /// diagonal.
   std::vector<double> toleranceLengths{};
 };
 

@@ -17,12 +17,12 @@ class MeshToSurface final : public ShapeGuard {
  public:
   MeshToSurface(const Surface& surface, std::shared_ptr<const Tolerance> tolerance)
       : ShapeGuard(surface, std::move(tolerance)) {
-    if (surface.isSource()) flats_ = {surface.source(), surface.sourceFeatures().lineSides};
+    if (surface.isSource()) flats_ = {surface.source(), surface.sourceFeatures().featureEdges};
   }
 
-  std::vector<Objection> check(const Trial& trial) override {
+  std::vector<Violation> check(const Trial& trial) override {
     if (trial.purpose == Purpose::Attach) return {};
-    return collect<Objection>(trial.changedCount(), [&](auto& objections, Index i) {
+    return collect<Violation>(trial.changedCount(), [&](auto& violations, Index i) {
       const Index element = trial.changed(i);
       if (element >= trial.state.elementCount()) return;
       const double drift = trial.drift[element] * problem_->unit;
@@ -30,7 +30,7 @@ class MeshToSurface final : public ShapeGuard {
       if (drift == 0) return;
       const Limits limits = limitsAt(trial.state, element);
       if (fromBound(trialBounds_[element]) > limits.watched) {
-        measure(trial, element, limits, objections);
+        measure(trial, element, limits, violations);
       }
     });
   }
@@ -52,27 +52,29 @@ class MeshToSurface final : public ShapeGuard {
   bool allows(const EditedMesh& mesh, const Edit& edit) const override {
     for (std::size_t i = 0; i < edit.added.size(); ++i) {
       const Element& v = edit.added[i];
-      const auto site = [&](int k) -> auto& { return mesh.siteAfter(edit, v[k]); };
+      const auto surfacePoint = [&](int k) -> auto& { return mesh.siteAfter(edit, v[k]); };
       const double tolerance =
-          std::min({tolerance_->at(site(0)), tolerance_->at(site(1)), tolerance_->at(site(2))});
+          std::min({tolerance_->at(surfacePoint(0)), tolerance_->at(surfacePoint(1)),
+                    tolerance_->at(surfacePoint(2))});
       const double limit = limitsFor(tolerance).limit;
       for (int k = 0; k < sideCount(); ++k) {
-        const bool onLine = edit.isOnLine(i, k) || carrier_.dimension == 1;
-        if (!isNewEdge(mesh, edit, i, v[k], v[(k + 1) % 3], onLine)) continue;
+        const bool onFeature = edit.isOnLine(i, k) || background_.dimension == 1;
+        if (!isNewEdge(mesh, edit, i, v[k], v[(k + 1) % 3], onFeature)) continue;
         const auto isInside = [&](int end) {
           return v[end] != edit.vertex && mesh.whole->kind(v[end]) == VertexKind::Free;
         };
         const int next = (k + 1) % 3;
-        if ((isInside(k) && flats_.thicknessAt(site(k).side / 3) <= limit) ||
-            (isInside(next) && flats_.thicknessAt(site(next).side / 3) <= limit))
+        if ((isInside(k) && flats_.thicknessAt(surfacePoint(k).halfEdge / 3) <= limit) ||
+            (isInside(next) && flats_.thicknessAt(surfacePoint(next).halfEdge / 3) <= limit))
           continue;
-        const Bottleneck found = chordGap(surface_, site(k), site(next), onLine, {limit, limit});
+        const Bottleneck found =
+            chordGap(surface_, surfacePoint(k), surfacePoint(next), onFeature, {limit, limit});
         if (!(found.distance <= limit * (1 + 1e-12))) return false;
       }
       if (!hasInnerGaps()) continue;
-      const InnerGap inner =
-          innerGap(surface_, {site(0).position, site(1).position, site(2).position},
-                   surface_.carrierElement(site(0)), limitsFor(tolerance).watched);
+      const InnerGap inner = innerGap(
+          surface_, {surfacePoint(0).position, surfacePoint(1).position, surfacePoint(2).position},
+          surface_.backgroundElement(surfacePoint(0)), limitsFor(tolerance).watched);
       if (!(inner.gap.norm() <= limit)) return false;
     }
     return true;
@@ -83,22 +85,22 @@ class MeshToSurface final : public ShapeGuard {
     double distance;  ///< At least the vector's length.
     Vec3 weights;
     Vec3 vector;
-    int side;  ///< kNone inside the element.
+    int halfEdge;  ///< kNone inside the element.
   };
 
   const Mesh& mesh() const { return problem_->mesh; }
-  int sideCount() const { return carrier_.dimension == 2 ? 3 : 1; }
-  bool hasInnerGaps() const { return carrier_.dimension == 2 && !surface_.isCarrier(); }
+  int sideCount() const { return background_.dimension == 2 ? 3 : 1; }
+  bool hasInnerGaps() const { return background_.dimension == 2 && !surface_.isFaceted(); }
 
   /// An old edge that takes the place of a line is measured anew, from that line.
   static bool isNewEdge(const EditedMesh& mesh, const Edit& edit, std::size_t added, Index a,
-                        Index b, bool onLine) {
+                        Index b, bool onFeature) {
     for (std::size_t i = 0; i < added; ++i) {
       if (hasEdge(edit.added[i], a, b)) return false;
     }
     const auto hadIt = [&](Index element) {
       return hasEdge(mesh.elements[element], a, b) &&
-             (!onLine || mesh.whole->isLine(element, a, b));
+             (!onFeature || mesh.whole->isFeature(element, a, b));
     };
     return a == edit.vertex || b == edit.vertex ||
            std::none_of(edit.removed.begin(), edit.removed.end(), hadIt);
@@ -108,33 +110,33 @@ class MeshToSurface final : public ShapeGuard {
     double least = std::numeric_limits<double>::infinity();
     for (const Index vertex : mesh().elements[element]) {
       if (vertex >= mesh().trackedVertices) continue;
-      least = std::min(least, tolerance_->at(state.sites[vertex]));
+      least = std::min(least, tolerance_->at(state.surfacePoints[vertex]));
     }
     return limitsFor(least);
   }
 
-  /// A vertex of the halo has no site, so it is looked for from its neighbour's.
-  Site siteBeside(const State& state, Index vertex, const Site& neighbour) const {
-    Index element = surface_.carrierElement(neighbour);
+  /// A vertex of the halo has no surface point, so it is looked for from its neighbour's.
+  SurfacePoint siteBeside(const State& state, Index vertex, const SurfacePoint& neighbour) const {
+    Index element = surface_.backgroundElement(neighbour);
     const Vec3& position = state.points[vertex];
     const Vec3 gap = surface_.gap(position, element, 0, tolerance_->at(neighbour) / 100);
-    if (carrier_.isNearRim(element)) reachedRim_ = true;
+    if (background_.isNearRim(element)) reachedRim_ = true;
     return {position, position - gap, 3 * element, 3 * element};
   }
 
-  Bottleneck edgeGap(const State& state, Index side, const SearchRange& range) const {
-    const Index a = mesh().vertexAt(side), b = mesh().vertexAt(nextCorner(side));
+  Bottleneck edgeGap(const State& state, Index halfEdge, const SearchRange& range) const {
+    const Index a = mesh().vertexAt(halfEdge), b = mesh().vertexAt(nextCorner(halfEdge));
     if (std::max(a, b) < mesh().trackedVertices) {
       for (const Index end : {a, b}) {
         if (problem_->features.kinds[end] != VertexKind::Free) continue;
-        const double thickness = flats_.thicknessAt(state.sites[end].side / 3);
+        const double thickness = flats_.thicknessAt(state.surfacePoints[end].halfEdge / 3);
         if (thickness <= range.nearEnough) return {thickness};
       }
-      const bool onLine = problem_->features.lineSides[side];
-      return chordGap(surface_, state.sites[a], state.sites[b], onLine, range);
+      const bool onFeature = problem_->features.featureEdges[halfEdge];
+      return chordGap(surface_, state.surfacePoints[a], state.surfacePoints[b], onFeature, range);
     }
-    const Site& known = state.sites[std::min(a, b)];
-    const Site other = siteBeside(state, std::max(a, b), known);
+    const SurfacePoint& known = state.surfacePoints[std::min(a, b)];
+    const SurfacePoint other = siteBeside(state, std::max(a, b), known);
     return chordGap(surface_, a < b ? known : other, a < b ? other : known, mesh().dimension == 1,
                     range);
   }
@@ -144,16 +146,17 @@ class MeshToSurface final : public ShapeGuard {
                   const Visit& visit) const {
     const auto& v = mesh().elements[element];
     for (int k = 0; k < sideCount(); ++k) {
-      const Index side = 3 * element + k, across = mesh().opposite[side];
+      const Index halfEdge = 3 * element + k, across = mesh().opposite[halfEdge];
       const int next = k == 2 ? 0 : k + 1;
-      if ((across >= 0 && across < side) || std::min(v[k], v[next]) >= mesh().ownedVertices)
+      if ((across >= 0 && across < halfEdge) || std::min(v[k], v[next]) >= mesh().ownedVertices)
         continue;
-      const Bottleneck found = edgeGap(state, side, range);
+      const Bottleneck found = edgeGap(state, halfEdge, range);
       const Vec3 weights = (1 - found.along) * Vec3::Unit(k) + found.along * Vec3::Unit(next);
       visit(Gap{found.distance, weights, found.gap, k});
     }
     if (!hasInnerGaps()) return;
-    const Index hint = surface_.carrierElement(state.sites[std::min({v[0], v[1], v[2]})]);
+    const Index hint =
+        surface_.backgroundElement(state.surfacePoints[std::min({v[0], v[1], v[2]})]);
     const auto [weights, gap] =
         innerGap(surface_, {state.points[v[0]], state.points[v[1]], state.points[v[2]]}, hint,
                  range.nearEnough);
@@ -161,7 +164,7 @@ class MeshToSurface final : public ShapeGuard {
   }
 
   void measure(const Trial& trial, Index element, const Limits& limits,
-               std::vector<Objection>& objections) {
+               std::vector<Violation>& violations) {
     const double was = fromBound(bounds_[element]);
     const double carried = fromBound(trialBounds_[element]);
     double most = 0;
@@ -172,8 +175,8 @@ class MeshToSurface final : public ShapeGuard {
       const float keep = partToKeep(trial, limits, was, distance);
       if (keep == 1) return;
       for (int k = 0; k < mesh().cornersPerElement(); ++k) {
-        if (gap.side != kNone && k == (gap.side + 2) % 3) continue;
-        objections.push_back({mesh().elements[element][k], keep, kTolerance});
+        if (gap.halfEdge != kNone && k == (gap.halfEdge + 2) % 3) continue;
+        violations.push_back({mesh().elements[element][k], keep, kTolerance});
       }
     });
     trialBounds_[element] = toBound(most);
@@ -185,7 +188,7 @@ class MeshToSurface final : public ShapeGuard {
     if (isSurface) return;
     forEach(state.elementCount(), [&](Index element) {
       const Limits limits = limitsAt(state, element);
-      const SearchRange range{limits.watched, carrier_.diagonal, limits.limit};
+      const SearchRange range{limits.watched, background_.diagonal, limits.limit};
       forEachGap(state, element, range, [&](const Gap& gap) {
         bounds_[element] = std::max(bounds_[element], toBound(gap.distance));
       });
@@ -196,7 +199,7 @@ class MeshToSurface final : public ShapeGuard {
     const auto add = [&](double& most, Index element) {
       const double bound = fromBound(bounds_[element]);
       if (bound <= most) return;
-      const SearchRange range{std::max(most, 1e-12 * carrier_.diagonal), 2 * bound};
+      const SearchRange range{std::max(most, 1e-12 * background_.diagonal), 2 * bound};
       forEachGap(state, element, range, [&](const Gap& gap) {
         if (gap.distance > range.nearEnough * (1 + 1e-12)) {
           most = std::max(most, std::min(gap.distance, bound));

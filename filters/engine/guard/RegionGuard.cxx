@@ -13,8 +13,8 @@ class RegionGuard final : public Guard {
   void restart(const Problem& problem, const State& /*state*/) override { mesh_ = &problem.mesh; }
 
   // The vertices of elements that are not within the region have been held.
-  std::vector<Objection> check(const Trial& trial) override {
-    return collect<Objection>(trial.changedCount(), [&](auto& found, Index i) {
+  std::vector<Violation> check(const Trial& trial) override {
+    return collect<Violation>(trial.changedCount(), [&](auto& found, Index i) {
       for (const Index vertex : mesh_->elements[trial.changed(i)]) {
         const Vec3& point = trial.state.points[vertex];
         if (point != trial.accepted.points[vertex] && !region_.holds(point)) {
@@ -27,10 +27,10 @@ class RegionGuard final : public Guard {
   bool allows(const EditedMesh& mesh, const Edit& edit) const override {
     for (const Index element : edit.removed) {
       for (const Index vertex : mesh.elements[element]) {
-        if (!region_.holds(mesh.sites[vertex].position)) return false;
+        if (!region_.holds(mesh.surfacePoints[vertex].position)) return false;
       }
     }
-    return edit.vertex == kNone || region_.holds(edit.site.position);
+    return edit.vertex == kNone || region_.holds(edit.surfacePoint.position);
   }
 
  private:
@@ -48,7 +48,7 @@ bool ConvexRegion::holds(const std::vector<Vec3>& points, const Element& element
   return std::all_of(element.begin(), element.end(), [&](Index v) { return holds(points[v]); });
 }
 
-bool ConvexRegion::mayMeet(const std::vector<Vec3>& points, const Element& element) const {
+bool ConvexRegion::mayIntersect(const std::vector<Vec3>& points, const Element& element) const {
   return std::all_of(sides.begin(), sides.end(), [&](const HalfSpace& side) {
     return std::any_of(element.begin(), element.end(),
                        [&](Index v) { return side.holds(points[v]); });

@@ -19,7 +19,7 @@ struct ConvexRegion {
 
   bool holds(const Vec3& point) const;
   bool holds(const std::vector<Vec3>& points, const Element& element) const;
-  bool mayMeet(const std::vector<Vec3>& points, const Element& element) const;
+  bool mayIntersect(const std::vector<Vec3>& points, const Element& element) const;
 };
 
 /// Lets only elements within `region` change, and keeps them there. They cannot come to cross

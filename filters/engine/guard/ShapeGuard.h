@@ -15,16 +15,16 @@ namespace mmpde {
 /// How far the mesh may stray from a surface.
 class Tolerance {
  public:
-  /// `fraction` is of `lengths`, which has one for each vertex of the surface's carrier, or of the
-  /// source's diagonal if that is empty.
+  /// `fraction` is of `lengths`, which has one for each vertex of the surface's background mesh, or
+  /// of the source's diagonal if that is empty.
   Tolerance(const Surface& surface, double fraction, std::vector<double> lengths = {});
 
-  double atVertex(Index carrierVertex) const {
-    return lengths_.empty() ? most_ : fraction_ * lengths_[carrierVertex];
+  double atVertex(Index backgroundVertex) const {
+    return lengths_.empty() ? most_ : fraction_ * lengths_[backgroundVertex];
   }
-  double at(const Site& site) const {
+  double at(const SurfacePoint& surfacePoint) const {
     if (lengths_.empty()) return most_;
-    const auto& v = surface_.carrierMesh().elements[surface_.carrierElement(site)];
+    const auto& v = surface_.backgroundMesh().elements[surface_.backgroundElement(surfacePoint)];
     return fraction_ * std::min({lengths_[v[0]], lengths_[v[1]], lengths_[v[2]]});
   }
 
@@ -45,7 +45,9 @@ std::unique_ptr<Guard> makeMeshToSurfaceGuard(const Surface& surface,
 class ShapeGuard : public Guard {
  public:
   ShapeGuard(const Surface& surface, std::shared_ptr<const Tolerance> tolerance)
-      : surface_(surface), carrier_(surface.carrierMesh()), tolerance_(std::move(tolerance)) {}
+      : surface_(surface),
+        background_(surface.backgroundMesh()),
+        tolerance_(std::move(tolerance)) {}
 
   const char* name() const final { return "shape guard"; }
   void restart(const Problem& problem, const State& state) final;
@@ -74,7 +76,7 @@ class ShapeGuard : public Guard {
   /// The barrier's hold on a point of an element, which is `gap` away from where it should be.
   Contact contact(const State& state, Index element, const Vec3& weights, const Vec3& gap,
                   const Limits& limits) const;
-  /// The part of its step that a point may keep, or 1 if there is no objection.
+  /// The part of its step that a point may keep, or 1 if there is no violation.
   static float partToKeep(const Trial& trial, const Limits& limits, double was, double is);
 
   /// Bounds are kept in single precision, in units of the diagonal.
@@ -82,7 +84,7 @@ class ShapeGuard : public Guard {
   double fromBound(float bound) const { return bound * surface_.source().diagonal; }
 
   const Surface& surface_;
-  const Mesh& carrier_;
+  const Mesh& background_;
   std::shared_ptr<const Tolerance> tolerance_;
   const Problem* problem_ = nullptr;
   mutable std::atomic<bool> reachedRim_ = false;

@@ -13,44 +13,46 @@ namespace {
 /// than the one over it, and then says nothing about the edge.
 struct RidgePoint {
   Vec3 point;
-  Index side;
+  Index halfEdge;
 };
 
 std::vector<RidgePoint> findRidgePoints(const Surface& surface, const Tolerance& tolerance) {
   constexpr double kRidgeCosine = 0.8;
   constexpr int kMostPieces = 16;
-  const Mesh& mesh = surface.carrierMesh();
-  if (mesh.dimension == 1 || !surface.isCarrier()) return {};
-  return collect<RidgePoint>(3 * mesh.elementCount(), [&](auto& found, Index side) {
-    const Index across = mesh.opposite[side], vertex = mesh.vertexAt(side);
-    if (across < side || (surface.isSource() && surface.sourceFeatures().lineSides[side])) return;
+  const Mesh& mesh = surface.backgroundMesh();
+  if (mesh.dimension == 1 || !surface.isFaceted()) return {};
+  return collect<RidgePoint>(3 * mesh.elementCount(), [&](auto& found, Index halfEdge) {
+    const Index across = mesh.opposite[halfEdge], vertex = mesh.vertexAt(halfEdge);
+    if (across < halfEdge ||
+        (surface.isSource() && surface.sourceFeatures().featureEdges[halfEdge]))
+      return;
     const Vec3 &start = mesh.points[vertex],
-               edge = mesh.points[mesh.vertexAt(nextCorner(side))] - start;
-    const Vec3 left = edge.cross(mesh.points[mesh.vertexAt(previousCorner(side))] - start);
+               edge = mesh.points[mesh.vertexAt(nextCorner(halfEdge))] - start;
+    const Vec3 left = edge.cross(mesh.points[mesh.vertexAt(previousCorner(halfEdge))] - start);
     const Vec3 right = (mesh.points[mesh.vertexAt(previousCorner(across))] - start).cross(edge);
     if (left.dot(right) >= kRidgeCosine * std::sqrt(left.squaredNorm() * right.squaredNorm()))
       return;
     int pieces = 1;
     while (pieces < kMostPieces && pieces * tolerance.atVertex(vertex) < edge.norm()) pieces *= 2;
-    for (int i = 1; i < pieces; ++i) found.push_back({start + edge * i / pieces, side});
+    for (int i = 1; i < pieces; ++i) found.push_back({start + edge * i / pieces, halfEdge});
   });
 }
 
-/// Each vertex of the carrier, and each ridge point, is the guest of the element of the moving mesh
-/// that is over it, its host.
+/// Each vertex of the background mesh, and each ridge point, is the guest of the element of the
+/// moving mesh that is over it, its host.
 class SurfaceToMesh final : public ShapeGuard {
  public:
   using ShapeGuard::ShapeGuard;
 
-  std::vector<Objection> check(const Trial& trial) override {
+  std::vector<Violation> check(const Trial& trial) override {
     if (trial.purpose == Purpose::Attach) return {};
     if (trial.isFirst()) findStarts(trial);
-    return collect<Objection>(guestCount(), [&](auto& objections, Index guest) {
+    return collect<Violation>(guestCount(), [&](auto& violations, Index guest) {
       if (accepted_[guest].host == kNone) {
         trial_[guest] = {};
       } else if (trial.isFirst() || trial.hasChanged(trial_[guest].host) ||
                  fromBound(trial_[guest].bound) > limitsAt(guest).limit) {
-        follow(trial, guest, objections);
+        follow(trial, guest, violations);
       }
     });
   }
@@ -58,11 +60,11 @@ class SurfaceToMesh final : public ShapeGuard {
   void accept() override { accepted_.swap(trial_); }
 
   std::vector<Contact> contacts(const State& state, bool /*isFirstStep*/) override {
-    return collect<Contact>(carrier_.vertexCount(), [&](auto& found, Index guest) {
+    return collect<Contact>(background_.vertexCount(), [&](auto& found, Index guest) {
       const auto [host, bound] = accepted_[guest];
       const Limits limits = limitsAt(guest);
       if (fromBound(bound) <= limits.watched || host >= state.elementCount()) return;
-      const Location at = nearestOn(mesh(), state.points, host, pointOf(guest));
+      const Barycentric at = nearestOn(mesh(), state.points, host, pointOf(guest));
       const Vec3 gap = interpolate(mesh(), state.points, at) - pointOf(guest);
       if (gap.norm() > limits.watched) {
         found.push_back(contact(state, host, at.weights, gap, limits));
@@ -108,7 +110,7 @@ class SurfaceToMesh final : public ShapeGuard {
       double least = std::numeric_limits<double>::infinity();
       for (const Index slot : slots) {
         const auto corner = [&](int k) -> auto& {
-          return mesh.sites[mesh.elements[slot][k]].position;
+          return mesh.surfacePoints[mesh.elements[slot][k]].position;
         };
         const double squared = squaredDistance(corner(0), corner(1), corner(2), guest);
         if (!isNearer(squared, least)) continue;
@@ -144,28 +146,28 @@ class SurfaceToMesh final : public ShapeGuard {
 
  private:
   struct Cover {
-    Index host = kNone;  ///< kNone on a part of the carrier that the mesh is not on.
+    Index host = kNone;  ///< kNone on a part of the background mesh that the mesh is not on.
     float bound = 0;     ///< On the distance to the host.
   };
 
   const Mesh& mesh() const { return problem_->mesh; }
   Index guestCount() const { return static_cast<Index>(accepted_.size()); }
-  bool isVertex(Index guest) const { return guest < carrier_.vertexCount(); }
+  bool isVertex(Index guest) const { return guest < background_.vertexCount(); }
   const RidgePoint& ridgePoint(Index guest) const {
-    return ridges_[guest - carrier_.vertexCount()];
+    return ridges_[guest - background_.vertexCount()];
   }
   /// The guest itself, or an end of its edge.
   Index anchorOf(Index guest) const {
-    return isVertex(guest) ? guest : carrier_.vertexAt(ridgePoint(guest).side);
+    return isVertex(guest) ? guest : background_.vertexAt(ridgePoint(guest).halfEdge);
   }
-  bool isOwned(Index guest) const { return anchorOf(guest) < carrier_.ownedVertices; }
+  bool isOwned(Index guest) const { return anchorOf(guest) < background_.ownedVertices; }
   Limits limitsAt(Index guest) const { return limitsFor(tolerance_->atVertex(anchorOf(guest))); }
   const Vec3& pointOf(Index guest) const {
     if (!isVertex(guest)) return ridgePoint(guest).point;
-    return projected_.empty() ? carrier_.points[guest] : projected_[guest];
+    return projected_.empty() ? background_.points[guest] : projected_[guest];
   }
   double squaredDistance(const Vec3& a, const Vec3& b, const Vec3& c, Index guest) const {
-    return nearestOn(carrier_.dimension, a, b, c, pointOf(guest)).squaredDistance;
+    return nearestOn(background_.dimension, a, b, c, pointOf(guest)).squaredDistance;
   }
   void lodge(Index guest) {
     nextGuest_[guest] = std::exchange(firstGuest_[accepted_[guest].host], guest);
@@ -174,9 +176,9 @@ class SurfaceToMesh final : public ShapeGuard {
   void measureAll(const State& state, bool isSurface) override {
     if (accepted_.empty()) {
       ridges_ = findRidgePoints(surface_, *tolerance_);
-      accepted_ = largeVector<Cover>(carrier_.points.size() + ridges_.size());
+      accepted_ = largeVector<Cover>(background_.points.size() + ridges_.size());
       trial_ = largeCopy(accepted_);
-      if (!surface_.isCarrier()) projectVertices();
+      if (!surface_.isFaceted()) projectVertices();
     }
     // Hosts that were followed all along are better than any that a search finds anew.
     const bool knowsHosts = !problem_->startsAsSource() && hostCount_ == mesh().elementCount();
@@ -185,7 +187,8 @@ class SurfaceToMesh final : public ShapeGuard {
     forEach(guestCount(), [&](Index guest) {
       Cover& cover = accepted_[guest];
       if (isSurface) {
-        cover = {(isVertex(guest) ? *carrier_.fan(guest).first : ridgePoint(guest).side) / 3, 0};
+        cover = {(isVertex(guest) ? *background_.fan(guest).first : ridgePoint(guest).halfEdge) / 3,
+                 0};
       } else if (cover.host != kNone) {
         cover = find(state, guest, cover.host, limitsAt(guest));
       }
@@ -206,15 +209,15 @@ class SurfaceToMesh final : public ShapeGuard {
   }
 
   void projectVertices() {
-    projected_.resize(carrier_.points.size());
-    forEach(carrier_.vertexCount(), [&](Index vertex) {
-      const Vec3& point = carrier_.points[vertex];
-      Index hint = *carrier_.fan(vertex).first / 3;
-      projected_[vertex] = point - surface_.gap(point, hint, 0, carrier_.diagonal);
+    projected_.resize(background_.points.size());
+    forEach(background_.vertexCount(), [&](Index vertex) {
+      const Vec3& point = background_.points[vertex];
+      Index hint = *background_.fan(vertex).first / 3;
+      projected_[vertex] = point - surface_.gap(point, hint, 0, background_.diagonal);
     });
   }
 
-  /// Spreads over the carrier from where the mesh's vertices are.
+  /// Spreads over the background mesh from where the mesh's vertices are.
   void findHosts(const State& state) {
     std::fill(accepted_.begin(), accepted_.end(), Cover{});
     std::queue<Index> queue;
@@ -224,28 +227,29 @@ class SurfaceToMesh final : public ShapeGuard {
       queue.push(vertex);
     };
     for (Index moving = 0; moving < mesh().trackedVertices; ++moving) {
-      const Site& site = state.sites[moving];
-      const Location at =
-          nearestOn(carrier_, carrier_.points, surface_.carrierElement(site), site.position);
+      const SurfacePoint& surfacePoint = state.surfacePoints[moving];
+      const Barycentric at =
+          nearestOn(background_, background_.points, surface_.backgroundElement(surfacePoint),
+                    surfacePoint.position);
       int nearest = 0;
       at.weights.maxCoeff(&nearest);
-      reach(carrier_.elements[at.element][nearest], *mesh().fan(moving).first / 3);
+      reach(background_.elements[at.element][nearest], *mesh().fan(moving).first / 3);
     }
     for (; !queue.empty(); queue.pop()) {
       const Index vertex = queue.front();
-      for (const Index corner : carrier_.fan(vertex)) {
-        for (const Index other : carrier_.elements[corner / 3])
+      for (const Index corner : background_.fan(vertex)) {
+        for (const Index other : background_.elements[corner / 3])
           reach(other, accepted_[vertex].host);
       }
     }
-    for (Index guest = carrier_.vertexCount(); guest < guestCount(); ++guest) {
+    for (Index guest = background_.vertexCount(); guest < guestCount(); ++guest) {
       accepted_[guest].host = accepted_[anchorOf(guest)].host;
     }
   }
 
-  Location nearest(const State& state, Index guest, Index start, double nearEnough,
-                   double tooFar) const {
-    Location at = descend(mesh(), state.points, start, pointOf(guest), nearEnough);
+  Barycentric nearest(const State& state, Index guest, Index start, double nearEnough,
+                      double tooFar) const {
+    Barycentric at = descend(mesh(), state.points, start, pointOf(guest), nearEnough);
     // A nearer face across a fold says nothing about the one that is right over the guest.
     const bool isOver = (at.weights.array() > 0).count() == mesh().cornersPerElement();
     if (at.squaredDistance <= tooFar * tooFar || isOver) return at;
@@ -253,7 +257,7 @@ class SurfaceToMesh final : public ShapeGuard {
   }
 
   Cover find(const State& state, Index guest, Index start, const Limits& limits) const {
-    const Location at = nearest(state, guest, start, limits.nearEnough, limits.limit);
+    const Barycentric at = nearest(state, guest, start, limits.nearEnough, limits.limit);
     if (mesh().isNearRim(at.element)) {
       // The guest may have left this process's part of the mesh. Its owner answers for it.
       if (isOwned(guest)) reachedRim_ = true;
@@ -274,21 +278,22 @@ class SurfaceToMesh final : public ShapeGuard {
     const auto arrivals = collect<Index>(mesh().trackedVertices, [&](auto& found, Index vertex) {
       if (hasGoneFar(*mesh().fan(vertex).first / 3)) found.push_back(vertex);
     });
-    starts_.assign(arrivals.empty() ? 0 : carrier_.points.size(), kNone);
+    starts_.assign(arrivals.empty() ? 0 : background_.points.size(), kNone);
     std::queue<Index> reached;
-    const auto reach = [&](Index carrierElement, Index start) {
-      for (const Index guest : carrier_.elements[carrierElement]) {
+    const auto reach = [&](Index backgroundElement, Index start) {
+      for (const Index guest : background_.elements[backgroundElement]) {
         if (starts_[guest] != kNone || !hasGoneFar(accepted_[guest].host)) continue;
         starts_[guest] = start;
         reached.push(guest);
       }
     };
     for (const Index vertex : arrivals) {
-      reach(surface_.carrierElement(trial.state.sites[vertex]), *mesh().fan(vertex).first / 3);
+      reach(surface_.backgroundElement(trial.state.surfacePoints[vertex]),
+            *mesh().fan(vertex).first / 3);
     }
     for (; !reached.empty(); reached.pop()) {
       const Index guest = reached.front();
-      for (const Index corner : carrier_.fan(guest)) reach(corner / 3, starts_[guest]);
+      for (const Index corner : background_.fan(guest)) reach(corner / 3, starts_[guest]);
     }
   }
 
@@ -298,7 +303,7 @@ class SurfaceToMesh final : public ShapeGuard {
     return hasStart ? starts_[guest] : accepted_[guest].host;
   }
 
-  void follow(const Trial& trial, Index guest, std::vector<Objection>& objections) {
+  void follow(const Trial& trial, Index guest, std::vector<Violation>& violations) {
     const Cover& was = accepted_[guest];
     const Limits limits = limitsAt(guest);
     const double drift = trial.drift[was.host] * problem_->unit;
@@ -317,16 +322,17 @@ class SurfaceToMesh final : public ShapeGuard {
     if (keep == 1) return;
     for (const Index host : {was.host, is.host}) {
       for (const Index moving : mesh().elements[host]) {
-        objections.push_back({moving, keep, kTolerance});
+        violations.push_back({moving, keep, kTolerance});
       }
     }
   }
 
-  std::vector<Vec3> projected_;  ///< The vertices, if the carrier is only chords of the surface.
+  std::vector<Vec3>
+      projected_;  ///< The vertices, if the background mesh is only chords of the surface.
   std::vector<RidgePoint> ridges_;
   std::vector<Cover> accepted_;
   std::vector<Cover> trial_;
-  std::vector<Index> starts_;  ///< For each vertex of the carrier, or empty.
+  std::vector<Index> starts_;  ///< For each vertex of the background mesh, or empty.
   Index hostCount_ = 0;        ///< The elements of the mesh that the hosts are in.
   /// Between flows, each host's list of guests.
   std::vector<Index> firstGuest_;

@@ -7,6 +7,7 @@
 #include "engine/Threads.h"
 
 namespace mmpde {
+
 namespace {
 
 /// What Array::owner points to, in the arrays that are made here.

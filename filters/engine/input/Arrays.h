@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+#include <cstdint>
 #include <string>
 #include <type_traits>
 #include <utility>
@@ -8,9 +10,33 @@
 #include "engine/Data.h"
 #include "engine/Types.h"
 
-// Operations on whole rows of arrays. Behind the door a Bit array has a byte for each value, so
-// that every row is a run of bytes.
 namespace mmpde {
+
+/// The bits of vtkGhostType.
+enum GhostType : std::uint8_t { kDuplicate = 1, kHiddenPoint = 2, kHiddenCell = 32 };
+
+namespace names {
+
+constexpr const char* kGhostType = "vtkGhostType";
+constexpr const char* kValidMask = "vtkValidPointMask";
+constexpr const char* kOriginalCellIds = "vtkOriginalCellIds";
+
+// The point and cell arrays that the filter adds.
+constexpr const char* kEquidistribution = "Equidistribution";
+constexpr const char* kAlignment = "Alignment";
+constexpr const char* kSmallestAngle = "SmallestAngle";
+constexpr const char* kDisplacement = "MeshDisplacement";
+constexpr const char* kMetric = "MeshMetric";
+constexpr const char* kVertexKind = "VertexKind";
+constexpr const char* kOriginalPointIds = "vtkOriginalPointIds";
+
+inline constexpr std::array kReportArrays = {kEquidistribution, kAlignment, kSmallestAngle,
+                                             kDisplacement,     kMetric,    kVertexKind};
+
+}  // namespace names
+
+// Operations on whole rows of arrays. Behind the public API a Bit array has a byte for each value,
+// so that every row is a run of bytes.
 
 /// Calls use(values) with a pointer of the array's own type, which must not be Text.
 template <class Use>
@@ -98,7 +124,8 @@ void writeDoubles(const double* values, Array& array);
 /// Whether two rows hold the same values. Zeros of either sign are the same, and so are NaNs.
 bool sameRows(const Array& array, Index a, Index b);
 
-/// The caller's array as it is used behind the door, where it is number `origin` of its block.
+/// The caller's array as it is used behind the public API, where it is number `origin` of its
+/// block.
 Array admitted(const Array& array, int origin);
 
 /// The reverse, for an array of the result.

@@ -5,7 +5,6 @@
 #include "engine/Text.h"
 #include "engine/input/Arrays.h"
 #include "engine/input/CurvedCells.h"
-#include "engine/input/Names.h"
 
 namespace mmpde {
 namespace {

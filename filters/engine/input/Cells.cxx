@@ -1,14 +1,143 @@
 #include "engine/input/Cells.h"
 
+#include <algorithm>
 #include <optional>
+#include <queue>
 
 #include "engine/Text.h"
 #include "engine/input/Arrays.h"
 #include "engine/input/CellWalk.h"
 #include "engine/input/CurvedCells.h"
-#include "engine/input/Polygon.h"
 
 namespace mmpde {
+
+// vtkPolygon takes tens of microseconds for a quad here, and gives up on polygons that are warped
+// or touch themselves. This always gives n - 2 triangles.
+
+namespace {
+
+Vec3 polygonNormal(const Vec3* points, const std::vector<Index>& ring) {
+  Vec3 sum = Vec3::Zero();
+  for (std::size_t i = 2; i < ring.size(); ++i) {
+    sum += (points[ring[i - 1]] - points[ring[0]]).cross(points[ring[i]] - points[ring[0]]);
+  }
+  return sum;
+}
+
+/// The diagonal from the first point is the one that is drawn, and it stays the same while a mesh
+/// deforms. The other one is taken only where that would leave a fold or a sliver.
+void splitQuad(const Vec3* points, const std::vector<Index>& ring, std::vector<Index>& corners) {
+  constexpr double kSliverShare = 0.0213;
+  const Vec3 normal = polygonNormal(points, ring);
+  const auto smallerShare = [&](int first) {
+    const Vec3& origin = points[ring[first]];
+    const Vec3 half = (points[ring[first + 1]] - origin).cross(points[ring[first + 2]] - origin);
+    const double share = half.dot(normal) / normal.squaredNorm();
+    return std::min(share, 1 - share);
+  };
+  const int k = smallerShare(0) < kSliverShare && smallerShare(1) > smallerShare(0) ? 1 : 0;
+  corners.insert(corners.end(),
+                 {ring[k], ring[k + 1], ring[k + 2], ring[k], ring[k + 2], ring[(k + 3) % 4]});
+}
+
+/// Cuts off the best-shaped ear until one triangle is left.
+class EarClipper {
+ public:
+  EarClipper(const Vec3* points, const std::vector<Index>& ring) : ring_(ring) {
+    const Vec3 sum = polygonNormal(points, ring);
+    const Vec3 normal = sum.squaredNorm() > 0 ? sum.normalized() : Vec3::UnitZ();
+    const Vec3 across = normal.unitOrthogonal(), up = normal.cross(across);
+    const auto count = static_cast<Index>(ring.size());
+    for (Index i = 0; i < count; ++i) {
+      const Vec3 offset = points[ring[i]] - points[ring[0]];
+      nodes_.push_back(
+          {{offset.dot(across), offset.dot(up)}, (i + count - 1) % count, (i + 1) % count});
+    }
+    for (Index i = 0; i < count; ++i) {
+      if (shape(i) < kFlat) reflex_.push_back(i);
+    }
+    for (Index i = 0; i < count; ++i) rate(i);
+  }
+
+  void clip(std::vector<Index>& corners) {
+    for (std::size_t left = ring_.size(); left > 2;) {
+      const auto [score, tip] = ears_.top();
+      ears_.pop();
+      Node& node = nodes_[tip];
+      if (node.clipped || score != node.score) continue;
+      corners.insert(corners.end(), {ring_[node.previous], ring_[tip], ring_[node.next]});
+      node.clipped = true;
+      nodes_[node.previous].next = node.next;
+      nodes_[node.next].previous = node.previous;
+      rate(node.previous);
+      rate(node.next);
+      --left;
+    }
+  }
+
+ private:
+  using Point = Eigen::Vector2d;
+  struct Node {
+    Point at;
+    Index previous, next;
+    int score = 0;
+    bool clipped = false;
+  };
+  static constexpr double kFlat = 1e-6;
+
+  static double turn(const Point& a, const Point& b, const Point& c) {
+    return (b - a).x() * (c - a).y() - (b - a).y() * (c - a).x();
+  }
+
+  /// Area over squared sides: below 0.3, and negative at a reflex corner.
+  double shape(Index tip) const {
+    const Point &a = nodes_[nodes_[tip].previous].at, &b = nodes_[tip].at,
+                &c = nodes_[nodes_[tip].next].at;
+    const double sides = (b - a).squaredNorm() + (c - b).squaredNorm() + (a - c).squaredNorm();
+    return sides > 0 ? turn(a, b, c) / sides : 0;
+  }
+
+  /// A point on the cut counts too: it would be left in a triangle without area.
+  bool holdsAnotherPoint(Index tip) const {
+    const Point &a = nodes_[nodes_[tip].previous].at, &b = nodes_[tip].at,
+                &c = nodes_[nodes_[tip].next].at;
+    const double margin = -kFlat * turn(a, b, c);
+    return std::any_of(reflex_.begin(), reflex_.end(), [&](Index other) {
+      const Point& p = nodes_[other].at;
+      return !nodes_[other].clipped && p != a && p != b && p != c && turn(a, b, p) >= margin &&
+             turn(b, c, p) >= margin && turn(c, a, p) >= margin;
+    });
+  }
+
+  /// Scores are coarse, so that rounding does not choose among the ears of a regular polygon.
+  void rate(Index tip) {
+    const double quality = shape(tip);
+    const bool isEar = quality >= kFlat && !holdsAnotherPoint(tip);
+    nodes_[tip].score = static_cast<int>(std::floor(quality * 997 + 0.37)) + (isEar ? 1000 : 0);
+    ears_.emplace(nodes_[tip].score, tip);
+  }
+
+  const std::vector<Index>& ring_;
+  std::vector<Node> nodes_;
+  std::vector<Index> reflex_;
+  std::priority_queue<std::pair<int, Index>> ears_;
+};
+
+}  // namespace
+
+void triangulatePolygon(const Vec3* points, std::vector<Index>& ring, std::vector<Index>& corners) {
+  const auto coincide = [&](Index a, Index b) { return points[a] == points[b]; };
+  ring.erase(std::unique(ring.begin(), ring.end(), coincide), ring.end());
+  if (ring.size() > 1 && coincide(ring.front(), ring.back())) ring.pop_back();
+  if (ring.size() == 3) {
+    corners.insert(corners.end(), ring.begin(), ring.end());
+  } else if (ring.size() == 4) {
+    splitQuad(points, ring, corners);
+  } else if (ring.size() > 4) {
+    EarClipper(points, ring).clip(corners);
+  }
+}
+
 namespace {
 
 class CellCutter {
@@ -23,7 +152,7 @@ class CellCutter {
     if (type == kEmptyCell || ids.empty()) return;
     const int dimension = dimensionOfType(type);
     if (dimension < dimension_) {
-      addRider(cell, type, dimension, ids);
+      addEmbeddedCell(cell, type, dimension, ids);
       return;
     }
     std::vector<Index>& corners = result_.corners;
@@ -50,8 +179,8 @@ class CellCutter {
     for (const auto& origins : origins_) {
       if (!oneForOne) result_.origins.insert(result_.origins.end(), origins.begin(), origins.end());
     }
-    result_.byDimension = {cellsEndingAt(riderIds_[0], riderEnds_[0], kPolyVertexCell),
-                           cellsEndingAt(riderIds_[1], riderEnds_[1], kPolyLineCell),
+    result_.byDimension = {cellsEndingAt(embeddedIds_[0], embeddedEnds_[0], kPolyVertexCell),
+                           cellsEndingAt(embeddedIds_[1], embeddedEnds_[1], kPolyLineCell),
                            cellsOfSize({}, 3)};
     const std::optional<CellList> own = oneForOne && !anyCut_ ? listOfAllCorners() : std::nullopt;
     result_.byDimension[dimension_] = own ? *own : cellsOfSize(result_.corners, dimension_ + 1);
@@ -74,11 +203,11 @@ class CellCutter {
     return std::nullopt;
   }
 
-  void addRider(Index cell, int type, int dimension, std::vector<Index>& ids) {
+  void addEmbeddedCell(Index cell, int type, int dimension, std::vector<Index>& ids) {
     // A curved edge lists its two ends first.
     if (isCurved(type) && ids.size() > 2) std::rotate(ids.begin() + 1, ids.begin() + 2, ids.end());
-    riderIds_[dimension].insert(riderIds_[dimension].end(), ids.begin(), ids.end());
-    riderEnds_[dimension].push_back(static_cast<Index>(riderIds_[dimension].size()));
+    embeddedIds_[dimension].insert(embeddedIds_[dimension].end(), ids.begin(), ids.end());
+    embeddedEnds_[dimension].push_back(static_cast<Index>(embeddedIds_[dimension].size()));
     origins_[dimension].push_back(cell);
   }
 
@@ -129,7 +258,7 @@ class CellCutter {
   std::size_t size_;
   const std::string& where_;
   Cells result_;
-  std::array<std::vector<Index>, 2> riderIds_, riderEnds_;
+  std::array<std::vector<Index>, 2> embeddedIds_, embeddedEnds_;
   std::array<std::vector<Index>, 3> origins_;
   std::size_t lastUncut_ = 0;
   bool anyCut_ = false;

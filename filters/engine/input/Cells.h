@@ -8,6 +8,10 @@
 
 namespace mmpde {
 
+/// Appends the triangles of a polygon, convex or not, to `corners`, wound as the polygon is.
+/// `ring` lists its points; those that repeat their neighbour's position are removed from it.
+void triangulatePolygon(const Vec3* points, std::vector<Index>& ring, std::vector<Index>& corners);
+
 /// A block's cells as polydata holds them: vertices, then lines, then triangles.
 struct Cells {
   std::vector<CellList> byDimension;

@@ -5,7 +5,7 @@
 #include <limits>
 
 #include "engine/Text.h"
-#include "engine/input/Names.h"
+#include "engine/input/Arrays.h"
 
 namespace mmpde {
 namespace {

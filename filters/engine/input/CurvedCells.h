@@ -4,9 +4,15 @@
 
 #include "engine/Data.h"
 #include "engine/Types.h"
+#include "engine/input/MergedInput.h"
+
+namespace mmpde {
+
+/// The inner points of Bezier cells are control points, off the shape. This puts each on it, and
+/// does the same for the floating-point arrays of `block`.
+void evaluateBezierCells(const MeshBlock& given, Vec3* points, MergedBlock& block);
 
 // VTK's quadratic, cubic, Lagrange and Bezier cells.
-namespace mmpde {
 
 /// Of any of VTK's cell types; kNone for a number that names none.
 int dimensionOfType(int type);

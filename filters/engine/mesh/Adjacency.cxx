@@ -3,9 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "engine/mesh/Sorting.h"
-
 namespace mmpde {
+
 namespace {
 
 void listElements(const InputMesh& input, Mesh& mesh) {

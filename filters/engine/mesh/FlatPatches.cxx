@@ -13,8 +13,8 @@ constexpr double kSteepest = 0.02;
 
 class PatchFlood {
  public:
-  PatchFlood(const Mesh& mesh, const Flags& lineSides)
-      : mesh_(mesh), lineSides_(lineSides), seeds_(mesh.elements.size(), kNone) {}
+  PatchFlood(const Mesh& mesh, const Flags& featureEdges)
+      : mesh_(mesh), featureEdges_(featureEdges), seeds_(mesh.elements.size(), kNone) {}
 
   /// The elements of the seed's patch, if that is new and nearly flat. Otherwise none.
   const std::vector<Index>& from(Index seed) {
@@ -25,8 +25,8 @@ class PatchFlood {
     const Vec3 normal = areaNormal(mesh_.points, mesh_.elements[seed]).normalized();
     for (std::size_t next = 0; next < members_.size(); ++next) {
       const Index first = 3 * members_[next];
-      for (Index side = first; side < first + 3; ++side) {
-        if (!spreadsOver(side, seed, normal)) members_.clear();
+      for (Index halfEdge = first; halfEdge < first + 3; ++halfEdge) {
+        if (!spreadsOver(halfEdge, seed, normal)) members_.clear();
         if (members_.empty()) break;
       }
     }
@@ -34,15 +34,16 @@ class PatchFlood {
   }
 
  private:
-  bool spreadsOver(Index side, Index seed, const Vec3& normal) {
-    if (lineSides_[side]) return true;
-    const Index across = mesh_.opposite[side];
+  bool spreadsOver(Index halfEdge, Index seed, const Vec3& normal) {
+    if (featureEdges_[halfEdge]) return true;
+    const Index across = mesh_.opposite[halfEdge];
     if (across < 0) return false;
     const auto point = [&](Index corner) -> auto& { return mesh_.points[mesh_.vertexAt(corner)]; };
-    const Vec3 aside = normal.cross(point(nextCorner(side)) - point(side));
+    const Vec3 aside = normal.cross(point(nextCorner(halfEdge)) - point(halfEdge));
     const Vec3 &apex = point(previousCorner(across)), offset = apex - point(3 * seed);
-    const bool unfolds =
-        aside.dot(apex - point(side)) * aside.dot(point(previousCorner(side)) - point(side)) < 0;
+    const bool unfolds = aside.dot(apex - point(halfEdge)) *
+                             aside.dot(point(previousCorner(halfEdge)) - point(halfEdge)) <
+                         0;
     if (!unfolds || std::abs(normal.dot(offset)) > kSteepest * offset.norm()) return false;
     if (seeds_[across / 3] != kNone) return seeds_[across / 3] == seed;
     seeds_[across / 3] = seed;
@@ -51,7 +52,7 @@ class PatchFlood {
   }
 
   const Mesh& mesh_;
-  const Flags& lineSides_;
+  const Flags& featureEdges_;
   std::vector<Index> seeds_;  ///< For each element, that of the flood that has reached it.
   std::vector<Index> members_;
 };
@@ -75,13 +76,13 @@ double thicknessOf(const Mesh& mesh, const std::vector<Index>& elements) {
 
 }  // namespace
 
-FlatPatches::FlatPatches(const Mesh& mesh, const Flags& lineSides) {
+FlatPatches::FlatPatches(const Mesh& mesh, const Flags& featureEdges) {
   if (mesh.dimension == 1) return;
-  const auto seeds = collect<Index>(3 * mesh.elementCount(), [&](auto& found, Index side) {
-    if (lineSides[side]) found.push_back(side / 3);
+  const auto seeds = collect<Index>(3 * mesh.elementCount(), [&](auto& found, Index halfEdge) {
+    if (featureEdges[halfEdge]) found.push_back(halfEdge / 3);
   });
   if (seeds.empty()) return;
-  PatchFlood flood(mesh, lineSides);
+  PatchFlood flood(mesh, featureEdges);
   for (const Index seed : seeds) {
     const std::vector<Index>& patch = flood.from(seed);
     const double thickness = patch.empty() ? kNotFlat : thicknessOf(mesh, patch);

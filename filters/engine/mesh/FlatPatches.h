@@ -10,7 +10,7 @@ namespace mmpde {
 class FlatPatches {
  public:
   FlatPatches() = default;
-  FlatPatches(const Mesh& mesh, const Flags& lineSides);
+  FlatPatches(const Mesh& mesh, const Flags& featureEdges);
 
   /// Of the slab that holds the element's patch. It is infinite unless the patch is flat to about
   /// single precision.

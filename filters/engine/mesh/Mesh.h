@@ -31,7 +31,7 @@ struct Mesh {
   std::vector<Vec3> points;
   /// A segment repeats its second vertex, so that loops over three corners suit both kinds.
   std::vector<std::array<Index, 3>> elements;
-  /// For each side of a triangle, the one other side on the same edge, or a mark.
+  /// For each half-edge of a triangle, the one other side on the same edge, or a mark.
   std::vector<Index> opposite;
   std::vector<Index> fanStart;    ///< Where each vertex's corners start in `fanCorners`.
   std::vector<Index> fanCorners;  ///< In rising order for each vertex.

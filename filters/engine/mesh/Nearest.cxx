@@ -7,7 +7,7 @@ namespace mmpde {
 namespace {
 
 /// Lowers `best` to the nearest point between corners k and l. `offset` is from k to the target.
-inline void tryEdge(const Vec3& edge, const Vec3& offset, int k, int l, Location& best) {
+inline void tryEdge(const Vec3& edge, const Vec3& offset, int k, int l, Barycentric& best) {
   const double along = edge.dot(offset), squaredLength = edge.squaredNorm();
   const double t = along <= 0 ? 0 : along >= squaredLength ? 1 : along / squaredLength;
   const double squaredDistance = (offset - t * edge).squaredNorm();
@@ -18,25 +18,26 @@ inline void tryEdge(const Vec3& edge, const Vec3& offset, int k, int l, Location
   best.weights[l] = t;
 }
 
-bool isNearer(const Location& candidate, const Location& best) {
+bool isNearer(const Barycentric& candidate, const Barycentric& best) {
   return mmpde::isNearer(candidate.squaredDistance, best.squaredDistance);
 }
 
 void tryFan(const Mesh& mesh, const std::vector<Vec3>& points, Index vertex, const Vec3& target,
-            Location& best) {
+            Barycentric& best) {
   const Index known = best.element;
   for (const Index corner : mesh.fan(vertex)) {
     if (corner / 3 == known) continue;
-    const Location candidate = nearestOn(mesh, points, corner / 3, target);
+    const Barycentric candidate = nearestOn(mesh, points, corner / 3, target);
     if (isNearer(candidate, best)) best = candidate;
   }
 }
 
 }  // namespace
 
-Location nearestOn(int dimension, const Vec3& a, const Vec3& b, const Vec3& c, const Vec3& target) {
+Barycentric nearestOn(int dimension, const Vec3& a, const Vec3& b, const Vec3& c,
+                      const Vec3& target) {
   const Vec3 first = b - a, offset = target - a;
-  Location best{kNone, Vec3::UnitX(), std::numeric_limits<double>::infinity()};
+  Barycentric best{kNone, Vec3::UnitX(), std::numeric_limits<double>::infinity()};
   if (dimension == 1) {
     tryEdge(first, offset, 0, 1, best);
     return best;
@@ -66,9 +67,9 @@ Location nearestOn(int dimension, const Vec3& a, const Vec3& b, const Vec3& c, c
   return best;
 }
 
-Location descend(const Mesh& mesh, const std::vector<Vec3>& points, Index start, const Vec3& target,
-                 double nearEnough) {
-  Location best = nearestOn(mesh, points, start, target);
+Barycentric descend(const Mesh& mesh, const std::vector<Vec3>& points, Index start,
+                    const Vec3& target, double nearEnough) {
+  Barycentric best = nearestOn(mesh, points, start, target);
   while (best.squaredDistance > nearEnough * nearEnough) {
     const Index element = best.element;
     const Vec3& w = best.weights;
@@ -78,12 +79,12 @@ Location descend(const Mesh& mesh, const std::vector<Vec3>& points, Index start,
       const int corner = w[0] != 0 ? 0 : w[1] != 0 ? 1 : 2;
       tryFan(mesh, points, mesh.elements[element][corner], target, best);
     } else {
-      const Index side = 3 * element + (w[2] == 0 ? 0 : w[0] == 0 ? 1 : 2);
-      if (const Index across = mesh.opposite[side]; across >= 0) {
-        const Location candidate = nearestOn(mesh, points, across / 3, target);
+      const Index halfEdge = 3 * element + (w[2] == 0 ? 0 : w[0] == 0 ? 1 : 2);
+      if (const Index across = mesh.opposite[halfEdge]; across >= 0) {
+        const Barycentric candidate = nearestOn(mesh, points, across / 3, target);
         if (isNearer(candidate, best)) best = candidate;
       } else if (across == Mesh::kJunction) {
-        tryFan(mesh, points, mesh.vertexAt(side), target, best);
+        tryFan(mesh, points, mesh.vertexAt(halfEdge), target, best);
       }
     }
     if (best.element == element) break;
@@ -91,30 +92,31 @@ Location descend(const Mesh& mesh, const std::vector<Vec3>& points, Index start,
   return best;
 }
 
-Location searchAround(const Mesh& mesh, const std::vector<Vec3>& points, const Location& minimum,
-                      const Vec3& target, double nearEnough) {
+Barycentric searchAround(const Mesh& mesh, const std::vector<Vec3>& points,
+                         const Barycentric& minimum, const Vec3& target, double nearEnough) {
   // A flood over the elements that are not much farther than the best, which gets over bumps.
   constexpr int kMostElements = 48;
   constexpr double kSquaredReach = 4;
   std::array<Index, kMostElements> seen{minimum.element};
   std::array<double, kMostElements> squaredDistances{minimum.squaredDistance};
   int count = 1;
-  Location best = minimum;
+  Barycentric best = minimum;
   const auto visit = [&](Index element) {
     const auto end = seen.begin() + count;
     if (count == kMostElements || std::find(seen.begin(), end, element) != end) return;
-    const Location candidate = nearestOn(mesh, points, element, target);
+    const Barycentric candidate = nearestOn(mesh, points, element, target);
     seen[count] = element;
     squaredDistances[count++] = candidate.squaredDistance;
     if (isNearer(candidate, best)) best = candidate;
   };
   for (int next = 0; next < count && best.squaredDistance > nearEnough * nearEnough; ++next) {
     if (squaredDistances[next] > kSquaredReach * best.squaredDistance) continue;
-    for (Index side = 3 * seen[next]; side < 3 * seen[next] + mesh.cornersPerElement(); ++side) {
-      const Index across = mesh.dimension == 2 ? mesh.opposite[side] : Mesh::kJunction;
+    for (Index halfEdge = 3 * seen[next]; halfEdge < 3 * seen[next] + mesh.cornersPerElement();
+         ++halfEdge) {
+      const Index across = mesh.dimension == 2 ? mesh.opposite[halfEdge] : Mesh::kJunction;
       if (across >= 0) visit(across / 3);
       if (across != Mesh::kJunction) continue;
-      for (const Index corner : mesh.fan(mesh.vertexAt(side))) visit(corner / 3);
+      for (const Index corner : mesh.fan(mesh.vertexAt(halfEdge))) visit(corner / 3);
     }
   }
   if (best.element == minimum.element) return best;

@@ -2,10 +2,21 @@
 
 #include <limits>
 #include <numeric>
+#include <utility>
 
 #include "engine/Threads.h"
+#include "engine/mesh/Features.h"
 
 namespace mmpde {
+
+Partners::Partners(const Partition& partition, std::vector<Member> members, Index groupCount)
+    : partition_(partition.communicator(), {}, {}),
+      members_(std::move(members)),
+      sizes_(groupCount) {
+  for (const Member& member : members_) ++sizes_[member.group];
+  if (!empty()) partition_.sum(sizes_.data(), sizes_.size());
+}
+
 namespace {
 
 /// Of the diagonal: what six printed digits leave of a match.
@@ -54,8 +65,8 @@ void forEachCellAt(const Mesh& mesh, const Features& features, Index vertex, boo
     }
     const Index before = previousCorner(corner);
     const Index next = mesh.vertexAt(nextCorner(corner)), previous = mesh.vertexAt(before);
-    if (features.lineSides[corner]) visit(next, next);
-    if (features.lineSides[before]) visit(previous, previous);
+    if (features.featureEdges[corner]) visit(next, next);
+    if (features.featureEdges[before]) visit(previous, previous);
     if (!linesOnly) visit(next, previous);
   }
 }

@@ -65,13 +65,13 @@ class Sight {
 
 /// A side that the plane cuts, from its start to its end.
 struct Cut {
-  Index side = kNone;
+  Index halfEdge = kNone;
   Seen start, end;
 };
 
 /// An end of the chord.
 struct End {
-  End(const Mesh& mesh, const Place& place) : point(place.point), element(place.side / 3) {
+  End(const Mesh& mesh, const MeshPoint& place) : point(place.point), element(place.halfEdge / 3) {
     for (const Index corner : mesh.elements[element]) {
       if (mesh.points[corner] == point) vertex = corner;
     }
@@ -101,11 +101,11 @@ std::optional<Cut> firstCutAround(const Mesh& mesh, const Sight& sight, Index ve
   Cut first;
   for (const Index corner : mesh.fan(vertex)) {
     if (isArrival(corner / 3)) return std::nullopt;
-    const Index side = nextCorner(corner);
-    const Seen start = sight.of(mesh.vertexAt(side)),
+    const Index halfEdge = nextCorner(corner);
+    const Seen start = sight.of(mesh.vertexAt(halfEdge)),
                end = sight.of(mesh.vertexAt(previousCorner(corner)));
     if (start.isLeft() != end.isLeft() && Sight::aheadAtCut(start, end) > 0)
-      first = {side, start, end};
+      first = {halfEdge, start, end};
   }
   return first;
 }
@@ -131,10 +131,10 @@ std::optional<Bottleneck> followCut(const Mesh& mesh, const End& from, const End
   Cut& cut = *start;
   Seen worst{kNone, 0, 0, 0};
   double most = 0;
-  for (int step = 0; cut.side != kNone && step < kMostSteps; ++step) {
+  for (int step = 0; cut.halfEdge != kNone && step < kMostSteps; ++step) {
     const Seen gate = Sight::nearest(cut.start, cut.end);
     const double squared = sight.squaredDistance(gate);
-    const Index entry = mesh.opposite[cut.side];
+    const Index entry = mesh.opposite[cut.halfEdge];
     if (!(squared <= tooFar * tooFar) || entry < 0) break;
     if (squared > most) {
       most = squared;
@@ -151,7 +151,7 @@ std::optional<Bottleneck> followCut(const Mesh& mesh, const End& from, const End
 
 }  // namespace
 
-std::optional<Bottleneck> sectionStrip(const Mesh& mesh, const Place& from, const Place& to,
+std::optional<Bottleneck> sectionStrip(const Mesh& mesh, const MeshPoint& from, const MeshPoint& to,
                                        double tooFar) {
   const End start(mesh, from), end(mesh, to);
   // Setting out from a vertex means trying all of its fan.

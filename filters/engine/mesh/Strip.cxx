@@ -32,17 +32,17 @@ class Chord {
   Gate gateAt(const Vec3& point, Index leadsTo) const { return fromOffset(point - from_, leadsTo); }
 
   Gate gateAt(const Vec3& start, const Vec3& end, Index leadsTo) const {
-    const Vec3 offset = start - from_, side = end - start;
+    const Vec3 offset = start - from_, halfEdge = end - start;
     const double startAlong = offset.dot(way_) * perSquaredLength_;
-    const double sideAlong = side.dot(way_) * perSquaredLength_;
-    const Vec3 across = side - sideAlong * way_;
+    const double sideAlong = halfEdge.dot(way_) * perSquaredLength_;
+    const Vec3 across = halfEdge - sideAlong * way_;
     const double squaredAcross = across.squaredNorm();
     double s = squaredAcross > 0 ? std::clamp(-offset.dot(across) / squaredAcross, 0.0, 1.0) : 0;
     if (const double along = startAlong + s * sideAlong; along < 0 || along > 1) {
       const Vec3 toEnd = (along > 1 ? way_ : Vec3(Vec3::Zero())) - offset;
-      s = std::clamp(toEnd.dot(side) / side.squaredNorm(), 0.0, 1.0);
+      s = std::clamp(toEnd.dot(halfEdge) / halfEdge.squaredNorm(), 0.0, 1.0);
     }
-    return fromOffset(offset + s * side, leadsTo);
+    return fromOffset(offset + s * halfEdge, leadsTo);
   }
 
  private:
@@ -155,23 +155,23 @@ bool hasVertex(const Mesh& mesh, Index element, Index vertex) {
   return v[0] == vertex || v[1] == vertex || v[2] == vertex;
 }
 
-Index nearestVertex(const Mesh& mesh, const Place& place) {
-  const auto& v = mesh.elements[place.side / 3];
+Index nearestVertex(const Mesh& mesh, const MeshPoint& place) {
+  const auto& v = mesh.elements[place.halfEdge / 3];
   const auto away = [&](Index vertex) { return (mesh.points[vertex] - place.point).squaredNorm(); };
   const Index nearer = away(v[1]) < away(v[0]) ? v[1] : v[0];
   return away(v[2]) < away(nearer) ? v[2] : nearer;
 }
 
 /// The strip that always takes the better gate, if it arrives within `nearEnough`. Nearly all do.
-std::optional<Bottleneck> greedyStrip(const Mesh& mesh, const Place& from, const Place& to,
+std::optional<Bottleneck> greedyStrip(const Mesh& mesh, const MeshPoint& from, const MeshPoint& to,
                                       double nearEnough) {
   constexpr int kMostStepsInPlace = 12;
   const Chord chord(from.point, to.point);
-  const Index goal = to.side / 3;
+  const Index goal = to.halfEdge / 3;
   Gate worst{0};
   double headway = 0;
   Index entry = kNone;
-  for (Index element = from.side / 3, inPlace = 0; element != goal; element = entry / 3) {
+  for (Index element = from.halfEdge / 3, inPlace = 0; element != goal; element = entry / 3) {
     const auto& v = mesh.elements[element];
     Gate best;
     for (int k = 0; k < 3; ++k) {
@@ -194,35 +194,36 @@ std::optional<Bottleneck> greedyStrip(const Mesh& mesh, const Place& from, const
 }
 
 /// Its nodes are the elements, and after them the vertices: sheets may meet at a vertex alone.
-Bottleneck bestStrip(const Mesh& mesh, const Place& from, const Place& to,
+Bottleneck bestStrip(const Mesh& mesh, const MeshPoint& from, const MeshPoint& to,
                      const SearchRange& range) {
   const Chord chord(from.point, to.point);
   const Index firstVertex = mesh.elementCount(), lastVertex = nearestVertex(mesh, to);
   const auto node = [&](Index element) {
-    return element == to.side / 3 ? Frontier::kGoal : element;
+    return element == to.halfEdge / 3 ? Frontier::kGoal : element;
   };
   Frontier frontier(range);
   const auto offerVertex = [&](Index vertex) {
     const Index leadsTo = vertex == lastVertex ? Frontier::kGoal : firstVertex + vertex;
     frontier.offer(chord.gateAt(mesh.points[vertex], leadsTo));
   };
-  const auto offerSide = [&](Index side) {
-    const Index start = mesh.vertexAt(side), end = mesh.vertexAt(nextCorner(side));
+  const auto offerSide = [&](Index halfEdge) {
+    const Index start = mesh.vertexAt(halfEdge), end = mesh.vertexAt(nextCorner(halfEdge));
     const auto offer = [&](Index element) {
       frontier.offer(chord.gateAt(mesh.points[start], mesh.points[end], node(element)));
     };
-    if (start == lastVertex || mesh.opposite[side] < 0) offerVertex(start);
-    if (mesh.opposite[side] >= 0) offer(mesh.opposite[side] / 3);
-    if (mesh.opposite[side] != Mesh::kJunction) return;
+    if (start == lastVertex || mesh.opposite[halfEdge] < 0) offerVertex(start);
+    if (mesh.opposite[halfEdge] >= 0) offer(mesh.opposite[halfEdge] / 3);
+    if (mesh.opposite[halfEdge] != Mesh::kJunction) return;
     for (const Index corner : mesh.fan(start)) {
       if (hasVertex(mesh, corner / 3, end)) offer(corner / 3);
     }
   };
   offerVertex(nearestVertex(mesh, from));
-  frontier.offer({0, 0, Vec3::Zero(), node(from.side / 3), 1});
+  frontier.offer({0, 0, Vec3::Zero(), node(from.halfEdge / 3), 1});
   return frontier.search([&](Index reached) {
     if (reached < firstVertex) {
-      for (Index side = 3 * reached; side < 3 * reached + 3; ++side) offerSide(side);
+      for (Index halfEdge = 3 * reached; halfEdge < 3 * reached + 3; ++halfEdge)
+        offerSide(halfEdge);
       return;
     }
     const Gate gate = chord.gateAt(mesh.points[reached - firstVertex], kNone);
@@ -234,24 +235,26 @@ Bottleneck bestStrip(const Mesh& mesh, const Place& from, const Place& to,
 
 }  // namespace
 
-Bottleneck bottleneckAcross(const Mesh& mesh, const Place& from, const Place& to,
+Bottleneck bottleneckAcross(const Mesh& mesh, const MeshPoint& from, const MeshPoint& to,
                             const SearchRange& range) {
   if (const auto found = sectionStrip(mesh, from, to, range.goodEnough)) return *found;
   if (const auto found = greedyStrip(mesh, from, to, range.goodEnough)) return *found;
   // Setting out from the hub of a large fan would mean trying all of it.
-  const auto valence = [&](const Place& end) { return mesh.fan(nearestVertex(mesh, end)).size(); };
+  const auto valence = [&](const MeshPoint& end) {
+    return mesh.fan(nearestVertex(mesh, end)).size();
+  };
   if (valence(from) <= valence(to)) return bestStrip(mesh, from, to, range);
   Bottleneck found = bestStrip(mesh, to, from, range);
   found.along = 1 - found.along;
   return found;
 }
 
-Bottleneck bottleneckAlong(const Mesh& mesh, const Flags& lineSides, const Place& from,
-                           const Place& to, const SearchRange& range) {
-  const auto ends = [&](Index side) {
-    return std::array{mesh.vertexAt(side), mesh.vertexAt(nextCorner(side))};
+Bottleneck bottleneckAlong(const Mesh& mesh, const Flags& featureEdges, const MeshPoint& from,
+                           const MeshPoint& to, const SearchRange& range) {
+  const auto ends = [&](Index halfEdge) {
+    return std::array{mesh.vertexAt(halfEdge), mesh.vertexAt(nextCorner(halfEdge))};
   };
-  const auto first = ends(from.side), last = ends(to.side);
+  const auto first = ends(from.halfEdge), last = ends(to.halfEdge);
   if (std::minmax(first[0], first[1]) == std::minmax(last[0], last[1])) return {};
   const Chord chord(from.point, to.point);
   Frontier frontier(range);
@@ -267,8 +270,8 @@ Bottleneck bottleneckAlong(const Mesh& mesh, const Flags& lineSides, const Place
         continue;
       }
       const Index before = previousCorner(corner);
-      if (lineSides[corner]) offer(mesh.vertexAt(nextCorner(corner)));
-      if (lineSides[before]) offer(mesh.vertexAt(before));
+      if (featureEdges[corner]) offer(mesh.vertexAt(nextCorner(corner)));
+      if (featureEdges[before]) offer(mesh.vertexAt(before));
     }
   });
 }

@@ -23,13 +23,13 @@ struct SearchRange {
   double goodEnough = nearEnough;
 };
 
-/// For a chord between two points that are over the elements of their `side`s. The ends' own
+/// For a chord between two points that are over the elements of their `halfEdge`s. The ends' own
 /// distances are not included. It is infinite if no strip joins them.
-Bottleneck bottleneckAcross(const Mesh& mesh, const Place& from, const Place& to,
+Bottleneck bottleneckAcross(const Mesh& mesh, const MeshPoint& from, const MeshPoint& to,
                             const SearchRange& range);
 
 /// The same between places on a line, for a path that keeps to the lines. A curve needs no flags.
-Bottleneck bottleneckAlong(const Mesh& mesh, const Flags& lineSides, const Place& from,
-                           const Place& to, const SearchRange& range);
+Bottleneck bottleneckAlong(const Mesh& mesh, const Flags& featureEdges, const MeshPoint& from,
+                           const MeshPoint& to, const SearchRange& range);
 
 }  // namespace mmpde

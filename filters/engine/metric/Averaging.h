@@ -73,4 +73,9 @@ class Averaging {
 /// values are left out. Collective.
 double medianOverVertices(const Mesh& mesh, const std::vector<float>& values);
 
+/// The w for which M = w I asks for `density` elements to a unit of area or length.
+inline double weightOfDensity(const Mesh& mesh, double density) {
+  return mesh.dimension == 2 ? density : density * density;
+}
+
 }  // namespace mmpde

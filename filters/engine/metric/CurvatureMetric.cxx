@@ -1,11 +1,131 @@
 #include <Eigen/Eigenvalues>
 #include <cmath>
 #include <utility>
+#include <vector>
 
-#include "engine/metric/Bending.h"
+#include "engine/metric/Averaging.h"
+#include "engine/metric/LocalFit.h"
+#include "engine/metric/Metric.h"
 #include "engine/surface/Derivatives.h"
 
 namespace mmpde {
+
+// Curvature estimated from a mesh. Signed values are averaged first, so that noise cancels.
+
+/// The shape operator, zero along the normal. It changes sign with the normal.
+struct Shape {
+  Tensor bending = Tensor::Zero();
+  Vec3 normal = Vec3::Zero();
+};
+
+template <class T>
+struct Bending {
+  std::vector<T> values;  ///< For each vertex.
+  double noise = 0;       ///< A curvature that the estimate cannot tell from none.
+};
+
+/// On a crease, that of the side which bends more. Collective.
+Bending<Shape> estimateShapes(const BackgroundMesh& surface, const Averaging& averaging,
+                              int passes);
+
+/// Curvature vectors. Corners have the mean of their sides'. Collective.
+Bending<Vec3> estimateTurns(const BackgroundMesh& curve, const Averaging& averaging, int passes);
+
+namespace {
+
+/// How far the points scatter about the fits, which tells how much of an estimate is noise.
+class Roughness {
+ public:
+  explicit Roughness(const Mesh& mesh)
+      : mesh_(mesh), scatters_(mesh.ownedVertices, -1), gains_(mesh.ownedVertices) {}
+
+  void record(Index vertex, double scatter, const LocalFit& fit) {
+    scatters_[vertex] = static_cast<float>(scatter / mesh_.diagonal);
+    gains_[vertex] = fit.hessianNoise() * mesh_.diagonal;
+  }
+
+  /// The curvature that noise still gives after some passes of averaging.
+  double curvature(const Averaging& averaging, int passes) const {
+    const double typical = medianOverVertices(mesh_, scatters_);
+    const auto noise = [&](Index v) { return gains_[v] * std::min(typical, 3.0 * scatters_[v]); };
+    return averaging.mean(noise) / (1 + passes);
+  }
+
+ private:
+  const Mesh& mesh_;
+  std::vector<float> scatters_;
+  std::vector<double> gains_;
+};
+
+/// A neighbour's shape operator, turned into the tangent plane of `normal` and with its sign.
+Tensor transported(const Shape& shape, const Vec3& normal, double cosine) {
+  // On the neighbour's tangent plane, this reflection is the rotation between the two normals.
+  const double sign = cosine < 0 ? -1 : 1;
+  const Vec3 mirror = normal + sign * shape.normal;
+  const Vec3 scaled = mirror / (1 + sign * cosine), image = shape.bending * scaled;
+  const Tensor change = (image - image.dot(scaled) / 2 * mirror) * mirror.transpose();
+  return sign * (shape.bending - change - change.transpose());
+}
+
+/// Neighbours count less as their normals differ, so that little passes over a crease.
+Shape averagedShape(const Averaging& averaging, const std::vector<Shape>& shapes, Index vertex) {
+  const Shape& own = shapes[vertex];
+  Tensor sum = Tensor::Zero();
+  double total = 0;
+  averaging.forEachAround(vertex, [&](Index other, double size) {
+    const double cosine = own.normal.dot(shapes[other].normal);
+    const double weight = size * std::abs(cosine * cosine * cosine);
+    sum +=
+        weight * (other == vertex ? own.bending : transported(shapes[other], own.normal, cosine));
+    total += weight;
+  });
+  return total > 0 ? Shape{sum / total, own.normal} : own;
+}
+
+}  // namespace
+
+Bending<Shape> estimateShapes(const BackgroundMesh& surface, const Averaging& averaging,
+                              int passes) {
+  const Mesh& mesh = surface.mesh;
+  std::vector<Shape> shapes(mesh.vertexCount());
+  Roughness roughness(mesh);
+  forEachFit(surface, {}, [&](LocalFit& fit, Index v) {
+    const Jet jet =
+        fit.of([&](Index other) { return fit.normal().dot(mesh.points[other] - mesh.points[v]); });
+    if (jet.hessian.squaredNorm() < shapes[v].bending.squaredNorm()) return;
+    shapes[v] = {fit.inSpace(jet.hessian), fit.normal()};
+    roughness.record(v, jet.scatter, fit);
+  });
+  mesh.partition.share(shapes);
+  for (int pass = 0; pass < passes; ++pass) {
+    shapes = atVertices<Shape>(mesh, [&](Index v) { return averagedShape(averaging, shapes, v); });
+  }
+  return {std::move(shapes), roughness.curvature(averaging, passes)};
+}
+
+Bending<Vec3> estimateTurns(const BackgroundMesh& curve, const Averaging& averaging, int passes) {
+  const Mesh& mesh = curve.mesh;
+  std::vector<Vec3> turns(mesh.vertexCount(), Vec3::Zero());
+  std::vector<double> sides(mesh.ownedVertices);
+  Roughness roughness(mesh);
+  forEachFit(curve, {}, [&](LocalFit& fit, Index v) {
+    Vec3 velocity, acceleration, scatter;
+    for (int k = 0; k < 3; ++k) {
+      const Jet jet = fit.of([&](Index other) { return mesh.points[other][k]; });
+      velocity[k] = jet.gradient[0];
+      acceleration[k] = jet.hessian(0, 0);
+      scatter[k] = jet.scatter;
+    }
+    const Vec3 tangent = velocity.normalized();
+    const auto across = [&](const Vec3& vector) { return vector - vector.dot(tangent) * tangent; };
+    turns[v] += (across(acceleration) - turns[v]) / ++sides[v];
+    roughness.record(v, scatter.norm(), fit);
+  });
+  mesh.partition.share(turns);
+  averaging.smooth(turns, passes);
+  return {std::move(turns), roughness.curvature(averaging, passes)};
+}
+
 namespace {
 
 /// Of the mean curvature. It stands for the paper's epsilon where CurvatureFloor is 0.
@@ -104,11 +224,11 @@ class ExactCurvatureMetric final : public Metric {
       : sets_(std::move(sets)), law_(law), form_(form) {}
 
   Form form() const override { return form_; }
-  double weight(const Site& site, const Vec3& direction) const override {
-    return law_.weight(sets_.curvature(sets_.shapeAt(site.position), direction));
+  double weight(const SurfacePoint& surfacePoint, const Vec3& direction) const override {
+    return law_.weight(sets_.curvature(sets_.shapeAt(surfacePoint.position), direction));
   }
-  Tensor tensor(const Site& site) const override {
-    return law_.tensor(sets_.shapeAt(site.position));
+  Tensor tensor(const SurfacePoint& surfacePoint) const override {
+    return law_.tensor(sets_.shapeAt(surfacePoint.position));
   }
 
  private:
@@ -129,39 +249,40 @@ Vec3 chordThrough(const Mesh& mesh, Index vertex) {
 
 /// The metric of valueAt(law, vertex), where curvature(vertex) sets the law's scale.
 template <class Value, class Curvature, class ValueAt>
-std::unique_ptr<Metric> estimatedMetric(const CarrierMesh& carrier, const Averaging& averaging,
-                                        const CurvatureOptions& options, double noise,
-                                        const Curvature& curvature, const ValueAt& valueAt) {
+std::unique_ptr<Metric> estimatedMetric(const BackgroundMesh& background,
+                                        const Averaging& averaging, const CurvatureOptions& options,
+                                        double noise, const Curvature& curvature,
+                                        const ValueAt& valueAt) {
   const double typical = averaging.mean(curvature);
-  if (!(typical * carrier.mesh.diagonal > kFlat)) return std::make_unique<UniformMetric>();
+  if (!(typical * background.mesh.diagonal > kFlat)) return std::make_unique<UniformMetric>();
   // A scan's fine detail scatters as noise does: only what exceeds the curvature itself counts.
   const CurvatureLaw law{std::max(std::max(options.floor, kLeastFloor) * typical, noise - typical),
                          kMostEstimated * typical};
-  auto values = atVertices<Value>(carrier.mesh, [&](Index v) { return valueAt(law, v); });
+  auto values = atVertices<Value>(background.mesh, [&](Index v) { return valueAt(law, v); });
   // The signed estimate is smooth already, but its magnitude has a kink at each inflection.
   averaging.smooth(values, options.smoothing / 2);
-  return makeSampledMetric(carrier, std::move(values));
+  return makeSampledMetric(background, std::move(values));
 }
 
 }  // namespace
 
-std::unique_ptr<Metric> makeCurvatureMetric(const CarrierMesh& carrier,
+std::unique_ptr<Metric> makeCurvatureMetric(const BackgroundMesh& background,
                                             const CurvatureOptions& options) {
-  const Averaging averaging(carrier.mesh);
+  const Averaging averaging(background.mesh);
   const auto isotropic = [&](double noise, const auto& curvature) {
     return estimatedMetric<double>(
-        carrier, averaging, options, noise, curvature,
+        background, averaging, options, noise, curvature,
         [&](const CurvatureLaw& law, Index v) { return law.weight(curvature(v)); });
   };
-  if (carrier.mesh.dimension == 1) {
-    const Bending<Vec3> turns = estimateTurns(carrier, averaging, options.smoothing);
+  if (background.mesh.dimension == 1) {
+    const Bending<Vec3> turns = estimateTurns(background, averaging, options.smoothing);
     return isotropic(turns.noise, [&](Index v) { return turns.values[v].norm(); });
   }
-  const Bending<Shape> shapes = estimateShapes(carrier, averaging, options.smoothing);
+  const Bending<Shape> shapes = estimateShapes(background, averaging, options.smoothing);
   const auto absolute = [&](Index v) { return absoluteCurvature(shapes.values[v]); };
   if (options.anisotropic) {
     return estimatedMetric<Tensor>(
-        carrier, averaging, options, shapes.noise, absolute,
+        background, averaging, options, shapes.noise, absolute,
         [&](const CurvatureLaw& law, Index v) { return law.tensor(shapes.values[v]); });
   }
   // On a minimal surface the mean curvature is only the error of two that cancel.
@@ -169,7 +290,7 @@ std::unique_ptr<Metric> makeCurvatureMetric(const CarrierMesh& carrier,
                    [&](Index v) { return meanCurvature(shapes.values[v]); });
 }
 
-std::unique_ptr<Metric> makeCurvatureMetric(const CarrierMesh& input, ScalarFunction phi,
+std::unique_ptr<Metric> makeCurvatureMetric(const BackgroundMesh& input, ScalarFunction phi,
                                             const CurvatureOptions& options) {
   const Mesh& mesh = input.mesh;
   const bool anisotropic = options.anisotropic && mesh.dimension == 2;

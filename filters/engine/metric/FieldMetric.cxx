@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "engine/metric/Density.h"
+#include "engine/metric/Averaging.h"
 #include "engine/metric/FieldVariation.h"
 
 // The gradient metric, and the Hessian metric that minimises the L2 error of linear interpolation
@@ -47,17 +47,18 @@ double gainFor(const Averaging& averaging, double concentration, double largest,
 
 /// The isotropic metric whose density is law(gain * variation).
 template <class Law>
-std::unique_ptr<Metric> isotropicMetric(const CarrierMesh& carrier, const Averaging& averaging,
+std::unique_ptr<Metric> isotropicMetric(const BackgroundMesh& background,
+                                        const Averaging& averaging,
                                         const Variation<double>& variation, double concentration,
                                         const Law& law) {
-  const Mesh& mesh = carrier.mesh;
+  const Mesh& mesh = background.mesh;
   const auto& sizes = variation.values;
   const auto density = [&](Index v, double gain) {
     return std::min(law(gain * sizes[v]), kMostDensity * concentration);
   };
   const double largest = maxOverVertices(mesh, 0, [&](Index v) { return sizes[v]; });
   const double gain = gainFor(averaging, concentration, largest, variation.noise, density);
-  return makeSampledMetric(carrier, atVertices<double>(mesh, [&](Index v) {
+  return makeSampledMetric(background, atVertices<double>(mesh, [&](Index v) {
                              return weightOfDensity(mesh, density(v, gain));
                            }));
 }
@@ -86,9 +87,10 @@ Invariants tangentialInvariants(const Mesh& mesh, Index vertex, const Tensor& te
 }
 
 /// det(A)^(-1/6) A, with A = I + gain |H|.
-std::unique_ptr<Metric> anisotropicMetric(const CarrierMesh& carrier, const Averaging& averaging,
-                                          Variation<Tensor> variation, double concentration) {
-  const Mesh& mesh = carrier.mesh;
+std::unique_ptr<Metric> anisotropicMetric(const BackgroundMesh& background,
+                                          const Averaging& averaging, Variation<Tensor> variation,
+                                          double concentration) {
+  const Mesh& mesh = background.mesh;
   std::vector<Tensor>& tensors = variation.values;
   std::vector<Invariants> invariants(mesh.ownedVertices);
   forEach(mesh.ownedVertices, [&](Index v) {
@@ -109,33 +111,33 @@ std::unique_ptr<Metric> anisotropicMetric(const CarrierMesh& carrier, const Aver
     tensors[v] = (Tensor::Identity() + limited(v, gain) * tensors[v]) / std::sqrt(density(v, gain));
   });
   mesh.partition.share(tensors);
-  return makeSampledMetric(carrier, std::move(tensors));
+  return makeSampledMetric(background, std::move(tensors));
 }
 
 }  // namespace
 
-std::unique_ptr<Metric> makeGradientMetric(const CarrierMesh& carrier, const Field& field,
+std::unique_ptr<Metric> makeGradientMetric(const BackgroundMesh& background, const Field& field,
                                            const FieldOptions& options) {
-  const Averaging averaging(carrier.mesh);
-  const auto variation = gradientSizes(carrier, averaging, field, options.smoothing);
+  const Averaging averaging(background.mesh);
+  const auto variation = gradientSizes(background, averaging, field, options.smoothing);
   if (!variation) return std::make_unique<UniformMetric>();
-  return isotropicMetric(carrier, averaging, *variation, options.concentration,
+  return isotropicMetric(background, averaging, *variation, options.concentration,
                          [](double slope) { return std::sqrt(1 + slope * slope); });
 }
 
-std::unique_ptr<Metric> makeHessianMetric(const CarrierMesh& carrier, const Field& field,
+std::unique_ptr<Metric> makeHessianMetric(const BackgroundMesh& background, const Field& field,
                                           const FieldOptions& options) {
-  const Averaging averaging(carrier.mesh);
-  const bool surface = carrier.mesh.dimension == 2;
+  const Averaging averaging(background.mesh);
+  const bool surface = background.mesh.dimension == 2;
   if (options.anisotropic && surface) {
-    auto variation = hessianTensors(carrier, averaging, field, options.smoothing);
+    auto variation = hessianTensors(background, averaging, field, options.smoothing);
     if (!variation) return std::make_unique<UniformMetric>();
-    return anisotropicMetric(carrier, averaging, std::move(*variation), options.concentration);
+    return anisotropicMetric(background, averaging, std::move(*variation), options.concentration);
   }
-  const auto variation = hessianSizes(carrier, averaging, field, options.smoothing);
+  const auto variation = hessianSizes(background, averaging, field, options.smoothing);
   if (!variation) return std::make_unique<UniformMetric>();
   const double power = surface ? 2.0 / 3 : 2.0 / 5;
-  return isotropicMetric(carrier, averaging, *variation, options.concentration,
+  return isotropicMetric(background, averaging, *variation, options.concentration,
                          [power](double bend) { return std::pow(1 + bend, power); });
 }
 

@@ -1,12 +1,106 @@
 #include "engine/metric/FieldVariation.h"
 
+#include <Eigen/Cholesky>
 #include <cmath>
+#include <limits>
 #include <type_traits>
 
+#include "engine/metric/Averaging.h"
 #include "engine/metric/LocalFit.h"
-#include "engine/metric/UnitField.h"
 
 namespace mmpde {
+
+namespace {
+
+/// Of a field's range. Text files with six digits keep no more.
+constexpr double kLinearEnough = 1e-5;
+/// Whole numbers with this range are a rounded field, whose steps of 1 are no fronts. With less
+/// they may be labels.
+constexpr double kFewestLevels = 32;
+
+/// The sum of term(v), a fixed-size matrix, over the usable vertices of all processes.
+template <class Sum, class Term>
+Sum sumOverUsable(const Mesh& mesh, const UnitField& field, const Term& term) {
+  Sum sum = reduce(
+      mesh.ownedVertices, Sum(Sum::Zero()),
+      [&](Sum& total, Index v) {
+        if (!field.unusable()[v]) total += term(v);
+      },
+      [](Sum& total, const Sum& part) { total += part; });
+  mesh.partition.sum(sum.data(), sum.size());
+  return sum;
+}
+
+}  // namespace
+
+UnitField::UnitField(const BackgroundMesh& background, const Field& field)
+    : mesh_(background.mesh), field_(field) {
+  unusable_ = atVertices<std::uint8_t>(mesh_, [&](Index v) {
+    return isMasked(v) || (field.fromCells && isOneSided(background.features, v));
+  });
+  scale_ = 1 / maxOverVertices(mesh_, std::numeric_limits<double>::min(), [&](Index v) {
+             return unusable_[v] ? 0 : given(v).abs().maxCoeff();
+           });
+  rounding_ = std::max(field.precision, isQuantised() ? scale_ / std::sqrt(12.0) : 0);
+}
+
+bool UnitField::isOneSided(const Features& features, Index vertex) const {
+  if (features.corners[vertex]) return true;
+  const IndexRange fan = mesh_.fan(vertex);
+  return std::any_of(fan.begin(), fan.end(), [&](Index corner) {
+    const auto& v = mesh_.elements[corner / 3];
+    const bool onFeature = mesh_.dimension == 1 ? fan.size() != 2
+                                                : features.featureEdges[corner] ||
+                                                      features.featureEdges[previousCorner(corner)];
+    return onFeature || isMasked(v[0]) || isMasked(v[1]) || isMasked(v[2]);
+  });
+}
+
+bool UnitField::isQuantised() const {
+  const auto most = [&](const auto& term) {
+    return maxOverVertices(mesh_, -HUGE_VAL, [&](Index v) {
+      return unusable_[v] ? -HUGE_VAL : term(given(v)).maxCoeff();
+    });
+  };
+  if (most([](const auto& u) { return u - u.floor(); }) > 0) return false;
+  return most([](const auto& u) { return u; }) + most([](const auto& u) { return -u; }) >=
+         kFewestLevels;
+}
+
+bool UnitField::isLinear(int component) const {
+  using Vec4 = Eigen::Vector4d;
+  using Vec5 = Eigen::Matrix<double, 5, 1>;
+  const auto sample = [&](Index v) {
+    const Vec3 x = mesh_.points[v] / mesh_.diagonal;
+    return Vec4(x.x(), x.y(), x.z(), at(v, component));
+  };
+  const Vec5 sums =
+      sumOverUsable<Vec5>(mesh_, *this, [&](Index v) -> Vec5 { return sample(v).homogeneous(); });
+  if (sums[4] == 0) return true;
+  // A second pass removes the rounding of the first, which grows with the number of vertices.
+  Vec4 mean = sums.hnormalized();
+  mean += sumOverUsable<Vec4>(mesh_, *this, [&](Index v) -> Vec4 { return sample(v) - mean; }) /
+          sums[4];
+  const auto moments = sumOverUsable<Eigen::Matrix4d>(mesh_, *this, [&](Index v) {
+    const Vec4 offset = sample(v) - mean;
+    return Eigen::Matrix4d(offset * offset.transpose());
+  });
+  const double eps = mesh_.singlePrecision ? std::numeric_limits<float>::epsilon()
+                                           : std::numeric_limits<double>::epsilon();
+  const double placeRounding = eps * (1 + mean.head<3>().norm());
+  // The ridge keeps the slope across a flat mesh from fitting the rounding of its points.
+  Tensor spread = moments.topLeftCorner<3, 3>();
+  spread.diagonal().array() += 1e-13 * spread.trace() + sums[4] * placeRounding * placeRounding;
+  const Vec3 slope = spread.ldlt().solve(moments.topRightCorner<3, 1>());
+
+  const double misfit = maxOverVertices(mesh_, 0, [&](Index v) {
+    const Vec4 offset = sample(v) - mean;
+    return unusable_[v] ? 0 : std::abs(offset[3] - slope.dot(offset.head<3>()));
+  });
+  const double rise = 4 * std::sqrt(std::max(slope.dot(spread * slope), 0.0) / sums[4]);
+  return misfit <= 4 * rounding() + rise * (kLinearEnough + 4 * placeRounding);
+}
+
 namespace {
 
 /// A derivative counts as data above this many times what noise would give.
@@ -99,10 +193,10 @@ struct Reading {
 
 /// The mean of read(squares, fit) over the sides of each vertex, less the noise, smoothed.
 template <class T, class Read>
-std::optional<Variation<T>> recover(const CarrierMesh& carrier, const Averaging& averaging,
+std::optional<Variation<T>> recover(const BackgroundMesh& background, const Averaging& averaging,
                                     const Field& given, int smoothing, const Read& read) {
-  const Mesh& mesh = carrier.mesh;
-  const UnitField field(carrier, given);
+  const Mesh& mesh = background.mesh;
+  const UnitField field(background, given);
   bool linear = true;
   for (int c = 0; c < field.components() && linear; ++c) linear = field.isLinear(c);
   if (linear) return {};
@@ -110,7 +204,7 @@ std::optional<Variation<T>> recover(const CarrierMesh& carrier, const Averaging&
   std::vector<T> values(mesh.vertexCount(), zero<T>());
   std::vector<float> sides(mesh.ownedVertices), gains(sides), slopes(sides),
       scatters(mesh.ownedVertices, -1);
-  forEachFit(carrier, field.unusable(), [&](LocalFit& fit, Index v) {
+  forEachFit(background, field.unusable(), [&](LocalFit& fit, Index v) {
     const Squares squares = fitComponents(fit, field, mesh.diagonal);
     const Reading<T> reading = read(squares, fit);
     values[v] += (reading.value - values[v]) / static_cast<double>(++sides[v]);
@@ -143,32 +237,32 @@ std::optional<Variation<T>> recover(const CarrierMesh& carrier, const Averaging&
 
 }  // namespace
 
-std::optional<Variation<double>> gradientSizes(const CarrierMesh& carrier,
+std::optional<Variation<double>> gradientSizes(const BackgroundMesh& background,
                                                const Averaging& averaging, const Field& field,
                                                int smoothing) {
-  const double unit = carrier.mesh.diagonal;
+  const double unit = background.mesh.diagonal;
   return recover<double>(
-      carrier, averaging, field, smoothing, [&](const Squares& squares, const LocalFit& fit) {
+      background, averaging, field, smoothing, [&](const Squares& squares, const LocalFit& fit) {
         return Reading<double>{std::sqrt(squares.gradient), unit * fit.gradientNoise()};
       });
 }
 
-std::optional<Variation<double>> hessianSizes(const CarrierMesh& carrier,
+std::optional<Variation<double>> hessianSizes(const BackgroundMesh& background,
                                               const Averaging& averaging, const Field& field,
                                               int smoothing) {
-  const double unit = carrier.mesh.diagonal * carrier.mesh.diagonal;
+  const double unit = background.mesh.diagonal * background.mesh.diagonal;
   return recover<double>(
-      carrier, averaging, field, smoothing, [&](const Squares& squares, const LocalFit& fit) {
+      background, averaging, field, smoothing, [&](const Squares& squares, const LocalFit& fit) {
         return Reading<double>{std::sqrt(squares.hessian.trace()), unit * fit.hessianNoise()};
       });
 }
 
-std::optional<Variation<Tensor>> hessianTensors(const CarrierMesh& carrier,
+std::optional<Variation<Tensor>> hessianTensors(const BackgroundMesh& background,
                                                 const Averaging& averaging, const Field& field,
                                                 int smoothing) {
-  const double unit = carrier.mesh.diagonal * carrier.mesh.diagonal;
+  const double unit = background.mesh.diagonal * background.mesh.diagonal;
   return recover<Tensor>(
-      carrier, averaging, field, smoothing, [&](const Squares& squares, const LocalFit& fit) {
+      background, averaging, field, smoothing, [&](const Squares& squares, const LocalFit& fit) {
         return Reading<Tensor>{rootInSpace(squares.hessian, fit), unit * fit.hessianNoise()};
       });
 }

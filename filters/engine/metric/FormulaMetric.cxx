@@ -3,8 +3,8 @@
 
 #include "engine/Threads.h"
 #include "engine/mesh/Culprit.h"
-#include "engine/metric/Density.h"
-#include "engine/metric/Metrics.h"
+#include "engine/metric/Averaging.h"
+#include "engine/metric/Metric.h"
 
 // The metrics that are functions of position.
 namespace mmpde {
@@ -18,7 +18,9 @@ class FormulaMetric final : public Metric {
  public:
   explicit FormulaMetric(ScalarFunction weight) : weight_(std::move(weight)) {}
   Form form() const override { return Form::Scalar; }
-  double weight(const Site& site, const Vec3&) const override { return weight_(site.position); }
+  double weight(const SurfacePoint& surfacePoint, const Vec3&) const override {
+    return weight_(surfacePoint.position);
+  }
 
  private:
   ScalarFunction weight_;

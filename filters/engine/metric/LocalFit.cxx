@@ -15,11 +15,11 @@ constexpr double kRidge = 1e-4;
 
 }  // namespace
 
-LocalFit::LocalFit(const CarrierMesh& carrier, const Flags& masked)
-    : mesh_(carrier.mesh),
-      features_(carrier.features),
+LocalFit::LocalFit(const BackgroundMesh& background, const Flags& masked)
+    : mesh_(background.mesh),
+      features_(background.features),
       masked_(masked),
-      wedges_(carrier.mesh, carrier.features) {}
+      wedges_(background.mesh, background.features) {}
 
 bool LocalFit::passesThrough(Index vertex) const {
   return mesh_.fan(vertex).size() == 2 && !features_.corners[vertex];
@@ -52,9 +52,9 @@ void LocalFit::growPatch(const Wedge& wedge) {
   }
   for (int layer = 0; layer < kMostLayers && samples_.size() < kPatchSamples; ++layer) {
     nextFront_.clear();
-    for (const Index side : front_) {
-      if (wedges_.isLine(side)) continue;
-      const Index across = mesh_.opposite[side], apex = mesh_.vertexAt(previousCorner(across));
+    for (const Index halfEdge : front_) {
+      if (wedges_.isFeature(halfEdge)) continue;
+      const Index across = mesh_.opposite[halfEdge], apex = mesh_.vertexAt(previousCorner(across));
       if (std::count(elements_.begin(), elements_.end(), across / 3) > 0) continue;
       elements_.push_back(across / 3);
       nextFront_.push_back(nextCorner(across));

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "engine/Threads.h"
-#include "engine/mesh/Wedges.h"
-#include "engine/metric/Metrics.h"
+#include "engine/mesh/Walk.h"
+#include "engine/metric/Metric.h"
 
 namespace mmpde {
 
@@ -18,14 +18,14 @@ struct Jet {
 };
 
 /// Weighted least-squares quadratics through the values near a vertex. A stencil never reaches
-/// across a line or past the corner of a curve, so a vertex there has a fit for each side.
+/// across a line or past the corner of a curve, so a vertex there has a fit for each half-edge.
 /// It reuses its memory: make one for each thread.
 class LocalFit {
  public:
   /// Vertices with a flag in `masked`, which may be empty, are left out of the stencils.
-  LocalFit(const CarrierMesh& carrier, const Flags& masked);
+  LocalFit(const BackgroundMesh& background, const Flags& masked);
 
-  /// Calls visit() for each side of `vertex` that has a usable stencil. The methods below then
+  /// Calls visit() for each half-edge of `vertex` that has a usable stencil. The methods below then
   /// speak of that side.
   template <class Visit>
   void forEachSide(Index vertex, const Visit& visit) {
@@ -90,11 +90,12 @@ class LocalFit {
   Eigen::LLT<Eigen::Matrix<double, 6, 6>> normalEquations_;
 };
 
-/// Calls visit(fit, vertex) for each side of each owned vertex that is not masked, in parallel.
+/// Calls visit(fit, vertex) for each half-edge of each owned vertex that is not masked, in
+/// parallel.
 template <class Visit>
-void forEachFit(const CarrierMesh& carrier, const Flags& masked, const Visit& visit) {
-  forEachChunk(carrier.mesh.ownedVertices, [&](Index begin, Index end) {
-    LocalFit fit(carrier, masked);
+void forEachFit(const BackgroundMesh& background, const Flags& masked, const Visit& visit) {
+  forEachChunk(background.mesh.ownedVertices, [&](Index begin, Index end) {
+    LocalFit fit(background, masked);
     for (Index v = begin; v < end; ++v) {
       if (masked.empty() || !masked[v]) fit.forEachSide(v, [&] { visit(fit, v); });
     }

@@ -1,11 +1,123 @@
-#include "engine/output/Conserve.h"
+#include <Eigen/LU>
+#include <unordered_set>
 
 #include "engine/Threads.h"
-#include "engine/mesh/Banks.h"
-#include "engine/output/Overlaps.h"
-#include "engine/setup/Amounts.h"
+#include "engine/mesh/Walk.h"
+#include "engine/output/Layout.h"
+#include "engine/output/Transfer.h"
+#include "engine/setup/Borders.h"
 
 namespace mmpde {
+
+struct Overlap {
+  Index element;  ///< Of the source.
+  double share;   ///< Of the moving element that lies over it.
+};
+
+/// Finds the source's elements under one of the moving mesh, without crossing a line. It reuses its
+/// memory, so each thread needs its own.
+class OverlapFinder {
+ public:
+  OverlapFinder(const Adapted& adapted, const Sources& sources)
+      : adapted_(adapted), sources_(sources) {}
+
+  /// Never empty. The first is the element under the centroid, and the shares add up to about 1.
+  const std::vector<Overlap>& under(Index element);
+
+ private:
+  const Adapted& adapted_;
+  const Sources& sources_;
+  std::vector<Overlap> found_;
+  std::vector<std::pair<Index, bool>> pending_;  ///< With whether it is wound against the first.
+  std::unordered_set<Index> seen_;
+};
+
+namespace {
+
+using PlanePoint = Eigen::Vector2d;
+
+/// The signed share of the triangle (0, 0), (1, 0), (0, 1) that another covers, by the clipping of
+/// Sutherland and Hodgman. Nothing if they do not touch.
+std::optional<double> shareOfTriangle(const std::array<PlanePoint, 3>& corners) {
+  std::array<PlanePoint, 16> polygon, clipped;
+  std::copy(corners.begin(), corners.end(), polygon.begin());
+  int count = 3;
+  for (int halfEdge = 0; halfEdge < 3; ++halfEdge) {
+    const auto depth = [halfEdge](const PlanePoint& p) {
+      return halfEdge < 2 ? p[halfEdge] : 1 - p.sum();
+    };
+    int kept = 0;
+    for (int i = 0; i < count; ++i) {
+      const PlanePoint &a = polygon[i], &b = polygon[(i + 1) % count];
+      if (depth(a) >= 0) clipped[kept++] = a;
+      if ((depth(a) >= 0) != (depth(b) >= 0))
+        clipped[kept++] = a + depth(a) / (depth(a) - depth(b)) * (b - a);
+    }
+    std::copy_n(clipped.begin(), kept, polygon.begin());
+    count = kept;
+  }
+  double share = 0;
+  for (int i = 0; i < count; ++i) {
+    const PlanePoint &a = polygon[i], &b = polygon[(i + 1) % count];
+    share += a.x() * b.y() - a.y() * b.x();
+  }
+  return count > 0 ? std::optional(share) : std::nullopt;
+}
+
+std::optional<double> shareOfSegment(double a, double b) {
+  if (std::max(a, b) < 0 || std::min(a, b) > 1) return std::nullopt;
+  return std::clamp(b, 0.0, 1.0) - std::clamp(a, 0.0, 1.0);
+}
+
+}  // namespace
+
+const std::vector<Overlap>& OverlapFinder::under(Index element) {
+  const Mesh& source = adapted_.input.mesh;
+  const Features& features = adapted_.input.features;
+  const bool isSurface = source.dimension == 2;
+  const auto footAt = [&](int k) {
+    return adapted_.flow.surfacePoints[adapted_.mesh.elements[element][k]].foot;
+  };
+  const Vec3 origin = footAt(0), along = footAt(1) - origin;
+  Eigen::Matrix<double, 2, 3> sides;
+  sides.row(0) = along;
+  sides.row(1) = isSurface ? Vec3(footAt(2) - origin) : Vec3(along.unitOrthogonal());
+  const Eigen::Matrix<double, 2, 3> toOwn = (sides * sides.transpose()).inverse() * sides;
+
+  const Index first = sources_.ofElement(element);
+  found_.clear();
+  pending_ = {{first, false}};
+  seen_ = {first};
+  double winding = 0, total = 0;
+  for (std::size_t next = 0; next < pending_.size() && toOwn.allFinite(); ++next) {
+    const Index own = pending_[next].first;
+    const bool isTurned = pending_[next].second;
+    std::array<PlanePoint, 3> corners;
+    for (int k = 0; k < 3; ++k)
+      corners[k] = toOwn * (source.points[source.elements[own][k]] - origin);
+    const auto share =
+        isSurface ? shareOfTriangle(corners) : shareOfSegment(corners[0].x(), corners[1].x());
+    if (!share && next > 0) continue;
+    const double signedShare = share.value_or(0) * (isTurned ? -1 : 1);
+    if (winding == 0) winding = signedShare;
+    // What faces the other way is round the back of a thin part.
+    if (signedShare * winding < 0 && std::abs(signedShare) > 1e-9) continue;
+    found_.push_back({own, std::abs(signedShare)});
+    total += std::abs(signedShare);
+    for (Index corner = 3 * own; corner < 3 * own + source.cornersPerElement(); ++corner) {
+      const Index vertex = source.vertexAt(corner);
+      if (isSurface ? features.featureEdges[corner] : features.corners[vertex]) continue;
+      const Index other = isSurface
+                              ? source.opposite[corner]
+                              : source.fan(vertex).first[0] + source.fan(vertex).first[1] - corner;
+      const bool isAlike = isSurface ? source.vertexAt(other) != vertex : other % 3 != corner % 3;
+      if (seen_.insert(other / 3).second) pending_.emplace_back(other / 3, isAlike == isTurned);
+    }
+  }
+  if (!(total > 0)) found_ = {{first, 1}};
+  return found_;
+}
+
 namespace {
 
 using RowTable = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
@@ -33,27 +145,27 @@ Ledger ledgerOf(const Adapted& adapted, const Layout& layout) {
   std::vector<Index> parts(source.elements.size());
   if (source.partition.isSerial()) {
     parts = findPatches(source, input.features);
-  } else if (const Column* blocks = input.flat.cellColumnOf(Column::Kind::Block)) {
+  } else if (const Column* blocks = input.merged.cellColumnOf(Column::Kind::Block)) {
     for (Index e = 0; e < source.elementCount(); ++e)
       parts[e] = valuesOf<std::int32_t>(blocks->values)[source.cellOfElement[e]];
   }
-  Ledger ledger{std::vector<Index>(input.flat.mesh.cellCount(), kNone),
-                adapted.recut ? adapted.recut->patches : parts,
+  Ledger ledger{std::vector<Index>(input.merged.mesh.cellCount(), kNone),
+                adapted.remeshed ? adapted.remeshed->patches : parts,
                 Flags(adapted.mesh.elements.size(), 1)};
   for (Index e = 0; e < source.elementCount() && !source.partition.isSerial(); ++e) {
     const Index cell = source.cellOfElement[e];
-    ledger.counts[e] = cell < input.flat.mesh.ownCellCount() && !input.flat.mesh.isGhost(cell);
+    ledger.counts[e] = cell < input.merged.mesh.ownCellCount() && !input.merged.mesh.isGhost(cell);
   }
   ledger.count = static_cast<Index>(source.partition.max(
                      parts.empty() ? 0 : *std::max_element(parts.begin(), parts.end()))) +
                  1;
-  for (Index cell = 0; cell < input.flat.mesh.cellCount(); ++cell) {
+  for (Index cell = 0; cell < input.merged.mesh.cellCount(); ++cell) {
     const Index element = source.elementOfCell[cell],
-                vertex = source.vertexOfPoint[input.flat.pointAt(cell, 0)];
+                vertex = source.vertexOfPoint[input.merged.pointAt(cell, 0)];
     if (element != kNone) {
-      if (source.cellOfElement[element] == cell && (adapted.recut || ledger.counts[element]))
+      if (source.cellOfElement[element] == cell && (adapted.remeshed || ledger.counts[element]))
         ledger.ofCell[cell] = parts[element];
-    } else if (!layout.keepsRows() && !input.flat.mesh.isGhost(cell)) {
+    } else if (!layout.keepsRows() && !input.merged.mesh.isGhost(cell)) {
       // A collapsed cell is gone, and leaves its amount to a neighbour.
       ledger.ofCell[cell] = parts[vertex == kNone ? 0 : *source.fan(vertex).begin() / 3];
     }
@@ -63,9 +175,9 @@ Ledger ledgerOf(const Adapted& adapted, const Layout& layout) {
 
 Conserved readAmounts(const Welded& input, Index index, const std::vector<double>& sizes,
                       Index elements) {
-  const Column& column = input.flat.cellColumns[index];
-  const Column* shares = input.flat.cellColumnOf(Column::Kind::Share);
-  const Index cells = input.flat.mesh.cellCount();
+  const Column& column = input.merged.cellColumns[index];
+  const Column* shares = input.merged.cellColumnOf(Column::Kind::Share);
+  const Index cells = input.merged.mesh.cellCount();
   Conserved result{index, input.cellRules[index] == CellRule::Total,
                    RowTable(cells, column.components()),
                    RowTable::Zero(elements, column.components())};
@@ -125,7 +237,7 @@ void restoreIntegrals(const Mesh& mesh, const Ledger& ledger, const std::vector<
 
 /// Whole numbers cannot be shared out, so they become doubles.
 NewColumn columnOf(const Welded& input, Index index, const RowTable& rows) {
-  Array model = input.flat.cellColumns[index].values;
+  Array model = input.merged.cellColumns[index].values;
   if (!isReal(model)) model = {nullptr, ValueType::Float64, 0, model.components, model.name};
   NewColumn column{arrayLike(model, rows.rows()), index};
   writeDoubles(rows.data(), column.values);
@@ -160,7 +272,7 @@ void conserve(const Adapted& adapted, const Layout& layout, Moved& moved) {
   if (std::all_of(rules.begin(), rules.end(),
                   [](CellRule rule) { return rule <= CellRule::Sample; }))
     return;
-  const std::vector<double> oldSizes = cellSizesOf(input.flat);
+  const std::vector<double> oldSizes = cellSizesOf(input.merged);
   std::vector<double> sizes(mesh.elements.size());
   forEach(mesh.elementCount(), [&](Index element) { sizes[element] = adapted.sizeOf(element); });
 

@@ -2,19 +2,19 @@
 
 #include "engine/Threads.h"
 #include "engine/input/CellWalk.h"
-#include "engine/mesh/Banks.h"
+#include "engine/mesh/Walk.h"
 
 namespace mmpde {
 namespace {
 
 /// Turns around a corner's vertex until a line, and returns the line's side and the corners passed.
-Index turnToLine(const Mesh& mesh, const Features& features, Index corner, Index side,
+Index turnToLine(const Mesh& mesh, const Features& features, Index corner, Index halfEdge,
                  std::vector<Index>& passed) {
   const Index vertex = mesh.vertexAt(corner);
   for (Index left = mesh.fan(vertex).size(); left > 0; --left) {
-    passed.push_back(mesh.vertexAt(side) == vertex ? side : nextCorner(side));
-    if (features.lineSides[side]) return side;
-    side = turnAt(mesh, mesh.opposite[side], vertex);
+    passed.push_back(mesh.vertexAt(halfEdge) == vertex ? halfEdge : nextCorner(halfEdge));
+    if (features.featureEdges[halfEdge]) return halfEdge;
+    halfEdge = turnAt(mesh, mesh.opposite[halfEdge], vertex);
   }
   return kNone;
 }
@@ -34,18 +34,19 @@ Index pointAfterFlips(const Adapted& adapted, const std::vector<Index>& sourcePa
   const Index line = turnToLine(adapted.mesh, adapted.features, corner, corner, wedge);
   wedge.clear();
   for (const Index own : fan) {
-    if (sourcePatches[own / 3] != adapted.recut->patches[element]) continue;
+    if (sourcePatches[own / 3] != adapted.remeshed->patches[element]) continue;
     if (line == kNone) wedge.push_back(own);
-    for (const Index side : {own, previousCorner(own)}) {
-      const bool isLine =
-          line != kNone && source.vertexAt(side) == adapted.mesh.vertexAt(line) &&
-          source.vertexAt(nextCorner(side)) == adapted.mesh.vertexAt(nextCorner(line));
-      if (isLine) turnToLine(source, input.features, own, turnAt(source, side, vertex), wedge);
+    for (const Index halfEdge : {own, previousCorner(own)}) {
+      const bool isFeature =
+          line != kNone && source.vertexAt(halfEdge) == adapted.mesh.vertexAt(line) &&
+          source.vertexAt(nextCorner(halfEdge)) == adapted.mesh.vertexAt(nextCorner(line));
+      if (isFeature)
+        turnToLine(source, input.features, own, turnAt(source, halfEdge, vertex), wedge);
     }
   }
   if (wedge.empty()) {
     std::copy_if(fan.begin(), fan.end(), std::back_inserter(wedge), [&](Index own) {
-      return sourcePatches[own / 3] == adapted.recut->patches[element];
+      return sourcePatches[own / 3] == adapted.remeshed->patches[element];
     });
   }
   const auto own =
@@ -54,16 +55,16 @@ Index pointAfterFlips(const Adapted& adapted, const std::vector<Index>& sourcePa
 }
 
 /// `points` has one for each corner of the moving mesh.
-std::vector<FlatBlock> flippedBlocks(const Welded& input, const std::vector<Index>& points) {
-  std::vector<FlatBlock> blocks = input.flat.blocks;
-  for (FlatBlock& block : blocks) {
+std::vector<MergedBlock> flippedBlocks(const Welded& input, const std::vector<Index>& points) {
+  std::vector<MergedBlock> blocks = input.merged.blocks;
+  for (MergedBlock& block : blocks) {
     std::vector<Index> ids;
     for (Index cell = block.cells.first; cell < block.cells.first + block.cells.count; ++cell) {
       const Index element = input.mesh.elementOfCell[cell];
       // A ghost's block may lack the points of the cell that it copies.
       const bool isOwn = element != kNone && input.mesh.cellOfElement[element] == cell;
       for (int k = 0; k < 3; ++k) {
-        ids.push_back((isOwn ? points[3 * element + k] : input.flat.pointAt(cell, k)) -
+        ids.push_back((isOwn ? points[3 * element + k] : input.merged.pointAt(cell, k)) -
                       block.points.first);
       }
     }
@@ -76,8 +77,9 @@ std::vector<FlatBlock> flippedBlocks(const Welded& input, const std::vector<Inde
 
 const Sources& Adapted::sources() const {
   if (sources_) return *sources_;
-  if (!recut) return sources_.emplace(mesh, features, flow.sites);
-  return sources_.emplace(input.mesh, input.features, mesh, features, flow.sites, recut->patches);
+  if (!remeshed) return sources_.emplace(mesh, features, flow.surfacePoints);
+  return sources_.emplace(input.mesh, input.features, mesh, features, flow.surfacePoints,
+                          remeshed->patches);
 }
 
 Layout keptLayout(const Adapted& adapted) {
@@ -86,7 +88,7 @@ Layout keptLayout(const Adapted& adapted) {
   Layout layout;
   layout.elements = input.mesh.elementOfCell;
   std::vector<Index> flipped;
-  if (adapted.recut && mesh.dimension == 2) {
+  if (adapted.remeshed && mesh.dimension == 2) {
     const std::vector<Index> patches = findPatches(input.mesh, input.features);
     flipped.resize(3 * mesh.elements.size());
     forEach(3 * mesh.elementCount(),
@@ -94,7 +96,7 @@ Layout keptLayout(const Adapted& adapted) {
     layout.blocks = flippedBlocks(input, flipped);
   }
   layout.corners.assign(input.vertices.size(), kNone);
-  forEach(input.flat.pointCount(), [&](Index point) {
+  forEach(input.merged.pointCount(), [&](Index point) {
     const Index vertex = input.vertices[point];
     if (vertex == kNone || vertex >= mesh.trackedVertices) return;
     const IndexRange fan = mesh.fan(vertex);

@@ -10,23 +10,23 @@ namespace mmpde {
 
 /// The moving mesh at the end of a run.
 struct Adapted {
-  /// `recut` is null if the connectivity is the source's.
-  Adapted(const Welded& input, const Recut* recut, const FlowResult& flow)
+  /// `remeshed` is null if the connectivity is the source's.
+  Adapted(const Welded& input, const RemeshedMesh* remeshed, const FlowResult& flow)
       : input(input),
-        recut(recut),
+        remeshed(remeshed),
         flow(flow),
-        mesh(recut ? recut->mesh : input.mesh),
-        features(recut ? recut->features : input.features) {}
+        mesh(remeshed ? remeshed->mesh : input.mesh),
+        features(remeshed ? remeshed->features : input.features) {}
 
   /// Made at the first call, which must not be from a parallel loop.
   const Sources& sources() const;
 
-  const Vec3& positionOf(Index vertex) const { return flow.sites[vertex].position; }
+  const Vec3& positionOf(Index vertex) const { return flow.surfacePoints[vertex].position; }
   double sizeOf(Index element) const {
     const auto& v = mesh.elements[element];
-    const Vec3 side = positionOf(v[1]) - positionOf(v[0]);
-    return mesh.dimension == 1 ? side.norm()
-                               : side.cross(positionOf(v[2]) - positionOf(v[0])).norm() / 2;
+    const Vec3 halfEdge = positionOf(v[1]) - positionOf(v[0]);
+    return mesh.dimension == 1 ? halfEdge.norm()
+                               : halfEdge.cross(positionOf(v[2]) - positionOf(v[0])).norm() / 2;
   }
   /// Its vertices' places on the source are known on this process.
   bool isTracked(Index element) const {
@@ -42,7 +42,7 @@ struct Adapted {
   }
 
   const Welded& input;
-  const Recut* recut;
+  const RemeshedMesh* remeshed;
   const FlowResult& flow;
   const Mesh& mesh;
   const Features& features;
@@ -59,7 +59,7 @@ struct Layout {
   std::vector<Index> elements;  ///< For each cell that moves, or kNone.
 
   /// The output's blocks, unless they have the input's cells.
-  std::optional<std::vector<FlatBlock>> blocks;
+  std::optional<std::vector<MergedBlock>> blocks;
   /// For each point and cell, the input's row whose travelling values it has. Empty if their own.
   std::vector<Index> pointRows;
   std::vector<Index> cellRows;
@@ -74,6 +74,6 @@ struct Layout {
 Layout keptLayout(const Adapted& adapted);
 
 /// After splits and collapses. Points are shared wherever blocks and point data allow.
-Layout recutLayout(const Adapted& adapted);
+Layout remeshedLayout(const Adapted& adapted);
 
 }  // namespace mmpde

@@ -1,8 +1,8 @@
 #include "engine/output/Moved.h"
 
 #include "engine/Threads.h"
-#include "engine/input/Names.h"
-#include "engine/output/Figures.h"
+#include "engine/input/Arrays.h"
+#include "engine/output/Report.h"
 
 namespace mmpde {
 namespace {
@@ -31,9 +31,9 @@ NewColumn kindColumn(const std::vector<Index>& vertices, const FlowResult& resul
   return {array.first};
 }
 
-/// `collapsed` is for cells without an element, and `riding` for those that ride along.
+/// `collapsed` is for cells without an element, and `embedded` for those that ride along.
 template <class ValueOf>
-NewColumn qualityColumn(const char* name, const Layout& layout, double collapsed, double riding,
+NewColumn qualityColumn(const char* name, const Layout& layout, double collapsed, double embedded,
                         const ValueOf& valueOf) {
   const auto count = static_cast<Index>(layout.elements.size());
   const auto array = newArray<double>(name, 1, count);
@@ -41,7 +41,7 @@ NewColumn qualityColumn(const char* name, const Layout& layout, double collapsed
     const Index element = layout.elements[cell];
     array.second[cell] = element == kNone ? collapsed : valueOf(element);
   });
-  return {array.first, kNone, riding};
+  return {array.first, kNone, embedded};
 }
 
 std::vector<NewColumn> qualityColumns(const Adapted& adapted, const Layout& layout) {
@@ -80,7 +80,7 @@ NewColumn originalIdColumn(const Layout& layout) {
 }  // namespace
 
 Moved movedMesh(const Adapted& adapted, const Layout& layout) {
-  const std::vector<Vec3>& before = adapted.input.flat.mesh.points;
+  const std::vector<Vec3>& before = adapted.input.merged.mesh.points;
   const auto count = static_cast<Index>(layout.corners.size());
   Moved moved{std::vector<Vec3>(count),
               adapted.flow.singlePrecision,

@@ -23,11 +23,15 @@ struct Moved {
   std::vector<NewColumn> pointColumns;
   std::vector<NewColumn> cellColumns;
   /// The output's blocks, unless they have the input's cells.
-  std::optional<std::vector<FlatBlock>> blocks{};
+  std::optional<std::vector<MergedBlock>> blocks{};
   bool hasNewPoints = false;
 };
 
 /// The new positions, and the arrays that describe the mesh.
 Moved movedMesh(const Adapted& adapted, const Layout& layout);
+
+/// The input's blocks, each with its rows of `moved`. Rows after the last block's are not read.
+/// Collective.
+std::vector<MeshBlock> scatter(const MergedInput& merged, const Moved& moved);
 
 }  // namespace mmpde

@@ -5,12 +5,94 @@
 
 #include "engine/Text.h"
 #include "engine/Threads.h"
+#include "engine/geometry/Crossings.h"
+#include "engine/geometry/Parts.h"
 
 namespace mmpde {
+
 namespace {
 
-/// The tolerance stops a few vertices on most curved meshes. From this fraction it is the limit.
-constexpr double kLimitingFraction = 0.25;
+double enclosedVolume(const Mesh& mesh, const std::vector<Vec3>& points) {
+  const Parts sheets = Parts::sheets(mesh);
+  const std::vector<Box> bounds = sheets.bounds();
+  // The signed volume, or a curve's vector area, and the number of open sides.
+  const Parts::Table sums = sheets.sumOver<4>([&](Index element) {
+    const auto& v = mesh.elements[element];
+    const Vec3 origin = bounds[sheets.of(element)].center();
+    const Vec3 spanned =
+        sheets.sign(element) * (points[v[0]] - origin).cross(points[v[1]] - origin);
+    int neighbours = 0;
+    forEachInSheet(mesh, element, [&](Index /*other*/, bool /*isAlike*/) { ++neighbours; });
+    Eigen::Vector4d term(spanned.dot(points[v[2]] - origin) / 6, 0, 0,
+                         mesh.cornersPerElement() - neighbours);
+    if (mesh.dimension == 1) term.head<3>() = spanned / 2;
+    return term;
+  });
+  // Several processes know a sheet, so each counts it by its share of the elements.
+  const Parts::Table counts =
+      sheets.sumOver<1>([](Index /*element*/) { return Eigen::Matrix<double, 1, 1>(1); });
+  return mesh.partition.sum(sumOver(mesh.elementCount(), [&](Index element) {
+    const Index sheet = sheets.of(element);
+    return mesh.owns(element) && sums(sheet, 3) == 0 ? sums.row(sheet).norm() / counts(sheet, 0)
+                                                     : 0;
+  }));
+}
+
+}  // namespace
+
+double smallestAngle(const Vec3& a, const Vec3& b, const Vec3& c) {
+  const std::array<Vec3, 3> sides{b - a, c - b, a - c};
+  int shortest = 0;
+  Vec3(sides[0].squaredNorm(), sides[1].squaredNorm(), sides[2].squaredNorm()).minCoeff(&shortest);
+  const Vec3 &u = sides[(shortest + 1) % 3], &v = sides[(shortest + 2) % 3];
+  return std::atan2(u.cross(v).norm(), std::abs(u.dot(v))) * (180 / kPi);
+}
+
+Figures figuresOf(const Mesh& mesh, const std::vector<Vec3>& points) {
+  struct Tally {
+    Eigen::Vector4d sums = Eigen::Vector4d::Zero();
+    double least = 60;
+  };
+  Tally tally = reduce(
+      mesh.elementCount(), Tally(),
+      [&](Tally& part, Index element) {
+        if (!mesh.owns(element)) return;
+        const Simplex s = simplexOf(points, mesh.elements[element]);
+        const double angle = mesh.dimension == 2 ? smallestAngle(s[0], s[1], s[2]) : 60;
+        const double size = windingOf(mesh.dimension, s).norm() / mesh.dimension;
+        part.sums += Eigen::Vector4d(1, size, angle, angle < Figures::kBadAngle ? 1 : 0);
+        part.least = std::min(part.least, angle);
+      },
+      [](Tally& all, const Tally& part) {
+        all.sums += part.sums;
+        all.least = std::min(all.least, part.least);
+      });
+  mesh.partition.sum(tally.sums.data(), 4);
+  const Eigen::Vector4d& sums = tally.sums;
+  return {sums[0],
+          sums[1],
+          enclosedVolume(mesh, points),
+          mesh.partition.min(tally.least),
+          sums[2] / sums[0],
+          sums[3] / sums[0],
+          countCrossings(mesh, points)};
+}
+
+std::int64_t countCollapsed(const Adapted& adapted, const Layout& layout) {
+  const InputMesh& cells = adapted.input.merged.mesh;
+  const Index count =
+      layout.keepsRows() ? cells.ownCellCount() : static_cast<Index>(layout.elements.size());
+  return std::llround(adapted.mesh.partition.sum(sumOver(count, [&](Index cell) {
+    if (layout.keepsRows() && cells.isGhost(cell)) return 0;
+    const Index element = layout.elements[cell];
+    return element == kNone || adapted.sizeOf(element) == 0 ||
+                   adapted.flow.alignment[element] >= kCollapsedAlignment
+               ? 1
+               : 0;
+  })));
+}
+
+namespace {
 
 const char* statusName(Status status) {
   switch (status) {
@@ -25,41 +107,6 @@ const char* statusName(Status status) {
       break;
   }
   return "Aborted";
-}
-
-std::string heldParts(const Features& features, const FlowResult& result) {
-  std::string parts;
-  const auto add = [&](std::int64_t count, const char* one, const char* many) {
-    if (count > 0) parts += joined(parts.empty() ? "" : "; ", count, " ", count == 1 ? one : many);
-  };
-  add(features.junctions, "vertex at a non-manifold junction",
-      "vertices at non-manifold junctions");
-  add(result.unattachedVertices, "vertex that could not be put on the surface without a fold",
-      "vertices that could not be put on the surface without a fold");
-  return parts;
-}
-
-const char* causeOf(Stall stall) {
-  switch (stall) {
-    case Stall::Folds:
-      return "many vertices can only go on by folding or collapsing elements. Set Connectivity to "
-             "Flip or Remesh";
-    case Stall::StepLimit:
-      return "the limit on the number of steps was reached. Apply the filter again to go on";
-    case Stall::StepError:
-      return "even very short steps are too inaccurate. Smooth the metric, or lower P";
-    case Stall::Solver:
-      return "the equations of a step could not be solved. Look for slivers, or for extreme values "
-             "of the metric";
-    case Stall::Guards:
-      return "every move would fold the mesh, make it cross itself, or exceed ShapeTolerance. "
-             "Raise that, or repair the input";
-    case Stall::NoDescent:
-    case Stall::None:
-      break;
-  }
-  return "no allowed step improves the mesh further. Raise ShapeTolerance, or set Connectivity to "
-         "Flip or Remesh";
 }
 
 double changeOf(double before, double after) { return before > 0 ? after / before - 1 : 0; }
@@ -94,14 +141,6 @@ std::string adaptationText(const Options& options, const Adapted& adapted,
   return text;
 }
 
-/// By a few degrees on average, or for a good part of the triangles.
-bool anglesAreWorse(const Findings& findings) {
-  constexpr double kDegrees = 2, kShare = 0.05;
-  const auto& [before, after, collapsed] = findings;
-  return after.meanMinAngle < before.meanMinAngle - kDegrees ||
-         (after.badShare > before.badShare + kShare && after.meanMinAngle < before.meanMinAngle);
-}
-
 }  // namespace
 
 Findings findingsOf(const Adapted& adapted, const Layout& layout) {
@@ -110,10 +149,10 @@ Findings findingsOf(const Adapted& adapted, const Layout& layout) {
           [&](Index vertex) { points[vertex] = adapted.positionOf(vertex); });
   const Mesh& source = adapted.input.mesh;
   Findings findings{figuresOf(source, source.points), {}, countCollapsed(adapted, layout)};
-  const bool hasChanged = source.partition.any(adapted.recut || points != source.points);
+  const bool hasChanged = source.partition.any(adapted.remeshed || points != source.points);
   findings.after = hasChanged ? figuresOf(adapted.mesh, points) : findings.before;
   // Cells that name a vertex twice are no elements, but they are triangles to the next tool.
-  const InputMesh& cells = adapted.input.flat.mesh;
+  const InputMesh& cells = adapted.input.merged.mesh;
   bool hasFlatCells = false;
   for (Index cell = 0; cell < cells.ownCellCount(); ++cell)
     hasFlatCells |= source.elementOfCell[cell] == kNone && !cells.isGhost(cell);
@@ -172,48 +211,6 @@ std::vector<Array> historyColumns(const std::vector<HistoryRow>& rows) {
   add("Qeq", [](const HistoryRow& row) { return row.quality.qeq; });
   add("Qali", [](const HistoryRow& row) { return row.quality.qali; });
   return columns;
-}
-
-void addWarnings(const Options& options, const Adapted& adapted, const Findings& findings,
-                 Warnings& warnings) {
-  const FlowResult& result = adapted.flow;
-  if (options.theta > 0.5) {
-    warnings.push_back(joined("Theta is ", options.theta, ". Above 1/2 the paper's ",
-                              "guarantee that elements never collapse no longer holds."));
-  }
-  if (const std::string parts = heldParts(adapted.input.features, result); !parts.empty()) {
-    warnings.push_back("Some of the mesh was held in place: " + parts + ". The rest was adapted.");
-  }
-  if (const std::int64_t count = findings.collapsed; count > 0) {
-    warnings.push_back(joined(count,
-                              count == 1 ? " collapsed element is" : " collapsed elements are",
-                              " left, without ", adapted.mesh.dimension == 2 ? "area" : "length",
-                              ". Colour by Equidistribution, which is 0 there.",
-                              options.connectivity == Options::Connectivity::Remesh
-                                  ? ""
-                                  : " Connectivity = Remesh removes such elements."));
-  }
-  if (result.status == Status::Stalled) {
-    warnings.push_back(
-        joined("The run stalled: ", causeOf(result.stall), ". The output is valid."));
-  }
-  if (!result.keptVolume) {
-    warnings.emplace_back(
-        "The volume could not be kept: the vertices where it changed are held, on the boundary, or "
-        "stopped by ShapeTolerance or a close sheet.");
-  }
-  if (options.metric == Options::Metric::Uniform && anglesAreWorse(findings)) {
-    warnings.push_back(
-        joined(std::setprecision(3),
-               "Equal sizes made the angles worse: the mean smallest angle fell from ",
-               findings.before.meanMinAngle, " to ", findings.after.meanMinAngle,
-               " degrees. For a mesh that is graded on purpose, set Metric to Keep Sizes."));
-  }
-  if (!adapted.recut && result.heldByTolerance >= kLimitingFraction) {
-    warnings.push_back(joined("ShapeTolerance (", options.shapeTolerance, ") stopped ",
-                              std::lround(100 * result.heldByTolerance), "% of the vertices, and ",
-                              "limits the result. Raise it, or start from a finer mesh."));
-  }
 }
 
 }  // namespace mmpde

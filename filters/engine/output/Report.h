@@ -1,10 +1,34 @@
 #pragma once
 
-#include "engine/output/Figures.h"
-#include "engine/setup/ArrayMetrics.h"
+#include "engine/output/Layout.h"
+#include "engine/setup/Choices.h"
+
+namespace mmpde {
+
+/// What users know a mesh by, over all processes.
+struct Figures {
+  /// The angle below which a triangle counts as bad, in degrees.
+  static constexpr double kBadAngle = 30;
+
+  double count = 0;   ///< Of elements.
+  double size = 0;    ///< The area, or a curve's length.
+  double volume = 0;  ///< Of the closed parts, or the area within closed plane curves.
+  double minAngle = 0;
+  double meanMinAngle = 0;
+  double badShare = 0;
+  std::int64_t crossings = 0;
+};
+
+/// In degrees; 0 for a triangle with a side without length.
+double smallestAngle(const Vec3& a, const Vec3& b, const Vec3& c);
+
+/// For the mesh with its vertices at `points`. Collective.
+Figures figuresOf(const Mesh& mesh, const std::vector<Vec3>& points);
+
+/// The output's cells without area or length, over all processes. Collective.
+std::int64_t countCollapsed(const Adapted& adapted, const Layout& layout);
 
 // What users are told about a run as a whole.
-namespace mmpde {
 
 struct Findings {
   Figures before;

@@ -1,8 +1,6 @@
-#include "engine/output/Resample.h"
-
 #include "engine/Threads.h"
-#include "engine/input/Names.h"
-#include "engine/output/Stencil.h"
+#include "engine/input/Arrays.h"
+#include "engine/output/Transfer.h"
 
 namespace mmpde {
 namespace {
@@ -66,7 +64,8 @@ Stencils pointSources(const Adapted& adapted, const Layout& layout, const Welded
     const Index corner = layout.corners[point];
     if (corner == kNone) return;
     if (isInput && layout.keepsRows() && !adapted.hasMoved(adapted.mesh.vertexAt(corner))) return;
-    const Location at = isInput ? sources.ofCorner(corner) : sources.ofCorner(corner, source.mesh);
+    const Barycentric at =
+        isInput ? sources.ofCorner(corner) : sources.ofCorner(corner, source.mesh);
     Stencil& blend = stencils.blends[point] = Stencil(source, at);
     if (!isInput || !source.hidden.hasPoint(layout.rowOfPoint(point)))
       blend.leaveOut(source.hidden);
@@ -104,7 +103,7 @@ bool followsPosition(const Column& column, const std::string& constraint) {
 
 Wanted wantedOfInput(const Welded& input, const Layout& layout, const Options& options) {
   Wanted wanted;
-  for (const Column& column : input.flat.pointColumns) {
+  for (const Column& column : input.merged.pointColumns) {
     const bool travels = options.attributes == Options::Attributes::Carry ||
                          column.name() == names::kValidMask ||
                          (layout.keepsRows() && input.perCorner[wanted.ofPoints.size()]);
@@ -140,10 +139,11 @@ void sampleFrom(const Adapted& adapted, const Layout& layout, const Welded& sour
   const auto any = [](const Flags& flags) { return std::count(flags.begin(), flags.end(), 1) > 0; };
   if (any(wanted.ofPoints)) {
     const Stencils stencils = pointSources(adapted, layout, source);
-    add(source.flat.pointColumns, wanted.ofPoints, stencils.nearest, &stencils, moved.pointColumns);
+    add(source.merged.pointColumns, wanted.ofPoints, stencils.nearest, &stencils,
+        moved.pointColumns);
   }
   if (any(wanted.ofCells)) {
-    add(source.flat.cellColumns, wanted.ofCells, cellSources(adapted, layout, source), nullptr,
+    add(source.merged.cellColumns, wanted.ofCells, cellSources(adapted, layout, source), nullptr,
         moved.cellColumns);
   }
 }
@@ -152,14 +152,14 @@ void sampleFrom(const Adapted& adapted, const Layout& layout, const Welded& sour
 
 void resample(const Adapted& adapted, const Layout& layout, const Welded* reference,
               const Options& options, Moved& moved) {
-  const Flat& flat = adapted.input.flat;
+  const MergedInput& merged = adapted.input.merged;
   const Wanted own = wantedOfInput(adapted.input, layout, options);
   sampleFrom(adapted, layout, adapted.input, own, moved);
   if (!reference) return;
-  const Wanted others{wantedOfReference(reference->flat.pointColumns, flat.pointColumns,
+  const Wanted others{wantedOfReference(reference->merged.pointColumns, merged.pointColumns,
                                         own.ofPoints, options.pinArray),
-                      wantedOfReference(reference->flat.cellColumns, flat.cellColumns, own.ofCells,
-                                        options.regionArray)};
+                      wantedOfReference(reference->merged.cellColumns, merged.cellColumns,
+                                        own.ofCells, options.regionArray)};
   sampleFrom(adapted, layout, *reference, others, moved);
 }
 

@@ -6,8 +6,8 @@
 #include <numeric>
 
 #include "engine/Threads.h"
-#include "engine/parallel/CellBounds.h"
-#include "engine/parallel/Messages.h"
+#include "engine/mesh/Messages.h"
+#include "engine/parallel/Halo.h"
 
 namespace mmpde {
 namespace {

@@ -4,11 +4,11 @@
 #include <cmath>
 
 #include "engine/Threads.h"
-#include "engine/parallel/CellBounds.h"
-#include "engine/parallel/Messages.h"
-#include "engine/parallel/Ownership.h"
+#include "engine/mesh/Messages.h"
+#include "engine/mesh/Ownership.h"
 
 namespace mmpde {
+
 namespace {
 
 using Region = Box;

@@ -4,9 +4,15 @@
 #include <vector>
 
 #include "engine/geometry/BoxTree.h"
+#include "engine/geometry/Simplex.h"
 #include "engine/mesh/Weld.h"
 
 namespace mmpde {
+
+inline Box cellBounds(const InputMesh& input, Index cell) {
+  const Index* corners = input.cornersOf(cell);
+  return boxOf(simplexOf(input.points, {corners[0], corners[1], corners[input.dimension]}));
+}
 
 /// Decides which cells each rank lends to which other. Ranks ask for regions of space, since
 /// nothing is known of the seams before the cells on both sides are in one place. A halo only

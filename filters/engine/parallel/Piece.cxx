@@ -2,7 +2,7 @@
 
 #include <limits>
 
-#include "engine/parallel/Ownership.h"
+#include "engine/mesh/Ownership.h"
 
 namespace mmpde {
 namespace {
@@ -26,28 +26,29 @@ bool isCramped(const Mesh& mesh, const Flags& occupied) {
 
 }  // namespace
 
-Piece::Piece(InputMesh& input, Cargo* cargo, const Piece* moving)
-    : input_(input), cargo_(cargo), halo_(input) {
+Piece::Piece(InputMesh& input, Attributes* attributes, const Piece* moving)
+    : input_(input), attributes_(attributes), halo_(input) {
   if (moving) halo_.cover(moving->halo_);
   fetch({});
 }
 
-void Piece::grow(std::vector<Site>& sites, Index Site::*side) {
+void Piece::grow(std::vector<SurfacePoint>& surfacePoints, Index SurfacePoint::*side) {
   // Cells keep their numbers as the halo grows, while elements do not.
   std::vector<Index> cells;
-  cells.reserve(sites.size());
-  for (const Site& site : sites) {
-    cells.push_back(site.*side == kNone ? kNone : mesh_.cellOfElement[site.*side / 3]);
+  cells.reserve(surfacePoints.size());
+  for (const SurfacePoint& surfacePoint : surfacePoints) {
+    cells.push_back(surfacePoint.*side == kNone ? kNone
+                                                : mesh_.cellOfElement[surfacePoint.*side / 3]);
   }
   rings_ = doubled(rings_);
   halo_.widen(mesh_, occupiedVertices(cells), rings_);
   fetch(cells);
-  for (std::size_t i = 0; i < sites.size(); ++i) {
+  for (std::size_t i = 0; i < surfacePoints.size(); ++i) {
     if (cells[i] == kNone) continue;
     const Index element = mesh_.elementOfCell[cells[i]];
     // A cell that was on the rim may have collapsed, now that its seams are closed.
     if (element == kNone) throw std::runtime_error("a vertex lost its place as the halo grew");
-    sites[i].*side = 3 * element + sites[i].*side % 3;
+    surfacePoints[i].*side = 3 * element + surfacePoints[i].*side % 3;
   }
 }
 
@@ -56,7 +57,7 @@ void Piece::fetch(const std::vector<Index>& cells) {
     mesh_ = Mesh();
     std::map<int, Selection> selections;
     for (auto& [rank, lent] : halo_.lend()) selections[rank] = selectCells(input_, std::move(lent));
-    ship(input_, cargo_, selections, input_, cargo_);
+    ship(input_, attributes_, selections, input_, attributes_);
     mesh_ = weld(input_);
 
     const Flags occupied = occupiedVertices(cells);

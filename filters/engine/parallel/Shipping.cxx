@@ -83,19 +83,19 @@ Selection selectCells(const InputMesh& input, std::vector<Index> cells) {
   return selection;
 }
 
-std::vector<Arrival> ship(const InputMesh& from, const Cargo* fromCargo,
+std::vector<Arrival> ship(const InputMesh& from, const Attributes* fromAttributes,
                           const std::map<int, Selection>& selections, InputMesh& to,
-                          Cargo* toCargo) {
+                          Attributes* toAttributes) {
   Communicator::Messages outgoing;
   for (const auto& [rank, rows] : selections) {
     packCells(from, rows, outgoing[rank]);
-    if (fromCargo) fromCargo->pack(rows, outgoing[rank]);
+    if (fromAttributes) fromAttributes->pack(rows, outgoing[rank]);
   }
   std::vector<Arrival> arrivals;
   for (const auto& [rank, bytes] : deliver(*from.communicator, std::move(outgoing))) {
     Unpacker message(bytes);
     arrivals.push_back(appendCells(rank, message, to));
-    if (toCargo) toCargo->append(message);
+    if (toAttributes) toAttributes->append(message);
   }
   return arrivals;
 }

@@ -3,8 +3,8 @@
 #include <map>
 #include <vector>
 
+#include "engine/mesh/Messages.h"
 #include "engine/mesh/Weld.h"
-#include "engine/parallel/Messages.h"
 
 namespace mmpde {
 
@@ -17,9 +17,9 @@ struct Selection {
 Selection selectCells(const InputMesh& input, std::vector<Index> cells);
 
 /// The caller's data on points and cells, which travel with them.
-class Cargo {
+class Attributes {
  public:
-  virtual ~Cargo() = default;
+  virtual ~Attributes() = default;
   virtual void pack(const Selection& rows, Communicator::Bytes& message) const = 0;
   /// Appends the rows that pack() wrote on another rank.
   virtual void append(Unpacker& message) = 0;
@@ -33,9 +33,10 @@ struct Arrival {
 };
 
 /// Sends the selected cells to each rank, and appends those that arrive to `to`, in rank order, as
-/// halo cells. `from` and `to` may be the same. Either cargo may be null if both are. Collective.
-std::vector<Arrival> ship(const InputMesh& from, const Cargo* fromCargo,
+/// halo cells. `from` and `to` may be the same. Either attributes may be null if both are.
+/// Collective.
+std::vector<Arrival> ship(const InputMesh& from, const Attributes* fromAttributes,
                           const std::map<int, Selection>& selections, InputMesh& to,
-                          Cargo* toCargo);
+                          Attributes* toAttributes);
 
 }  // namespace mmpde

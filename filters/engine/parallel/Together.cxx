@@ -1,13 +1,20 @@
 #include "engine/parallel/Together.h"
 
+#include <sched.h>
+#include <unistd.h>
 #include <algorithm>
 #include <array>
+#include <cstdint>
+#include <functional>
 #include <new>
+#include <string>
+#include <thread>
 
 #include "engine/Types.h"
-#include "engine/parallel/Messages.h"
+#include "engine/mesh/Messages.h"
 
 namespace mmpde {
+
 namespace {
 
 /// Not a std::exception, so that nothing in the work catches it.
@@ -104,6 +111,42 @@ void runTogether(Communicator& communicator, const std::function<void(Communicat
   }
   if (failure.kind != FailureKind::None) guarded.rollCall(true);
   throwEverywhere(communicator, failure);
+}
+
+#ifdef __linux__
+#endif
+
+namespace {
+
+struct CoreSet {
+  int count;
+  std::string name;  ///< The same for processes on the same cores.
+};
+
+/// Where the system does not tell, all ranks are taken to share one machine.
+CoreSet allowedCores() {
+  CoreSet cores{static_cast<int>(std::thread::hardware_concurrency()), ""};
+#ifdef __linux__
+  cores.name.resize(256);
+  gethostname(cores.name.data(), cores.name.size());
+  cpu_set_t mask;
+  CPU_ZERO(&mask);
+  if (sched_getaffinity(0, sizeof mask, &mask) == 0) {
+    cores.count = CPU_COUNT(&mask);
+    cores.name.append(reinterpret_cast<const char*>(&mask), sizeof mask);
+  }
+#endif
+  return cores;
+}
+
+}  // namespace
+
+int coresForRank(Communicator& communicator) {
+  const CoreSet cores = allowedCores();
+  const std::uint64_t hash = std::hash<std::string>()(cores.name);
+  const auto key = static_cast<double>(hash >> 11);  // As many bits as a double holds.
+  const std::vector<double> keys = gatherAll(communicator, {key});
+  return std::max(1, cores.count / static_cast<int>(std::count(keys.begin(), keys.end(), key)));
 }
 
 }  // namespace mmpde

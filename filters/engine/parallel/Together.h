@@ -12,4 +12,8 @@ namespace mmpde {
 /// names its rank unless all ranks failed with it.
 void runTogether(Communicator& communicator, const std::function<void(Communicator&)>& work);
 
+/// This rank's share of the cores that it may run on, at least 1: ranks on one machine that may
+/// run on the same cores divide them. Collective.
+int coresForRank(Communicator& communicator);
+
 }  // namespace mmpde

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/Adapt.h"
-#include "engine/parallel/Crew.h"
+#include "engine/parallel/Workers.h"
 
 namespace mmpde {
 
@@ -9,6 +9,6 @@ namespace mmpde {
 /// blocks of the leader's result. With `keepsPieces`, the borders between ranks are kept like those
 /// between blocks. Collective.
 Result adaptGathered(Communicator& communicator, const Input& input, bool keepsPieces,
-                     const std::function<Result(const Input&, Crew&)>& adaptWhole);
+                     const std::function<Result(const Input&, Workers&)>& adaptWhole);
 
 }  // namespace mmpde

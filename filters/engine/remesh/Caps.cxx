@@ -27,7 +27,7 @@ double lineCurvature(const Editor& editor, Index vertex) {
   std::array<Index, 2> ends{kNone, kNone};
   for (const Index slot : mesh.fan(vertex)) {
     for (const Index other : mesh.element(slot)) {
-      if (other == vertex || other == ends[0] || !mesh.isLine(slot, vertex, other)) continue;
+      if (other == vertex || other == ends[0] || !mesh.isFeature(slot, vertex, other)) continue;
       ends[ends[0] == kNone ? 0 : 1] = other;
     }
   }
@@ -51,7 +51,7 @@ double surfaceCurvature(const Editor& editor, Index vertex) {
     area +=
         (mesh.point(v[1]) - mesh.point(v[0])).cross(mesh.point(v[2]) - mesh.point(v[0])).norm() / 6;
     for (const Index end : v) {
-      if (end == vertex || mesh.isLine(slot, vertex, end)) continue;
+      if (end == vertex || mesh.isFeature(slot, vertex, end)) continue;
       mesh.forEachOnEdge(vertex, end, [&](Index other) {
         if (other <= slot) return;
         const Vec3 edge = mesh.point(end) - here;
@@ -89,7 +89,7 @@ std::vector<double> bendingCaps(const Editor& editor, const Tolerance& tolerance
       curvature = std::max(curvature, lineCurvature(editor, vertex));
     }
     // A chord of length l is k l^2 / 8 from its arc.
-    const double allowed = kSagShare * tolerance.at(mesh.site(vertex));
+    const double allowed = kSagShare * tolerance.at(mesh.surfacePoint(vertex));
     caps[vertex] = curvature > 0 ? std::sqrt(8 * allowed / curvature) : kNoCap;
   });
   return caps;
@@ -109,8 +109,8 @@ std::vector<double> featureCaps(const Editor& editor) {
           bool closesWedge = false;
           mesh.forEachOnEdge(vertex, other, [&](Index on) {
             const Index apex = apexOf(mesh.element(on), vertex, other);
-            closesWedge |= !mesh.isLine(on, vertex, other) && mesh.isLine(on, vertex, apex) &&
-                           mesh.isLine(on, other, apex);
+            closesWedge |= !mesh.isFeature(on, vertex, other) && mesh.isFeature(on, vertex, apex) &&
+                           mesh.isFeature(on, other, apex);
           });
           if (closesWedge) continue;
         }

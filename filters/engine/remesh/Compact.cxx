@@ -2,7 +2,6 @@
 
 #include "engine/geometry/BoxTree.h"
 #include "engine/mesh/Adjacency.h"
-#include "engine/mesh/Sorting.h"
 
 namespace mmpde {
 namespace {
@@ -53,11 +52,11 @@ Numbering compact(const EditableMesh& editable, bool renumbers, Mesh& mesh, Feat
                [&](Index slot, Index element) { old.slots[element] = slot; });
   }
   mesh.elements.resize(old.slots.size());
-  features.lineSides.resize(3 * old.slots.size());
+  features.featureEdges.resize(3 * old.slots.size());
   forEach(mesh.elementCount(), [&](Index element) {
     mesh.elements[element] = renumbered(old.slots[element]);
     for (int k = 0; k < 3; ++k) {
-      features.lineSides[3 * element + k] = editable.lines(old.slots[element]) >> k & 1;
+      features.featureEdges[3 * element + k] = editable.lines(old.slots[element]) >> k & 1;
     }
   });
   findAdjacency(mesh);

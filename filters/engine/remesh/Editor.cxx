@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "engine/Threads.h"
-#include "engine/mesh/Banks.h"
-#include "engine/mesh/Periodic.h"
+#include "engine/mesh/Features.h"
+#include "engine/mesh/Walk.h"
 #include "engine/remesh/Compact.h"
 
 namespace mmpde {
@@ -19,9 +19,10 @@ Element replaced(Element element, Index old, Index vertex) {
   return element;
 }
 
-std::uint8_t withLine(std::uint8_t lines, const Element& triangle, Index a, Index b, bool isLine) {
+std::uint8_t withLine(std::uint8_t lines, const Element& triangle, Index a, Index b,
+                      bool isFeature) {
   const int bit = 1 << sideBetween(triangle, a, b);
-  return static_cast<std::uint8_t>(isLine ? lines | bit : lines & ~bit);
+  return static_cast<std::uint8_t>(isFeature ? lines | bit : lines & ~bit);
 }
 
 }  // namespace
@@ -35,9 +36,9 @@ void Change::clear() {
   halved = {kNone, kNone};
 }
 
-void Change::add(const Element& element, std::uint8_t lineSides, Index patch) {
+void Change::add(const Element& element, std::uint8_t featureEdges, Index patch) {
   added.push_back(element);
-  lines.push_back(lineSides);
+  lines.push_back(featureEdges);
   patches.push_back(patch);
 }
 
@@ -49,7 +50,7 @@ Editor::Editor(Stage stage, const Surface& surface, const std::vector<Index>& so
       guards_(guards),
       options_(options),
       askToGoOn_(std::move(askToGoOn)),
-      mesh_(stage.mesh, stage.features, std::move(stage.sites)),
+      mesh_(stage.mesh, stage.features, std::move(stage.surfacePoints)),
       sizes_(mesh_, metric, std::move(stage.caps)),
       patches_(std::move(stage.patches)),
       sourceVertices_(std::move(stage.sourceVertices)),
@@ -69,7 +70,7 @@ Index Editor::elementsInScope() const {
 bool Editor::planFlip(Index a, Index b, Change& change) const {
   change.clear();
   mesh_.forEachOnEdge(a, b, [&](Index slot) { change.removed.push_back(slot); });
-  if (change.removed.size() != 2 || mesh_.isLine(change.removed[0], a, b)) return false;
+  if (change.removed.size() != 2 || mesh_.isFeature(change.removed[0], a, b)) return false;
   const Index one = change.removed[0], other = change.removed[1];
   const Index c = apexOf(mesh_.element(one), a, b), d = apexOf(mesh_.element(other), a, b);
   if (c == d || mesh_.firstOnEdge(c, d) != kNone || isTied(a, b)) return false;
@@ -77,7 +78,7 @@ bool Editor::planFlip(Index a, Index b, Change& change) const {
   const auto turn = [&](Index slot, Index across, Index kept, Index lost, Index own, Index far) {
     const Element element = replaced(mesh_.element(slot), lost, far);
     const std::uint8_t lines = withLine(mesh_.lines(slot), element, own, far, false);
-    change.add(element, withLine(lines, element, kept, far, mesh_.isLine(across, kept, far)),
+    change.add(element, withLine(lines, element, kept, far, mesh_.isFeature(across, kept, far)),
                patches_[slot]);
   };
   turn(one, other, a, b, c, d);
@@ -86,11 +87,11 @@ bool Editor::planFlip(Index a, Index b, Change& change) const {
 }
 
 bool Editor::isFixedEdge(Index slot, Index a, Index b) const {
-  if (mesh_.dimension() == 1 || !mesh_.isLine(slot, a, b)) return false;
+  if (mesh_.dimension() == 1 || !mesh_.isFeature(slot, a, b)) return false;
   int count = 0;
   mesh_.forEachOnEdge(a, b, [&](Index) { ++count; });
 
-  return (count == 1 ? options_.boundary : options_.features) == LineRule::Fixed;
+  return (count == 1 ? options_.boundary : options_.features) == FeatureRule::Fixed;
 }
 
 bool Editor::planSplit(Index a, Index b, Change& change) const {
@@ -107,10 +108,10 @@ bool Editor::planSplit(Index a, Index b, Change& change) const {
       }
     }
   }
-  const std::optional<Site> site = midpoint(a, b);
-  if (!site) return false;
+  const std::optional<SurfacePoint> surfacePoint = midpoint(a, b);
+  if (!surfacePoint) return false;
   const bool isCurve = mesh_.dimension() == 1;
-  change.site = *site;
+  change.surfacePoint = *surfacePoint;
   change.vertex = mesh_.vertexCount();
   change.halved = {a, b};
   for (const Index lost : {a, b}) {
@@ -128,11 +129,11 @@ bool Editor::planSplit(Index a, Index b, Change& change) const {
 void Editor::addVertex(Change& split) {
   const auto [a, b] = split.halved;
   const bool isCurve = mesh_.dimension() == 1;
-  const bool slides = !isCurve && mesh_.isLine(split.removed[0], a, b);
+  const bool slides = !isCurve && mesh_.isFeature(split.removed[0], a, b);
   const VertexKind kind = split.removed.size() > 2 ? VertexKind::Held
                           : slides                 ? VertexKind::Sliding
                                                    : VertexKind::Free;
-  const Index planned = std::exchange(split.vertex, mesh_.addVertex(split.site, kind));
+  const Index planned = std::exchange(split.vertex, mesh_.addVertex(split.surfacePoint, kind));
   for (Element& added : split.added) added = replaced(added, planned, split.vertex);
   sizes_.addVertex(a, b,
                    isCurve ? (mesh_.point(b) - mesh_.point(a)).normalized() : normalOnEdge(a, b));
@@ -151,43 +152,43 @@ Vec3 Editor::normalOnEdge(Index a, Index b) const {
   return sum.normalized();
 }
 
-std::optional<Site> Editor::midpoint(Index a, Index b) const {
-  // The freer end's site is the surer to be on the right side of all lines.
+std::optional<SurfacePoint> Editor::midpoint(Index a, Index b) const {
+  // The freer end's surface point is the surer to be on the right side of all lines.
   if (mesh_.kind(b) < mesh_.kind(a)) std::swap(a, b);
   const Index slot = mesh_.firstOnEdge(a, b);
-  const bool onLine = mesh_.isLine(slot, a, b);
+  const bool onFeature = mesh_.isFeature(slot, a, b);
   const Vec3 half = (mesh_.point(b) - mesh_.point(a)) / 2;
-  Site from = mesh_.site(a);
+  SurfacePoint from = mesh_.surfacePoint(a);
   const VertexKind freeHere =
-      onLine && mesh_.dimension() == 2 ? VertexKind::Sliding : VertexKind::Free;
+      onFeature && mesh_.dimension() == 2 ? VertexKind::Sliding : VertexKind::Free;
   if (mesh_.kind(a) > freeHere) {
     const Mesh& source = surface_.source();
-    const Flags& lines = surface_.sourceFeatures().lineSides;
+    const Flags& lines = surface_.sourceFeatures().featureEdges;
     const auto inPatch = [&](Index element) { return sourcePatches_[element] == patches_[slot]; };
-    const Place foot{from.foot, from.side};
-    const Index side = onLine ? lineSideTowards(source, lines, foot, half, inPatch)
-                              : 3 * elementTowards(source, foot, half, inPatch);
-    from = surface_.turned(from, side, half, onLine);
+    const MeshPoint foot{from.foot, from.halfEdge};
+    const Index halfEdge = onFeature ? featureEdgeTowards(source, lines, foot, half, inPatch)
+                                     : 3 * elementTowards(source, foot, half, inPatch);
+    from = surface_.turned(from, halfEdge, half, onFeature);
   }
-  Site site;
-  if (onLine) {
-    site = surface_.slide(from, half.norm() * surface_.tangent(from, half.normalized()));
+  SurfacePoint surfacePoint;
+  if (onFeature) {
+    surfacePoint = surface_.slide(from, half.norm() * surface_.tangent(from, half.normalized()));
   } else {
     const Vec3 normal = surface_.normal(from, normalOnEdge(a, b));
     const Vec3 way = (half - half.dot(normal) * normal).normalized();
-    site = surface_.cross(from, half.norm() * way, normal);
-    if (sourcePatches_[site.side / 3] != patches_[slot]) return std::nullopt;
+    surfacePoint = surface_.cross(from, half.norm() * way, normal);
+    if (sourcePatches_[surfacePoint.halfEdge / 3] != patches_[slot]) return std::nullopt;
   }
   // A walk that a line stopped early, or that went astray, would not halve the edge.
-  const bool halves = (site.position - from.position - half).norm() < 0.7 * half.norm();
-  return halves ? std::optional(site) : std::nullopt;
+  const bool halves = (surfacePoint.position - from.position - half).norm() < 0.7 * half.norm();
+  return halves ? std::optional(surfacePoint) : std::nullopt;
 }
 
 bool Editor::mayGoTo(Index from, Index into) const {
   if (twins_.has(from) && !editsTwins_) return false;
   if (mesh_.kind(from) == VertexKind::Free) return true;
   if (mesh_.kind(from) == VertexKind::Sliding &&
-      mesh_.isLine(mesh_.firstOnEdge(from, into), from, into)) {
+      mesh_.isFeature(mesh_.firstOnEdge(from, into), from, into)) {
     return true;
   }
   return mesh_.kind(into) == VertexKind::Held &&
@@ -201,8 +202,8 @@ bool Editor::keepsTopology(Index from, Index into) const {
     if (contains(v, into)) {
       if (mesh_.dimension() == 1) continue;
       const Index apex = apexOf(v, from, into);
-      if (mesh_.isLine(slot, from, apex) && mesh_.isLine(slot, into, apex) &&
-          (mesh_.kind(from) == VertexKind::Sliding || !mesh_.isLine(slot, from, into) ||
+      if (mesh_.isFeature(slot, from, apex) && mesh_.isFeature(slot, into, apex) &&
+          (mesh_.kind(from) == VertexKind::Sliding || !mesh_.isFeature(slot, from, into) ||
            mesh_.fan(apex).size() == 1)) {
         return false;
       }
@@ -241,10 +242,10 @@ bool Editor::planCollapse(Index from, Index into, bool halfway, Change& change) 
     change.added.back() = replaced(change.added.back(), from, into);
   }
   if (halfway) {
-    const std::optional<Site> site = midpoint(from, into);
-    if (!site) return false;
+    const std::optional<SurfacePoint> surfacePoint = midpoint(from, into);
+    if (!surfacePoint) return false;
     change.vertex = into;
-    change.site = *site;
+    change.surfacePoint = *surfacePoint;
     for (const Index slot : mesh_.fan(into)) {
       if (!contains(mesh_.element(slot), from)) keep(slot, change);
     }
@@ -253,7 +254,7 @@ bool Editor::planCollapse(Index from, Index into, bool halfway, Change& change) 
   mesh_.forEachOnEdge(from, into, [&](Index slot) {
     if (mesh_.dimension() == 1) return;
     const Index apex = apexOf(mesh_.element(slot), from, into);
-    if (!mesh_.isLine(slot, from, apex) && !mesh_.isLine(slot, into, apex)) return;
+    if (!mesh_.isFeature(slot, from, apex) && !mesh_.isFeature(slot, into, apex)) return;
     mesh_.forEachOnEdge(into, apex, [&](Index across) {
       const bool isKept = std::count(change.removed.begin(), change.removed.end(), across) > 0;
       if (!isKept && !contains(mesh_.element(across), from)) keep(across, change);
@@ -270,17 +271,18 @@ bool Editor::planCollapse(Index from, Index into, bool halfway, Change& change) 
 bool Editor::planMove(Index vertex, const Vec3& step, Change& change) const {
   assert(mayMove(vertex));
   change.clear();
-  const Site& from = mesh_.site(vertex);
+  const SurfacePoint& from = mesh_.surfacePoint(vertex);
   if (mesh_.kind(vertex) == VertexKind::Sliding) {
-    change.site = surface_.slide(from, step);
+    change.surfacePoint = surface_.slide(from, step);
   } else {
     const Vec3 normal = surface_.normal(from, directionAt(mesh_, vertex));
-    change.site = surface_.cross(from, step - step.dot(normal) * normal, normal);
-    if (sourcePatches_[change.site.side / 3] != sourcePatches_[from.side / 3]) return false;
+    change.surfacePoint = surface_.cross(from, step - step.dot(normal) * normal, normal);
+    if (sourcePatches_[change.surfacePoint.halfEdge / 3] != sourcePatches_[from.halfEdge / 3])
+      return false;
   }
   change.vertex = vertex;
   for (const Index slot : mesh_.fan(vertex)) keep(slot, change);
-  return change.site.position != from.position && change.site.position.allFinite();
+  return change.surfacePoint.position != from.position && change.surfacePoint.position.allFinite();
 }
 
 bool Editor::allows(const Change& change) const {
@@ -300,7 +302,7 @@ void Editor::make(Change& change) {
   }
   if (change.vertex != kNone && mesh_.fan(change.vertex).size() > 0) {
     inverse.vertex = change.vertex;
-    inverse.site = mesh_.site(change.vertex);
+    inverse.surfacePoint = mesh_.surfacePoint(change.vertex);
   }
   apply(change);
   inverse.removed = slots_;
@@ -366,7 +368,7 @@ Stage Editor::finish() {
   const Numbering numbering = compact(mesh_, !options_.onlyFlips, stage.mesh, stage.features);
   stage.mesh.diagonal = surface_.source().diagonal;
   for (const Index vertex : numbering.vertices) {
-    stage.sites.push_back(mesh_.site(vertex));
+    stage.surfacePoints.push_back(mesh_.surfacePoint(vertex));
     stage.sourceVertices.push_back(sourceVertices_[vertex]);
     stage.caps.push_back(sizes_.caps()[vertex]);
   }

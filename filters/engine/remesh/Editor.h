@@ -14,12 +14,12 @@ struct Change : Edit {
   std::array<Index, 2> halved{kNone, kNone};
 
   void clear();
-  void add(const Element& element, std::uint8_t lineSides, Index patch);
+  void add(const Element& element, std::uint8_t featureEdges, Index patch);
 };
 
 /// The mesh between two passes.
-struct Stage : Recut {
-  std::vector<Site> sites;
+struct Stage : RemeshedMesh {
+  std::vector<SurfacePoint> surfacePoints;
   std::vector<double> caps;  ///< Those of Sizes.
 };
 
@@ -101,7 +101,7 @@ class Editor {
   bool isFixedEdge(Index slot, Index a, Index b) const;
   bool keepsTopology(Index from, Index into) const;
   Vec3 normalOnEdge(Index a, Index b) const;
-  std::optional<Site> midpoint(Index a, Index b) const;
+  std::optional<SurfacePoint> midpoint(Index a, Index b) const;
   void keep(Index slot, Change& change) const;
   void addVertex(Change& split);
   void apply(const Change& change);

@@ -51,15 +51,15 @@ class FaceFinder {
     faceOf_[seed] = seed;
     for (std::size_t next = 0; next < face_.elements.size(); ++next) {
       const Index element = face_.elements[next];
-      for (Index side = 3 * element; side < 3 * element + 3; ++side) {
-        const Index across = mesh_.opposite[side];
+      for (Index halfEdge = 3 * element; halfEdge < 3 * element + 3; ++halfEdge) {
+        const Index across = mesh_.opposite[halfEdge];
         if (across >= 0 && mayTake(across / 3) &&
             std::abs(normal.dot(mesh_.points[mesh_.vertexAt(previousCorner(across))] - origin)) <=
                 thickness) {
           faceOf_[across / 3] = seed;
           face_.elements.push_back(across / 3);
         }
-        if (across < 0 || faceOf_[across / 3] != seed) face_.border.push_back(side);
+        if (across < 0 || faceOf_[across / 3] != seed) face_.border.push_back(halfEdge);
       }
     }
     return face_;
@@ -71,12 +71,12 @@ class FaceFinder {
   FlatFace face_;
 };
 
-double turnCosine(const Mesh& mesh, Index side) {
-  if (mesh.opposite[side] < 0) return -1;
+double turnCosine(const Mesh& mesh, Index halfEdge) {
+  if (mesh.opposite[halfEdge] < 0) return -1;
   const auto normal = [&](Index of) {
     return areaNormal(mesh.points, mesh.elements[of / 3]).normalized();
   };
-  return windingAt(mesh, side) * normal(side).dot(normal(mesh.opposite[side]));
+  return windingAt(mesh, halfEdge) * normal(halfEdge).dot(normal(mesh.opposite[halfEdge]));
 }
 
 /// A face of a part has a border of long runs. A flat spot on a smooth surface, or a terrace on a
@@ -85,15 +85,17 @@ bool isFaceOfPart(const Mesh& mesh, const FlatFace& face, double edgeLength) {
   double area = 0, perimeter = 0;
   for (const Index element : face.elements) area += inputSize(mesh, element);
   std::vector<std::pair<Index, Vec3>> spokes;
-  for (const Index side : face.border) {
-    const Index a = mesh.vertexAt(side), b = mesh.vertexAt(nextCorner(side));
+  for (const Index halfEdge : face.border) {
+    const Index a = mesh.vertexAt(halfEdge), b = mesh.vertexAt(nextCorner(halfEdge));
     const Vec3 edge = mesh.points[b] - mesh.points[a];
     perimeter += edge.norm();
     spokes.insert(spokes.end(), {{a, edge.normalized()}, {b, -edge.normalized()}});
   }
   const double width = 2 * area / perimeter;
   if (width < edgeLength) return false;
-  const auto turnsClearly = [&](Index side) { return turnCosine(mesh, side) < kClearTurnCosine; };
+  const auto turnsClearly = [&](Index halfEdge) {
+    return turnCosine(mesh, halfEdge) < kClearTurnCosine;
+  };
   if (!std::all_of(face.border.begin(), face.border.end(), turnsClearly) &&
       (face.elements.size() == 1 || width < kLeastFacetWidth * edgeLength)) {
     return false;
@@ -125,10 +127,10 @@ void markFlatFaces(const Mesh& source, const RemeshOptions& options, FeatureOpti
   for (const auto& [size, seed] : bySize) {
     if (finder.isTaken(seed) || size == 0) continue;
     if (!isFaceOfPart(source, finder.grow(seed), edgeLength)) continue;
-    borders.borderSides.resize(3 * source.elements.size());
-    for (const Index side : finder.keep(seed).border) {
-      if (source.opposite[side] < 0) continue;
-      borders.borderSides[side] = borders.borderSides[source.opposite[side]] = 1;
+    borders.borderEdges.resize(3 * source.elements.size());
+    for (const Index halfEdge : finder.keep(seed).border) {
+      if (source.opposite[halfEdge] < 0) continue;
+      borders.borderEdges[halfEdge] = borders.borderEdges[source.opposite[halfEdge]] = 1;
     }
   }
 }

@@ -129,7 +129,7 @@ double Grading::setSizes(Editor& editor, bool capped) {
       caps[vertex] = std::isinf(caps[vertex]) ? is : std::sqrt(was * is);
 
       caps[vertex] =
-          std::max(caps[vertex], kLeastCap * tolerance_.at(editor.mesh().site(vertex)) *
+          std::max(caps[vertex], kLeastCap * tolerance_.at(editor.mesh().surfacePoint(vertex)) *
                                      std::sqrt(editor.sizes().givenMetric(vertex).trace() / 3));
       caps[vertex] = std::clamp(caps[vertex], finest, most);
     });

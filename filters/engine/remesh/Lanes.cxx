@@ -25,7 +25,7 @@ Box boxOf(const EditableMesh& mesh, const Change& change) {
   for (const Index slot : change.removed) {
     for (const Index vertex : mesh.element(slot)) box.extend(mesh.point(vertex));
   }
-  return change.vertex == kNone ? box : box.extend(change.site.position);
+  return change.vertex == kNone ? box : box.extend(change.surfacePoint.position);
 }
 
 struct Runner {

@@ -3,7 +3,7 @@
 #include "engine/Threads.h"
 #include "engine/geometry/BoxTree.h"
 #include "engine/mesh/Adjacency.h"
-#include "engine/mesh/Banks.h"
+#include "engine/mesh/Walk.h"
 #include "engine/remesh/Sweeps.h"
 
 namespace mmpde {
@@ -28,8 +28,9 @@ std::vector<double> refinementOf(const Stage& stage, const Pass& pass) {
   return factors;
 }
 
-MovingMesh movingMeshOf(const Stage& stage, const std::vector<double>& refinement) {
-  return {stage.mesh, stage.features, &stage.sites, refinement.empty() ? nullptr : &refinement};
+FlowMesh flowMeshOf(const Stage& stage, const std::vector<double>& refinement) {
+  return {stage.mesh, stage.features, &stage.surfacePoints,
+          refinement.empty() ? nullptr : &refinement};
 }
 
 }  // namespace
@@ -45,7 +46,7 @@ Passes::Passes(const Surface& surface, const Metric& metric, const GuardOptions&
       guards_(makeGuards(surface, guardOptions)),
       sourcePatches_(findPatches(surface.source(), surface.sourceFeatures())) {}
 
-FlowResult Passes::runFlow(Stage& stage, const MovingMesh& moving, int steps, bool isLast) {
+FlowResult Passes::runFlow(Stage& stage, const FlowMesh& moving, int steps, bool isLast) {
   FlowOptions options = flowOptions_;
   options.mostSteps = steps;
   options.startsWithLongSteps = true;
@@ -55,9 +56,9 @@ FlowResult Passes::runFlow(Stage& stage, const MovingMesh& moving, int steps, bo
   options.progress = nullptr;
   if (steps > 0) options.progress = [&](double) { return mayGoOn_(); };
   FlowResult result = flow(moving, surface_, metric_, guards_, options);
-  stage.sites = isLast ? result.sites : std::move(result.sites);
+  stage.surfacePoints = isLast ? result.surfacePoints : std::move(result.surfacePoints);
   forEach(stage.mesh.vertexCount(),
-          [&](Index vertex) { stage.mesh.points[vertex] = stage.sites[vertex].position; });
+          [&](Index vertex) { stage.mesh.points[vertex] = stage.surfacePoints[vertex].position; });
   return result;
 }
 
@@ -96,16 +97,16 @@ void Passes::sweep(Editor& editor, bool resizes, double count) const {
 }
 
 FlowResult Passes::relocate(Stage& stage, const Pass& pass) {
-  return runFlow(stage, movingMeshOf(stage, refinementOf(stage, pass)), kStepsInPass, false);
+  return runFlow(stage, flowMeshOf(stage, refinementOf(stage, pass)), kStepsInPass, false);
 }
 
 Quality Passes::measure(const Stage& stage, const Pass& pass) const {
   FlowOptions options = flowOptions_;
   options.finalTime = 0;
-  return flow(movingMeshOf(stage, refinementOf(stage, pass)), surface_, metric_, {}, options).final;
+  return flow(flowMeshOf(stage, refinementOf(stage, pass)), surface_, metric_, {}, options).final;
 }
 
-double Passes::recut(Share& share, const Pass& pass) {
+double Passes::remeshed(Share& share, const Pass& pass) {
   Stage& stage = share.stage;
   if (stage.mesh.elements.empty()) return 0;
   findAdjacency(stage.mesh);
@@ -142,7 +143,7 @@ double Passes::recut(Share& share, const Pass& pass) {
 
 FlowResult Passes::finish(Stage& stage) {
   stage.mesh.singlePrecision = surface_.source().singlePrecision;
-  return runFlow(stage, movingMeshOf(stage, {}), 0, true);
+  return runFlow(stage, flowMeshOf(stage, {}), 0, true);
 }
 
 std::vector<Tie> Passes::ties() const {

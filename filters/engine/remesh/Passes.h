@@ -34,7 +34,7 @@ class Passes {
   /// What that would report, with no step.
   Quality measure(const Stage& stage, const Pass& pass) const;
   /// Both halves. Returns the fraction of vertices that the tolerance stopped.
-  double recut(Share& share, const Pass& pass);
+  double remeshed(Share& share, const Pass& pass);
 
   /// Keeps the volume, rounds and measures. Comes last.
   FlowResult finish(Stage& stage);
@@ -43,7 +43,7 @@ class Passes {
   void takeTies(const std::vector<Tie>& ties, const Stage& stage);
 
  private:
-  FlowResult runFlow(Stage& stage, const MovingMesh& moving, int steps, bool isLast);
+  FlowResult runFlow(Stage& stage, const FlowMesh& moving, int steps, bool isLast);
 
   const Surface& surface_;
   const Metric& metric_;

@@ -1,7 +1,7 @@
 #include "engine/remesh/Remesh.h"
 
 #include "engine/Threads.h"
-#include "engine/parallel/Crew.h"
+#include "engine/parallel/Workers.h"
 #include "engine/remesh/Grading.h"
 #include "engine/remesh/Passes.h"
 #include "engine/remesh/WorstAngles.h"
@@ -40,7 +40,7 @@ class Remesher {
   void help() {
     stage_ = {};
     first_ = {};
-    options_.crew->serve(answerer(), [&](double done) {
+    options_.workers->serve(answerer(), [&](double done) {
       fractionDone_ = done;
       return mayGoOn();
     });
@@ -49,7 +49,7 @@ class Remesher {
  private:
   bool mayGoOn(int passesDone) {
     fractionDone_ = passesDone / (kRemeshPasses + 1.0);
-    if (options_.crew && !options_.crew->mayGoOn(fractionDone_)) aborted_ = true;
+    if (options_.workers && !options_.workers->mayGoOn(fractionDone_)) aborted_ = true;
     return mayGoOn();
   }
   bool mayGoOn() {
@@ -63,7 +63,8 @@ class Remesher {
     Division division;
     passes_.edit(stage_, [&](Editor& editor) {
       setSizes(editor, number);
-      if (options_.crew) division = {editor.mesh(), editor.sizes(), options_.crew->size(), number};
+      if (options_.workers)
+        division = {editor.mesh(), editor.sizes(), options_.workers->size(), number};
       if (division.size() == 1) return passes_.sweep(editor, pass_.resizes, trims ? count_ : 0);
       sweepBorders(editor, division);
       pass_.countFactor = trims ? countFactor(editor, division) : 0;
@@ -127,7 +128,7 @@ class Remesher {
     }
     std::vector<Share> shares;
     heldByTolerance_ = 0;
-    for (const auto& [rank, bytes] : options_.crew->run(std::move(orders), answerer())) {
+    for (const auto& [rank, bytes] : options_.workers->run(std::move(orders), answerer())) {
       Unpacker answer(bytes);
       heldByTolerance_ += answer.list<double>().front() / division.size();
       shares.push_back(unpackShare(answer));
@@ -137,13 +138,13 @@ class Remesher {
     return passes_.measure(stage_, pass_);
   }
 
-  Crew::Work answerer() {
+  Workers::Work answerer() {
     return [this](const Communicator::Bytes& bytes) {
       Unpacker order(bytes);
       const Pass pass = order.list<Pass>().front();
       Share share = unpackShare(order);
       Communicator::Bytes answer;
-      pack(answer, std::vector{passes_.recut(share, pass)});
+      pack(answer, std::vector{passes_.remeshed(share, pass)});
       packShare(answer, share);
       return answer;
     };
@@ -165,7 +166,7 @@ class Remesher {
     last.stall = Stall::None;
     const double asked = grading_ ? grading_->askedCount() : source_.elementCount();
     const bool needsMore = !aborted_ && stage_.mesh.elementCount() > kGiveUp * asked + 2;
-    return {{std::move(static_cast<Recut&>(stage_))}, std::move(last), asked, needsMore};
+    return {{std::move(static_cast<RemeshedMesh&>(stage_))}, std::move(last), asked, needsMore};
   }
 
   const Mesh& source_;
@@ -189,7 +190,7 @@ class Remesher {
 Remeshed remesh(const Surface& surface, const Metric& metric, const GuardOptions& guardOptions,
                 const FlowOptions& flowOptions, const RemeshOptions& options) {
   Remesher remesher(surface, metric, guardOptions, flowOptions, options);
-  if (!options.crew || options.crew->leads()) return remesher.lead();
+  if (!options.workers || options.workers->leads()) return remesher.lead();
   remesher.help();
   return {};
 }

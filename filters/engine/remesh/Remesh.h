@@ -7,7 +7,7 @@
 // Changes of connectivity, with the flow as the step that relocates the vertices.
 namespace mmpde {
 
-class Crew;
+class Workers;
 
 struct RemeshOptions {
   bool onlyFlips = false;  ///< The vertices and the number of elements stay.
@@ -19,18 +19,18 @@ struct RemeshOptions {
   double gradation = 1.3;
 
   /// Edges of lines whose vertices are fixed are not split either.
-  LineRule boundary = LineRule::Slide;
-  LineRule features = LineRule::Slide;
+  FeatureRule boundary = FeatureRule::Slide;
+  FeatureRule features = FeatureRule::Slide;
 
   /// Optional: ranks that all call remesh() on the same source. The leader alone gets a result.
-  Crew* crew = nullptr;
+  Workers* workers = nullptr;
 };
 
 /// A moving mesh with connectivity of its own.
-struct Recut {
-  /// Its points are the sites' positions, and it has no input points or cells.
+struct RemeshedMesh {
+  /// Its points are the surface points' positions, and it has no input points or cells.
   Mesh mesh;
-  Features features;  ///< Kinds and line sides.
+  Features features;  ///< Kinds and feature edges.
   /// For each vertex, the source's vertex that it was, or kNone if a split made it.
   std::vector<Index> sourceVertices;
   /// For each element, the source's patch that it is in, as Sources takes it.
@@ -38,7 +38,7 @@ struct Recut {
 };
 
 /// With only flips, vertices and elements have the numbers of the source's whose places they take.
-struct Remeshed : Recut {
+struct Remeshed : RemeshedMesh {
   /// For the new mesh, but `initial` is the source's. The history has a row for each pass.
   FlowResult flow;
   /// The elements that the options ask for. There are more if the shape tolerance needs them.

@@ -4,7 +4,7 @@
 
 #include "engine/Threads.h"
 #include "engine/mesh/Adjacency.h"
-#include "engine/mesh/Periodic.h"
+#include "engine/mesh/Features.h"
 
 namespace mmpde {
 namespace {
@@ -22,7 +22,7 @@ std::vector<Index> regionsOfElements(const Mesh& mesh, const Division& division)
 void copyVertex(const Stage& from, Index vertex, Index origin, Stage& to) {
   to.mesh.points.push_back(from.mesh.points[vertex]);
   to.features.kinds.push_back(from.features.kinds[vertex]);
-  to.sites.push_back(from.sites[vertex]);
+  to.surfacePoints.push_back(from.surfacePoints[vertex]);
   to.caps.push_back(from.caps[vertex]);
   to.sourceVertices.push_back(origin);
 }
@@ -33,12 +33,12 @@ void copyElement(const Stage& from, Index element, const std::vector<Index>& num
   if (slot == to.mesh.elementCount()) {
     to.mesh.elements.emplace_back();
     to.patches.emplace_back();
-    to.features.lineSides.resize(3 * to.patches.size());
+    to.features.featureEdges.resize(3 * to.patches.size());
   }
   to.patches[slot] = from.patches[element];
   for (int k = 0; k < 3; ++k) {
     to.mesh.elements[slot][k] = numbers[from.mesh.elements[element][k]];
-    to.features.lineSides[3 * slot + k] = from.features.lineSides[3 * element + k];
+    to.features.featureEdges[3 * slot + k] = from.features.featureEdges[3 * element + k];
   }
 }
 
@@ -48,7 +48,7 @@ Stage selected(const Stage& whole, const std::vector<Index>& elements) {
   Stage part;
   part.mesh.dimension = whole.mesh.dimension;
   part.mesh.diagonal = whole.mesh.diagonal;
-  std::vector<Index> numbers(whole.sites.size(), kNone);
+  std::vector<Index> numbers(whole.surfacePoints.size(), kNone);
   for (const Index element : elements) {
     for (const Index vertex : whole.mesh.elements[element]) numbers[vertex] = 0;
   }
@@ -72,7 +72,7 @@ std::vector<Index> graftVertices(const Stage& share, Stage& whole) {
       copyVertex(share, vertex, kNone, whole);
     } else {
       whole.mesh.points[numbers[vertex]] = share.mesh.points[vertex];
-      whole.sites[numbers[vertex]] = share.sites[vertex];
+      whole.surfacePoints[numbers[vertex]] = share.surfacePoints[vertex];
     }
   }
   return numbers;
@@ -93,7 +93,8 @@ std::vector<Share> cutIntoShares(const Stage& whole, const std::vector<Tie>& tie
       continue;
     }
     for (int i = 0; i < division.size(); ++i) {
-      if (division[i].mayMeet(mesh.points, mesh.elements[element])) members[i].push_back(element);
+      if (division[i].mayIntersect(mesh.points, mesh.elements[element]))
+        members[i].push_back(element);
     }
   }
 
@@ -164,9 +165,9 @@ void packShare(Communicator::Bytes& message, const Share& share) {
   pack(message, std::vector{stage.mesh.dimension});
   pack(message, std::vector{stage.mesh.diagonal});
   pack(message, stage.mesh.elements);
-  pack(message, stage.features.lineSides);
+  pack(message, stage.features.featureEdges);
   pack(message, stage.patches);
-  pack(message, stage.sites);
+  pack(message, stage.surfacePoints);
   pack(message, stage.features.kinds);
   pack(message, stage.caps);
   pack(message, stage.sourceVertices);
@@ -181,16 +182,17 @@ Share unpackShare(Unpacker& message) {
   stage.mesh.dimension = message.list<int>().front();
   stage.mesh.diagonal = message.list<double>().front();
   stage.mesh.elements = message.list<Element>();
-  stage.features.lineSides = message.list<Flags::value_type>();
+  stage.features.featureEdges = message.list<Flags::value_type>();
   stage.patches = message.list<Index>();
-  stage.sites = message.list<Site>();
+  stage.surfacePoints = message.list<SurfacePoint>();
   stage.features.kinds = message.list<VertexKind>();
   stage.caps = message.list<double>();
   stage.sourceVertices = message.list<Index>();
   share.region.sides = message.list<HalfSpace>();
   share.ties = message.list<Tie>();
   share.isTwin = message.list<Flags::value_type>();
-  for (const Site& site : stage.sites) stage.mesh.points.push_back(site.position);
+  for (const SurfacePoint& surfacePoint : stage.surfacePoints)
+    stage.mesh.points.push_back(surfacePoint.position);
   return share;
 }
 

@@ -1,12 +1,12 @@
 #pragma once
 
-#include "engine/parallel/Messages.h"
+#include "engine/mesh/Messages.h"
 #include "engine/remesh/Division.h"
 #include "engine/remesh/Editor.h"
 
 namespace mmpde {
 
-/// The part of the moving mesh that one rank recuts in a pass: all elements that may meet its
+/// The part of the moving mesh that one rank remeshes in a pass: all elements that may meet its
 /// region. Those that are not wholly within it stay as they are, and hold the shares together.
 struct Share {
   Stage stage;  ///< Its `sourceVertices` are those of the whole moving mesh.

@@ -29,10 +29,10 @@ Sizes::Sizes(const EditableMesh& mesh, const Metric& metric, std::vector<double>
 
 void Sizes::sample(Index vertex, const Vec3& direction) {
   if (!tensors_.empty()) {
-    tensors_[vertex] = metric_.tensor(mesh_.site(vertex));
+    tensors_[vertex] = metric_.tensor(mesh_.surfacePoint(vertex));
     return;
   }
-  const double weight = metric_.weight(mesh_.site(vertex), direction);
+  const double weight = metric_.weight(mesh_.surfacePoint(vertex), direction);
   if (weight > 0 && std::isfinite(weight)) weights_[vertex] = weight;
 }
 

@@ -67,7 +67,7 @@ class Sizes {
   }
   TriangleShape shape(Index slot) const { return shape(mesh_.element(slot), kNone, Vec3::Zero()); }
   TriangleShape shapeAfter(const Edit& edit, const Element& added) const {
-    return shape(added, edit.vertex, edit.site.position);
+    return shape(added, edit.vertex, edit.surfacePoint.position);
   }
 
  private:

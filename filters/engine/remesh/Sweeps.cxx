@@ -25,7 +25,7 @@ constexpr double kAlreadyLong = 1.5, kLittleLonger = 1.2;
 constexpr double kFlipReach = 3;
 constexpr double kSliverSine = 0.2;
 
-/// Calls visit(a, b) for each side of an element.
+/// Calls visit(a, b) for each half-edge of an element.
 template <class Visit>
 void forEachSide(const EditableMesh& mesh, Index slot, const Visit& visit) {
   const Element& v = mesh.element(slot);
@@ -61,7 +61,7 @@ std::array<Index, 2> slotsOn(const EditableMesh& mesh, Index a, Index b) {
 bool flipGains(const Editor& editor, const Energy& energy, Index a, Index b,
                const std::array<Index, 2>& slots) {
   const EditableMesh& mesh = editor.mesh();
-  if (slots[1] == kNone || mesh.isLine(slots[0], a, b) || !editor.isInScope(a, b)) return false;
+  if (slots[1] == kNone || mesh.isFeature(slots[0], a, b) || !editor.isInScope(a, b)) return false;
   const Index c = apexOf(mesh.element(slots[0]), a, b), d = apexOf(mesh.element(slots[1]), a, b);
   const Sizes& sizes = editor.sizes();
   if (sizes.squaredLength(c, d) > kFlipReach * sizes.squaredLength(a, b)) return false;

@@ -106,7 +106,7 @@ class AngleLifter {
     std::stable_sort(order.begin(), order.end(),
                      [](auto& a, auto& b) { return a.first < b.first * (1 - 1e-9); });
     const Index tip = order[0].second, middle = order[1].second, blunt = order[2].second;
-    const bool isWedge = mesh_.isLine(slot, tip, middle) && mesh_.isLine(slot, tip, blunt) &&
+    const bool isWedge = mesh_.isFeature(slot, tip, middle) && mesh_.isFeature(slot, tip, blunt) &&
                          mesh_.kind(tip) == VertexKind::Held;
     if (attempt(Remedy::Move, v[0], v[1], v[2])) return true;
     if (isWedge && sineOf(slot) > 0) return false;
@@ -233,7 +233,7 @@ class AngleLifter {
     spokes_.clear();
     for (const Index slot : mesh_.fan(vertex)) {
       for (const Index end : mesh_.element(slot)) {
-        if (end == vertex || (slides && !mesh_.isLine(slot, vertex, end))) continue;
+        if (end == vertex || (slides && !mesh_.isFeature(slot, vertex, end))) continue;
         if (std::count(ends_.begin(), ends_.end(), end) > 0) continue;
         const Vec3 spoke = mesh_.point(end) - mesh_.point(vertex);
         ends_.push_back(end);

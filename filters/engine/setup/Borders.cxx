@@ -1,10 +1,87 @@
 #include "engine/setup/Borders.h"
 
+#include <cctype>
+
 #include "engine/Threads.h"
+#include "engine/input/Arrays.h"
 #include "engine/mesh/Walk.h"
-#include "engine/setup/Labels.h"
 
 namespace mmpde {
+
+namespace {
+
+/// Such arrays change with the number of processes, or with the order of the blocks.
+bool tellsWhereDataAreHeld(const Array& array) {
+  std::string letters;
+  for (const unsigned char c : array.name) {
+    if (std::isalpha(c)) letters += static_cast<char>(std::tolower(c));
+  }
+  return (array.roles & kProcessIds) || array.name == names::kGhostType ||
+         letters == "vtkblockcolors" || letters.find("processid") != std::string::npos ||
+         letters.find("procid") != std::string::npos;
+}
+
+}  // namespace
+
+bool mayHoldLabels(const Array& array) {
+  if (tellsWhereDataAreHeld(array) ||
+      (array.roles & (kGlobalIds | kNormals | kHigherOrderDegrees)) ||
+      array.name == names::kOriginalCellIds) {
+    return false;
+  }
+  bool areWhole = true;
+  if (!isReal(array)) return areWhole;
+  withNumbers(array, [&](const auto* values) {
+    areWhole = std::none_of(values, values + array.rows * array.components, [](auto value) {
+      return std::abs(static_cast<double>(value) - std::trunc(static_cast<double>(value))) > 0;
+    });
+  });
+  return areWhole;
+}
+
+std::vector<double> cellSizesOf(const MergedInput& merged) {
+  const InputMesh& mesh = merged.mesh;
+  std::vector<double> sizes(mesh.cellCount());
+  forEach(mesh.cellCount(), [&](Index cell) {
+    const Index* v = mesh.cornersOf(cell);
+    sizes[cell] = mesh.dimension == 2 ? areaNormal(mesh.points, {v[0], v[1], v[2]}).norm() / 2
+                                      : (mesh.points[v[1]] - mesh.points[v[0]]).norm();
+  });
+  return sizes;
+}
+
+std::vector<double> sizesBeforeCutting(const MergedInput& merged) {
+  std::vector<double> sizes = cellSizesOf(merged);
+  const Column* shares = merged.cellColumnOf(Column::Kind::Share);
+  for (Index cell = 0; shares && cell < merged.mesh.cellCount(); ++cell) {
+    const double share = valuesOf<double>(shares->values)[cell];
+    if (share > 0) sizes[cell] /= share;
+  }
+  return sizes;
+}
+
+bool holdsSizes(const Welded& input, const Column& column, const std::vector<double>& sizes) {
+  // Rounded points upset single cells, but hardly the sum. A warped cell has no one area.
+  constexpr double kOfCell = 0.02, kOfSum = 1e-5, kOfSumOfCutCells = 2e-3;
+  const Mesh& mesh = input.mesh;
+  const double extent = std::pow(mesh.diagonal, mesh.dimension);
+  double sums[3] = {};  // Of misfits, values and sizes.
+  withNumbers(column.values, [&](const auto* values) {
+    for (Index element = 0; element < mesh.elementCount() && sums[0] == 0; ++element) {
+      const Index cell = mesh.cellOfElement[element];
+      if (!mesh.owns(element) || !column.has(cell) || sizes[cell] == 0) continue;
+      const auto value = static_cast<double>(values[cell]);
+      const double slack = kOfCell * sizes[cell] + kOfSum * std::sqrt(extent * sizes[cell]);
+      sums[0] += std::abs(value - sizes[cell]) <= slack ? 0 : 1;
+      sums[1] += value;
+      sums[2] += sizes[cell];
+    }
+  });
+  mesh.partition.sum(sums, 3);
+  const double slack = input.merged.cellColumnOf(Column::Kind::Share) ? kOfSumOfCutCells : kOfSum;
+  return sums[0] == 0 && sums[2] > 0 && std::abs(sums[1] - sums[2]) <= slack * sums[2];
+}
+
 namespace {
 
 /// Where two elements meet: two sides on one edge, or two corners at one vertex of a curve.
@@ -36,9 +113,9 @@ std::vector<Joint> jointsWhere(const Mesh& mesh, const Test& test) {
 void markJoints(const Mesh& mesh, const std::vector<Joint>& joints, FeatureOptions& options) {
   if (joints.empty()) return;
   if (mesh.dimension == 2) {
-    options.borderSides.resize(3 * mesh.elements.size());
+    options.borderEdges.resize(3 * mesh.elements.size());
     for (const auto& [here, there] : joints)
-      options.borderSides[here] = options.borderSides[there] = 1;
+      options.borderEdges[here] = options.borderEdges[there] = 1;
   } else {
     options.borderVertices.resize(mesh.points.size());
     for (const Joint& joint : joints) options.borderVertices[mesh.vertexAt(joint.here)] = 1;
@@ -119,7 +196,7 @@ bool markLabelBorders(const Welded& input, const Column& column, FeatureOptions&
   if (isReal(column.values) && column.components() == 1 && spreadOf(input, column) == 0)
     return false;
   // Joints within one input cell say nothing, and nor do the sharp edges of a coarse CAD part.
-  const Column* origins = input.flat.cellColumnOf(Column::Kind::Origin);
+  const Column* origins = input.merged.cellColumnOf(Column::Kind::Origin);
   const double sharp = std::cos(options.featureAngle * kPi / 180);
   const auto isSharp = [&](const Joint& joint) {
     if (mesh.dimension == 1) return false;
@@ -161,10 +238,10 @@ void markHiddenBorders(const Welded& input, FeatureOptions& options) {
 }
 
 std::vector<double> leastJumpsOf(const Welded& input) {
-  const Columns& columns = input.flat.pointColumns;
+  const Columns& columns = input.merged.pointColumns;
   std::vector<double> jumps;
-  for (std::size_t i = 0; i < columns.size() && input.flat.pointCount() > input.mesh.vertexCount();
-       ++i) {
+  for (std::size_t i = 0;
+       i < columns.size() && input.merged.pointCount() > input.mesh.vertexCount(); ++i) {
     const Column& column = columns[i];
     const bool counts = column.kind <= Column::Kind::Label && !input.perCorner[i] &&
                         (input.pinArray.empty() || column.name() != input.pinArray);
@@ -177,14 +254,14 @@ std::vector<double> leastJumpsOf(const Welded& input) {
 
 Flags markSeams(const Welded& input, const std::string& exceptName, FeatureOptions& options) {
   const Mesh& mesh = input.mesh;
-  const Columns& columns = input.flat.pointColumns;
+  const Columns& columns = input.merged.pointColumns;
   Flags perCorner(columns.size());
   const auto canHaveSeams = [&](const Column& column) {
     return column.kind == Column::Kind::Field &&
            (exceptName.empty() || column.name() != exceptName);
   };
   if (std::none_of(columns.begin(), columns.end(), canHaveSeams)) return perCorner;
-  if (!mesh.partition.any(input.flat.pointCount() > mesh.vertexCount())) return perCorner;
+  if (!mesh.partition.any(input.merged.pointCount() > mesh.vertexCount())) return perCorner;
 
   const std::vector<Joint> splits = jointsWhere(
       mesh, [&](const Joint& joint) { return pointsDiffer(input, joint, std::not_equal_to()); });

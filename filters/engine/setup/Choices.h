@@ -2,11 +2,38 @@
 
 #include <memory>
 
-#include "engine/setup/ArrayMetrics.h"
+#include "engine/Options.h"
+#include "engine/Types.h"
+#include "engine/metric/Metric.h"
+#include "engine/setup/Welded.h"
 #include "engine/surface/Surface.h"
 
-// The engine's objects for the Surface and Metric menus. `reference` is null unless it is chosen.
 namespace mmpde {
+
+// The metrics that are made from MetricArray. `source` holds it, and `background` is the same mesh.
+
+using Warnings = std::vector<std::string>;
+
+inline ArrayChoice metricArrayOf(const Options& options) {
+  return {options.metricArray, options.metricArrayAssociation == Options::Association::Cells};
+}
+
+/// Weights, edge lengths or tensors, used as given. Throws InputError at the first unusable one.
+std::unique_ptr<Metric> makeGivenMetric(const Welded& source, const BackgroundMesh& background,
+                                        const Options& options);
+
+/// From a field's gradient or Hessian.
+std::unique_ptr<Metric> makeFieldMetric(const Welded& source, const BackgroundMesh& background,
+                                        const Options& options, Warnings& warnings);
+
+/// The signed distance, in the mesh's units, from the zero set of `function`.
+///
+/// It is exact for a plane or a box, and for a sphere or cylinder that its placement does not
+/// stretch. For anything else it is the value over the gradient's length, one thread at a time.
+/// `scale` is a length typical of the mesh, from which the steps of that gradient are taken.
+ScalarFunction distanceFrom(const ImplicitFunction& function, double scale);
+
+// The engine's objects for the Surface and Metric menus. `reference` is null unless it is chosen.
 
 std::unique_ptr<Surface> chosenSurface(const Welded& input, const Welded* reference,
                                        const Options& options);

@@ -4,7 +4,7 @@
 
 #include "engine/Data.h"
 #include "engine/Text.h"
-#include "engine/geometry/LocalSize.h"
+#include "engine/geometry/Thickness.h"
 
 namespace mmpde {
 namespace {
@@ -60,34 +60,34 @@ GuardOptions guardOptionsOf(const Options& options, const Surface& surface) {
   GuardOptions guarding;
   guarding.shapeTolerance = options.shapeTolerance;
   if (options.localTolerance && options.finalTime > 0)
-    guarding.toleranceLengths = localSizes(surface.carrierMesh());
+    guarding.toleranceLengths = localSizes(surface.backgroundMesh());
   return guarding;
 }
 
 RemeshOptions remeshOptionsOf(const Options& options, const Mesh& source) {
-  RemeshOptions recutting;
-  recutting.onlyFlips = options.connectivity == Options::Connectivity::Flip;
-  const Options::Sizing sizing = recutting.onlyFlips ? Options::Sizing::SameCount : options.sizing;
+  RemeshOptions remeshing;
+  remeshing.onlyFlips = options.connectivity == Options::Connectivity::Flip;
+  const Options::Sizing sizing = remeshing.onlyFlips ? Options::Sizing::SameCount : options.sizing;
   if (sizing == Options::Sizing::EdgeLength && options.edgeLength > 0) {
-    recutting.edgeLength = options.edgeLength;
+    remeshing.edgeLength = options.edgeLength;
   } else if (sizing == Options::Sizing::ElementCount && options.elementCount > 0) {
-    recutting.elementCount = options.elementCount;
+    remeshing.elementCount = options.elementCount;
   } else if (sizing != Options::Sizing::Metric) {
-    recutting.elementCount = source.elementCount();
+    remeshing.elementCount = source.elementCount();
   }
-  recutting.gradation = options.gradation;
+  remeshing.gradation = options.gradation;
   const FeatureOptions lines = featureOptionsOf(options);
-  recutting.boundary = lines.boundary;
-  recutting.features = lines.features;
-  return recutting;
+  remeshing.boundary = lines.boundary;
+  remeshing.features = lines.features;
+  return remeshing;
 }
 
 FeatureOptions featureOptionsOf(const Options& options) {
   FeatureOptions lines;
-  if (options.boundary == Options::Boundary::Fixed) lines.boundary = LineRule::Fixed;
-  if (options.boundary == Options::Boundary::Periodic) lines.boundary = LineRule::Periodic;
-  if (options.features == Options::Features::Fixed) lines.features = LineRule::Fixed;
-  if (options.features == Options::Features::Ignore) lines.features = LineRule::Ignore;
+  if (options.boundary == Options::Boundary::Fixed) lines.boundary = FeatureRule::Fixed;
+  if (options.boundary == Options::Boundary::Periodic) lines.boundary = FeatureRule::Periodic;
+  if (options.features == Options::Features::Fixed) lines.features = FeatureRule::Fixed;
+  if (options.features == Options::Features::Ignore) lines.features = FeatureRule::Ignore;
   lines.featureAngle = options.featureAngle;
   return lines;
 }

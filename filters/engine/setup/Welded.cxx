@@ -4,11 +4,10 @@
 #include <unordered_map>
 
 #include "engine/Text.h"
-#include "engine/input/Names.h"
-#include "engine/setup/Amounts.h"
+#include "engine/input/Arrays.h"
 #include "engine/setup/Borders.h"
+#include "engine/setup/Embedded.h"
 #include "engine/setup/Ranges.h"
-#include "engine/setup/Riders.h"
 
 namespace mmpde {
 namespace {
@@ -37,9 +36,9 @@ void attachLoosePoints(const std::vector<Vec3>& points, std::vector<Index>& vert
 
 Flags pinnedVertices(const Welded& input, const ArrayChoice& array) {
   if (array.name.empty()) return {};
-  const Flat& flat = input.flat;
-  const Numbers pins = numbersOf(columnsWith(flat, array, "PinArray"), array.name,
-                                 flat.pointCount(), "PinArray " + inQuotes(array.name));
+  const MergedInput& merged = input.merged;
+  const Numbers pins = numbersOf(columnsWith(merged, array, "PinArray"), array.name,
+                                 merged.pointCount(), "PinArray " + inQuotes(array.name));
   Flags pinned(input.mesh.vertexCount());
   for (std::size_t i = 0; i < pins.values.size(); ++i) {
     const Index vertex = input.vertices[i / pins.components];
@@ -48,13 +47,26 @@ Flags pinnedVertices(const Welded& input, const ArrayChoice& array) {
   return pinned;
 }
 
+Flags frozenElements(const Welded& input, const ArrayChoice& array) {
+  if (array.name.empty()) return {};
+  const MergedInput& merged = input.merged;
+  const Numbers marks = numbersOf(columnsWith(merged, array, "FrozenArray"), array.name,
+                                  merged.mesh.cellCount(), "FrozenArray " + inQuotes(array.name));
+  Flags frozen(input.mesh.elementCount());
+  for (std::size_t i = 0; i < marks.values.size(); ++i) {
+    const Index element = input.mesh.elementOfCell[i / marks.components];
+    if (element != kNone && std::abs(marks.values[i]) > 0) frozen[element] = 1;
+  }
+  return frozen;
+}
+
 /// Also marks the borders of the columns that have any.
 std::vector<CellRule> cellRulesOf(const Welded& input, const Options& options,
                                   FeatureOptions& lines) {
-  const Flat& flat = input.flat;
+  const MergedInput& merged = input.merged;
   const auto& totals = options.totalArrays;
-  if (!options.regionArray.empty()) columnsWith(flat, {options.regionArray, true}, "RegionArray");
-  for (const std::string& name : totals) columnsWith(flat, {name, true}, "TotalArrays");
+  if (!options.regionArray.empty()) columnsWith(merged, {options.regionArray, true}, "RegionArray");
+  for (const std::string& name : totals) columnsWith(merged, {name, true}, "TotalArrays");
   std::vector<double> sizes;
   const auto ruleOf = [&](const Column& column) {
     using Kind = Column::Kind;
@@ -65,11 +77,12 @@ std::vector<CellRule> cellRulesOf(const Welded& input, const Options& options,
         refuse("TotalArrays ", inQuotes(column.name()), " holds text. Choose arrays of numbers.");
       return CellRule::Total;
     }
-    if (isRegion || !column.isUsers() || column.kind == Kind::Report ||
+    const bool freezes = !options.frozenArray.empty() && column.name() == options.frozenArray;
+    if (isRegion || freezes || !column.isUsers() || column.kind == Kind::Report ||
         column.name() == names::kValidMask)
       return CellRule::Travel;
     if (column.kind == Kind::Field && column.components() == 1) {
-      if (sizes.empty()) sizes = sizesBeforeCutting(flat);
+      if (sizes.empty()) sizes = sizesBeforeCutting(merged);
       if (holdsSizes(input, column, sizes)) return CellRule::Size;
     }
     const bool isLabel =
@@ -80,8 +93,8 @@ std::vector<CellRule> cellRulesOf(const Welded& input, const Options& options,
         column.kind == Kind::Field && options.attributes == Options::Attributes::Conserve;
     return isDensity ? CellRule::Density : CellRule::Sample;
   };
-  std::vector<CellRule> rules(flat.cellColumns.size());
-  std::transform(flat.cellColumns.begin(), flat.cellColumns.end(), rules.begin(), ruleOf);
+  std::vector<CellRule> rules(merged.cellColumns.size());
+  std::transform(merged.cellColumns.begin(), merged.cellColumns.end(), rules.begin(), ruleOf);
   return rules;
 }
 
@@ -95,7 +108,7 @@ void checkHasElements(const Mesh& mesh, const char* what) {
 
 bool Welded::jumpsBetween(Index a, Index b) const {
   for (std::size_t i = 0; a != b && i < leastJumps.size(); ++i) {
-    const Array& array = flat.pointColumns[i].values;
+    const Array& array = merged.pointColumns[i].values;
     if (leastJumps[i] == HUGE_VAL || sameRows(array, a, b)) continue;
     bool jumps = !isReal(array);
     const std::size_t width = array.components;
@@ -110,9 +123,9 @@ bool Welded::jumpsBetween(Index a, Index b) const {
   return false;
 }
 
-const Columns& columnsWith(const Flat& flat, const ArrayChoice& array,
+const Columns& columnsWith(const MergedInput& merged, const ArrayChoice& array,
                            const std::string& property) {
-  const Columns& columns = array.onCells ? flat.cellColumns : flat.pointColumns;
+  const Columns& columns = array.onCells ? merged.cellColumns : merged.pointColumns;
   if (hasColumn(columns, array.name)) return columns;
   std::set<std::string> names;
   for (const Column& column : columns) {
@@ -126,21 +139,22 @@ const Columns& columnsWith(const Flat& flat, const ArrayChoice& array,
          ".");
 }
 
-Welded weldInput(const Flat& flat, const Mesh& mesh, const Options& options) {
+Welded weldInput(const MergedInput& merged, const Mesh& mesh, const Options& options) {
   checkHasElements(mesh, "the input");
-  Welded input{flat, mesh, {}, {}, mesh.vertexOfPoint};
-  attachLoosePoints(flat.mesh.points, input.vertices);
+  Welded input{merged, mesh, {}, {}, mesh.vertexOfPoint};
+  attachLoosePoints(merged.mesh.points, input.vertices);
   FeatureOptions lines = featureOptionsOf(options);
   lines.pinned = pinnedVertices(input, {options.pinArray, false});
+  lines.frozen = frozenElements(input, {options.frozenArray, true});
   input.pinArray = options.pinArray;
-  input.hidden = hiddenPartsOf(flat);
+  input.hidden = hiddenPartsOf(merged);
   markHiddenBorders(input, lines);
   input.cellRules = cellRulesOf(input, options, lines);
   input.perCorner = markSeams(input, options.pinArray, lines);
-  if (mesh.partition.isSerial()) markRiders(input, options, lines);
+  if (mesh.partition.isSerial()) markEmbeddedCells(input, options, lines);
   if (options.connectivity == Options::Connectivity::Remesh && options.finalTime > 0) {
     input.leastJumps = leastJumpsOf(input);
-    if (options.surface == Options::Surface::Input && lines.features == LineRule::Slide &&
+    if (options.surface == Options::Surface::Input && lines.features == FeatureRule::Slide &&
         mesh.partition.isSerial()) {
       markFlatFaces(mesh, remeshOptionsOf(options, mesh), lines);
     }
@@ -149,11 +163,11 @@ Welded weldInput(const Flat& flat, const Mesh& mesh, const Options& options) {
   return input;
 }
 
-Welded weldReference(const Flat& flat, const Mesh& mesh, const Options& options) {
+Welded weldReference(const MergedInput& merged, const Mesh& mesh, const Options& options) {
   checkHasElements(mesh, "ReferenceSurface");
-  Welded reference{flat, mesh, {}, {}, {}, hiddenPartsOf(flat)};
+  Welded reference{merged, mesh, {}, {}, {}, hiddenPartsOf(merged)};
   FeatureOptions lines = featureOptionsOf(options);
-  if (lines.boundary == LineRule::Periodic) lines.boundary = LineRule::Slide;
+  if (lines.boundary == FeatureRule::Periodic) lines.boundary = FeatureRule::Slide;
   reference.features = findFeatures(reference.mesh, lines);
   return reference;
 }

@@ -3,8 +3,7 @@
 #include <vector>
 
 #include "engine/Options.h"
-#include "engine/input/Flat.h"
-#include "engine/input/Hidden.h"
+#include "engine/input/MergedInput.h"
 #include "engine/mesh/Features.h"
 
 namespace mmpde {
@@ -20,7 +19,7 @@ enum class CellRule {
 
 /// The input or the reference surface, as the engine takes it.
 struct Welded {
-  const Flat& flat;
+  const MergedInput& merged;
   const Mesh& mesh;
   Features features;
   /// For each point column: it jumps across most edges, so it is no field, and is carried.
@@ -41,17 +40,18 @@ struct Welded {
 
   /// The input point at a corner of the mesh.
   Index pointAt(Index corner) const {
-    return flat.pointAt(mesh.cellOfElement[corner / 3], corner % 3);
+    return merged.pointAt(mesh.cellOfElement[corner / 3], corner % 3);
   }
 };
 
-/// Pins, the borders of regions, labels, blocks and hidden parts, riding lines, and the seams of
+/// Pins, the borders of regions, labels, blocks and hidden parts, embedded lines, and the seams of
 /// point fields become constraints.
-Welded weldInput(const Flat& flat, const Mesh& mesh, const Options& options);
+Welded weldInput(const MergedInput& merged, const Mesh& mesh, const Options& options);
 
-Welded weldReference(const Flat& flat, const Mesh& mesh, const Options& options);
+Welded weldReference(const MergedInput& merged, const Mesh& mesh, const Options& options);
 
 /// The columns that hold the chosen array. Throws InputError, naming `property`, if none does.
-const Columns& columnsWith(const Flat& flat, const ArrayChoice& array, const std::string& property);
+const Columns& columnsWith(const MergedInput& merged, const ArrayChoice& array,
+                           const std::string& property);
 
 }  // namespace mmpde

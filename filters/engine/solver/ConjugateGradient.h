@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/mesh/Partners.h"
+#include "engine/mesh/Periodic.h"
 #include "engine/solver/BlockMatrix.h"
 
 namespace mmpde {

@@ -10,9 +10,9 @@ void raiseTo(Bottleneck& worst, double along, const Vec3& gap) {
 }
 
 /// The gap is taken as the cubic that vanishes at the ends and is right at the thirds.
-Bottleneck sampledGap(const Surface& surface, const Site& from, const Site& to) {
-  const auto gapAt = [&](double along, const Site& near) {
-    Index hint = surface.carrierElement(near);
+Bottleneck sampledGap(const Surface& surface, const SurfacePoint& from, const SurfacePoint& to) {
+  const auto gapAt = [&](double along, const SurfacePoint& near) {
+    Index hint = surface.backgroundElement(near);
     return surface.gap(from.position + along * (to.position - from.position), hint, 0, 0);
   };
   const Vec3 first = gapAt(1.0 / 3, from), second = gapAt(2.0 / 3, to);
@@ -27,15 +27,15 @@ Bottleneck sampledGap(const Surface& surface, const Site& from, const Site& to) 
 
 }  // namespace
 
-Bottleneck chordGap(const Surface& surface, const Site& from, const Site& to, bool onLine,
-                    const SearchRange& range) {
-  if (!surface.isCarrier()) return sampledGap(surface, from, to);
-  const Mesh& mesh = surface.carrierMesh();
+Bottleneck chordGap(const Surface& surface, const SurfacePoint& from, const SurfacePoint& to,
+                    bool onFeature, const SearchRange& range) {
+  if (!surface.isFaceted()) return sampledGap(surface, from, to);
+  const Mesh& mesh = surface.backgroundMesh();
   const bool onSource = surface.isSource();
-  const Place start{from.position, onSource ? from.side : from.referenceSide};
-  const Place end{to.position, onSource ? to.side : to.referenceSide};
-  const Flags& sourceLines = surface.sourceFeatures().lineSides;
-  Bottleneck worst = mesh.dimension == 1 || (onLine && onSource)
+  const MeshPoint start{from.position, onSource ? from.halfEdge : from.referenceHalfEdge};
+  const MeshPoint end{to.position, onSource ? to.halfEdge : to.referenceHalfEdge};
+  const Flags& sourceLines = surface.sourceFeatures().featureEdges;
+  Bottleneck worst = mesh.dimension == 1 || (onFeature && onSource)
                          ? bottleneckAlong(mesh, sourceLines, start, end, range)
                          : bottleneckAcross(mesh, start, end, range);
   // A reference may have a crack, or a second sheet, where the mesh has none.
@@ -43,10 +43,11 @@ Bottleneck chordGap(const Surface& surface, const Site& from, const Site& to, bo
       !(worst.distance * worst.distance < (to.position - from.position).squaredNorm())) {
     worst = sampledGap(surface, from, to);
   }
-  for (const auto& [along, site] : {std::pair(0.0, &from), std::pair(1.0, &to)}) {
-    if (onSource && site->position == site->foot) continue;
-    const Location at = nearestOn(mesh, mesh.points, surface.carrierElement(*site), site->position);
-    raiseTo(worst, along, site->position - interpolate(mesh, mesh.points, at));
+  for (const auto& [along, surfacePoint] : {std::pair(0.0, &from), std::pair(1.0, &to)}) {
+    if (onSource && surfacePoint->position == surfacePoint->foot) continue;
+    const Barycentric at = nearestOn(mesh, mesh.points, surface.backgroundElement(*surfacePoint),
+                                     surfacePoint->position);
+    raiseTo(worst, along, surfacePoint->position - interpolate(mesh, mesh.points, at));
   }
   return worst;
 }

@@ -34,46 +34,47 @@ class FormulaSurface final : public Surface {
     return there && (*there - point).norm() <= mesh_.diagonal / 10;
   }
 
-  Site attach(Index vertex) const override {
-    const Place place = placeOf(mesh_, features_, vertex);
-    return {project(place.point).value_or(place.point), place.point, place.side, kNone};
+  SurfacePoint attach(Index vertex) const override {
+    const MeshPoint place = meshPointOf(mesh_, features_, vertex);
+    return {project(place.point).value_or(place.point), place.point, place.halfEdge, kNone};
   }
 
-  Vec3 normal(const Site& site, const Vec3& estimate) const override {
-    const std::optional<Vec3> exact = unitNormal(site.position);
+  Vec3 normal(const SurfacePoint& surfacePoint, const Vec3& estimate) const override {
+    const std::optional<Vec3> exact = unitNormal(surfacePoint.position);
     if (!exact) return estimate;
     return exact->dot(estimate) < 0 ? -*exact : *exact;
   }
 
-  Vec3 tangent(const Site& site, const Vec3& estimate) const override {
-    const std::optional<Vec3> exact = unitNormal(site.position);
+  Vec3 tangent(const SurfacePoint& surfacePoint, const Vec3& estimate) const override {
+    const std::optional<Vec3> exact = unitNormal(surfacePoint.position);
     if (!exact) return estimate;
     const Vec3 along = estimate - exact->dot(estimate) * *exact;
     // A chord square to the curve: the vertex is on the other branch of a crossing.
     return along.norm() < 0.1 ? estimate : along.normalized();
   }
 
-  Site cross(const Site& from, const Vec3& step, const Vec3& normal) const override {
+  SurfacePoint cross(const SurfacePoint& from, const Vec3& step,
+                     const Vec3& normal) const override {
     const Vec3 position = travel(from.position, step, normal);
     const Vec3 lag = position - from.foot;
     const Vec3 up = this->normal({position}, normal);
-    const Place foot =
-        walkAcross(mesh_, features_, {from.foot, from.side}, lag - lag.dot(up) * up, up);
-    return {position, foot.point, foot.side, kNone};
+    const MeshPoint foot =
+        walkAcross(mesh_, features_, {from.foot, from.halfEdge}, lag - lag.dot(up) * up, up);
+    return {position, foot.point, foot.halfEdge, kNone};
   }
 
-  Site slide(const Site& from, const Vec3& step) const override {
+  SurfacePoint slide(const SurfacePoint& from, const Vec3& step) const override {
     if (planeCurve_) {
       const Vec3 position = travel(from.position, step, Vec3::UnitZ().cross(step).normalized());
-      const Location foot = descend(mesh_, mesh_.points, from.side / 3, position);
+      const Barycentric foot = descend(mesh_, mesh_.points, from.halfEdge / 3, position);
       return {position, interpolate(mesh_, mesh_.points, foot), 3 * foot.element, kNone};
     }
-    const Place foot = walkAlong(mesh_, features_, {from.foot, from.side}, step);
+    const MeshPoint foot = walkAlong(mesh_, features_, {from.foot, from.halfEdge}, step);
     const std::optional<Vec3> position = project(foot.point);
-    return position ? Site{*position, foot.point, foot.side, kNone} : from;
+    return position ? SurfacePoint{*position, foot.point, foot.halfEdge, kNone} : from;
   }
 
-  bool isCarrier() const override { return false; }
+  bool isFaceted() const override { return false; }
 
   Vec3 gap(const Vec3& point, Index& hint, double nearEnough, double tooFar) const override {
     const std::optional<Vec3> there = project(point, 1e-7 * mesh_.diagonal);

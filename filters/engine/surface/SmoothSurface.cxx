@@ -1,6 +1,5 @@
 #include "engine/Threads.h"
 #include "engine/mesh/Walk.h"
-#include "engine/mesh/Wedges.h"
 #include "engine/surface/Surface.h"
 
 namespace mmpde {
@@ -44,10 +43,10 @@ class VertexFrames {
 
   /// From the middle of a side to that of the Hermite curve between its ends. Every side of an
   /// edge has the same, so patches meet without cracks.
-  Vec3 bulge(Index side) const {
-    const std::array<Index, 2> corners{side, nextCorner(side)};
+  Vec3 bulge(Index halfEdge) const {
+    const std::array<Index, 2> corners{halfEdge, nextCorner(halfEdge)};
     const Index a = mesh_.vertexAt(corners[0]), b = mesh_.vertexAt(corners[1]);
-    const bool line = features_.lineSides[side] || mesh_.opposite[side] < 0;
+    const bool line = features_.featureEdges[halfEdge] || mesh_.opposite[halfEdge] < 0;
     Vec3 sum = Vec3::Zero();
     int ends = 0;
     for (const Index corner : corners) {
@@ -100,46 +99,51 @@ class SmoothSurface final : public Surface {
       : Surface(mesh, features), bulges_(3 * mesh.elements.size(), ShortVec::Zero()) {
     const VertexFrames frames(mesh, features);
     const double most = kMostBulge * shapeTolerance * mesh.diagonal;
-    forEach(3 * mesh.elementCount(), [&](Index side) {
-      if (mesh.dimension == 1 && side % 3 != 0) return;
-      const Vec3 bulge = frames.bulge(side);
+    forEach(3 * mesh.elementCount(), [&](Index halfEdge) {
+      if (mesh.dimension == 1 && halfEdge % 3 != 0) return;
+      const Vec3 bulge = frames.bulge(halfEdge);
       const double height = bulge.norm();
-      bulges_[side] = (bulge * (height > most ? most / height : 1)).cast<float>();
+      bulges_[halfEdge] = (bulge * (height > most ? most / height : 1)).cast<float>();
     });
   }
 
-  Site attach(Index vertex) const override {
-    const Place place = placeOf(mesh_, features_, vertex);
-    return {place.point, place.point, place.side, kNone};
+  SurfacePoint attach(Index vertex) const override {
+    const MeshPoint place = meshPointOf(mesh_, features_, vertex);
+    return {place.point, place.point, place.halfEdge, kNone};
   }
 
-  Vec3 normal(const Site& /*site*/, const Vec3& estimate) const override { return estimate; }
-  Vec3 tangent(const Site& /*site*/, const Vec3& estimate) const override { return estimate; }
+  Vec3 normal(const SurfacePoint& /*surfacePoint*/, const Vec3& estimate) const override {
+    return estimate;
+  }
+  Vec3 tangent(const SurfacePoint& /*surfacePoint*/, const Vec3& estimate) const override {
+    return estimate;
+  }
 
-  Site cross(const Site& from, const Vec3& step, const Vec3& normal) const override {
-    const Place foot = walkAcross(mesh_, features_, {from.foot, from.side}, step, normal);
+  SurfacePoint cross(const SurfacePoint& from, const Vec3& step,
+                     const Vec3& normal) const override {
+    const MeshPoint foot = walkAcross(mesh_, features_, {from.foot, from.halfEdge}, step, normal);
     if (foot.point == from.foot) return from;
-    const Index element = foot.side / 3;
+    const Index element = foot.halfEdge / 3;
     const Vec3 w = nearestOn(mesh_, mesh_.points, element, foot.point).weights;
     Vec3 lift = Vec3::Zero();
     for (int k = 0; k < 3; ++k) lift += liftOn(3 * element + k, w[k], w[(k + 1) % 3]);
-    return {foot.point + lift, foot.point, foot.side, kNone};
+    return {foot.point + lift, foot.point, foot.halfEdge, kNone};
   }
 
-  Site slide(const Site& from, const Vec3& step) const override {
-    const Place foot = walkAlong(mesh_, features_, {from.foot, from.side}, step);
-    const Vec3& start = mesh_.points[mesh_.vertexAt(foot.side)];
-    const Vec3& end = mesh_.points[mesh_.vertexAt(nextCorner(foot.side))];
+  SurfacePoint slide(const SurfacePoint& from, const Vec3& step) const override {
+    const MeshPoint foot = walkAlong(mesh_, features_, {from.foot, from.halfEdge}, step);
+    const Vec3& start = mesh_.points[mesh_.vertexAt(foot.halfEdge)];
+    const Vec3& end = mesh_.points[mesh_.vertexAt(nextCorner(foot.halfEdge))];
     const double t = (foot.point - start).norm() / (end - start).norm();
-    return {foot.point + liftOn(foot.side, 1 - t, t), foot.point, foot.side, kNone};
+    return {foot.point + liftOn(foot.halfEdge, 1 - t, t), foot.point, foot.halfEdge, kNone};
   }
 
  private:
-  Vec3 liftOn(Index side, double atStart, double atEnd) const {
-    return 4 * atStart * atEnd * bulges_[side].cast<double>();
+  Vec3 liftOn(Index halfEdge, double atStart, double atEnd) const {
+    return 4 * atStart * atEnd * bulges_[halfEdge].cast<double>();
   }
 
-  std::vector<ShortVec> bulges_;  ///< For each side.
+  std::vector<ShortVec> bulges_;  ///< For each half-edge.
 };
 
 }  // namespace
