@@ -355,6 +355,8 @@ Flags findFeatureEdges(const Mesh& mesh, const FeatureOptions& options) {
     } else if (mesh.opposite[halfEdge] < 0 ||
                (!options.borderEdges.empty() && options.borderEdges[halfEdge])) {
       lines[halfEdge] = 1;
+    } else if (!options.hiddenEdges.empty() && options.hiddenEdges[halfEdge]) {
+      lines[halfEdge] = 0;
     }
   });
   return lines;

@@ -178,7 +178,7 @@ Solution solveWithHalos(Run run, MergedInput& merged, MergedInput* mergedReferen
     }
     checkpoint = std::move(*solution.unfinished);
     checkpoint.surfacePoints.resize(input.piece.mesh().trackedVertices);
-    input.piece.grow(checkpoint.surfacePoints, &SurfacePoint::side);
+    input.piece.grow(checkpoint.surfacePoints, &SurfacePoint::halfEdge);
     if (reference)
       reference->piece.grow(checkpoint.surfacePoints, &SurfacePoint::referenceHalfEdge);
     run.resume = &checkpoint;
