@@ -37,6 +37,10 @@ void addTimes(vtkInformation* input, vtkInformation* output) {
   }
 }
 
+const char* entryOf(const std::vector<std::string>& names, int index) {
+  return static_cast<std::size_t>(index) < names.size() ? names[index].c_str() : nullptr;
+}
+
 /// Calls visit(name, value) for each property that is one of the engine's options.
 template <class Visit>
 void forEachProperty(vtkAdaptSurfaceMesh& filter, const Visit& visit) {
@@ -44,10 +48,14 @@ void forEachProperty(vtkAdaptSurfaceMesh& filter, const Visit& visit) {
   visit("P", filter.GetP());
   visit("Tau", filter.GetTau());
   visit("FinalTime", filter.GetFinalTime());
+  visit("TimeSteps", filter.GetTimeSteps());
   visit("Connectivity", filter.GetConnectivity());
+  visit("KeepPolygons", filter.GetKeepPolygons());
   visit("Sizing", filter.GetSizing());
   visit("ElementCount", filter.GetElementCount());
   visit("EdgeLength", filter.GetEdgeLength());
+  visit("MaxEdgeLength", filter.GetMaxEdgeLength());
+  visit("MinEdgeLength", filter.GetMinEdgeLength());
   visit("Gradation", filter.GetGradation());
   visit("Surface", filter.GetSurface());
   visit("SurfaceFormula", filter.GetSurfaceFormula());
@@ -65,6 +73,7 @@ void forEachProperty(vtkAdaptSurfaceMesh& filter, const Visit& visit) {
   visit("FeatureAngle", filter.GetFeatureAngle());
   visit("PinArray", filter.GetPinArray());
   visit("RegionArray", filter.GetRegionArray());
+  visit("FrozenArray", filter.GetFrozenArray());
   visit("ShapeTolerance", filter.GetShapeTolerance());
   visit("LocalTolerance", filter.GetLocalTolerance());
   visit("KeepVolume", filter.GetKeepVolume());
@@ -73,6 +82,10 @@ void forEachProperty(vtkAdaptSurfaceMesh& filter, const Visit& visit) {
     visit("TotalArrays", filter.GetTotalArray(i));
   }
   visit("Attributes", filter.GetAttributes());
+  visit("Interpolation", filter.GetInterpolation());
+  for (int i = 0; i < filter.GetNumberOfConservedArrays(); ++i) {
+    visit("ConservedArrays", filter.GetConservedArray(i));
+  }
   visit("NumberOfThreads", filter.GetNumberOfThreads());
 }
 
@@ -136,18 +149,19 @@ void vtkAdaptSurfaceMesh::SetInputArrayToProcess(int which, int /*port*/, int /*
                                                  int association, const char* name) {
   // The menus' entry for no array.
   if (name && std::string(name) == "None") name = "";
-  if (which >= METRIC_ARRAY && which <= REGION_ARRAY && this->ActiveArrays[which] >= 0) {
+  if (which >= METRIC_ARRAY && which <= FROZEN_ARRAY && this->ActiveArrays[which] >= 0) {
     this->ActiveArrays[which] = -1;
     this->Modified();
   }
   if (which == METRIC_ARRAY) this->SetMetricArray(name, association);
   if (which == PIN_ARRAY) this->SetPinArray(name);
   if (which == REGION_ARRAY) this->SetRegionArray(name);
+  if (which == FROZEN_ARRAY) this->SetFrozenArray(name);
 }
 
 void vtkAdaptSurfaceMesh::SetInputArrayToProcess(int which, int port, int connection,
                                                  int association, int attributeType) {
-  if (which < METRIC_ARRAY || which > REGION_ARRAY) return;
+  if (which < METRIC_ARRAY || which > FROZEN_ARRAY) return;
   this->SetInputArrayToProcess(which, port, connection, association, "");
   this->ActiveArrays[which] = attributeType;
   this->Modified();
@@ -163,6 +177,22 @@ void vtkAdaptSurfaceMesh::SetInputArrayToProcess(int which, vtkInformation* info
   }
 }
 
+void vtkAdaptSurfaceMesh::AddConservedArray(const char* name) {
+  if (!name || !*name) return;
+  this->ConservedArrays.emplace_back(name);
+  this->Modified();
+}
+
+void vtkAdaptSurfaceMesh::ClearConservedArrays() {
+  if (this->ConservedArrays.empty()) return;
+  this->ConservedArrays.clear();
+  this->Modified();
+}
+
+const char* vtkAdaptSurfaceMesh::GetConservedArray(int index) const {
+  return entryOf(this->ConservedArrays, index);
+}
+
 void vtkAdaptSurfaceMesh::AddTotalArray(const char* name) {
   if (!name || !*name) return;
   this->TotalArrays.emplace_back(name);
@@ -176,8 +206,7 @@ void vtkAdaptSurfaceMesh::ClearTotalArrays() {
 }
 
 const char* vtkAdaptSurfaceMesh::GetTotalArray(int index) const {
-  return index >= 0 && index < this->GetNumberOfTotalArrays() ? this->TotalArrays[index].c_str()
-                                                              : nullptr;
+  return entryOf(this->TotalArrays, index);
 }
 
 vtkTable* vtkAdaptSurfaceMesh::GetHistory() {
@@ -256,6 +285,7 @@ int vtkAdaptSurfaceMesh::RequestData(vtkInformation* request, vtkInformationVect
                     this->ActiveArrays[METRIC_ARRAY], options.metricArray);
     nameActiveArray(input.blocks, false, this->ActiveArrays[PIN_ARRAY], options.pinArray);
     nameActiveArray(input.blocks, true, this->ActiveArrays[REGION_ARRAY], options.regionArray);
+    nameActiveArray(input.blocks, true, this->ActiveArrays[FROZEN_ARRAY], options.frozenArray);
     mmpde::Result result = mmpde::adapt(input, options);
     if (ranks.isStreamed() && this->Boundary != FIXED && !result.report.empty()) {
       result.warnings.emplace_back(

@@ -51,8 +51,10 @@ class VTKSURFACEMMPDEFILTERS_EXPORT vtkAdaptSurfaceMesh : public vtkDataObjectAl
   enum AttributeRules { RESAMPLE = 0, CARRY, CONSERVE };
   enum Connectivities { CONNECTIVITY_FIXED = 0, CONNECTIVITY_FLIP, CONNECTIVITY_REMESH };
   enum Sizings { SIZING_SAME_COUNT = 0, SIZING_ELEMENT_COUNT, SIZING_EDGE_LENGTH, SIZING_METRIC };
+  enum Interpolations { INTERPOLATION_LINEAR = 0, INTERPOLATION_QUADRATIC };
+  enum TimeStepRules { TIME_STEPS_INDEPENDENT = 0, TIME_STEPS_CONTINUOUS };
   /// The first argument of SetInputArrayToProcess().
-  enum InputArrays { METRIC_ARRAY = 0, PIN_ARRAY, REGION_ARRAY };
+  enum InputArrays { METRIC_ARRAY = 0, PIN_ARRAY, REGION_ARRAY, FROZEN_ARRAY };
 
   /// In (0, 1]. Lower favours equal sizes, higher favours equilateral shapes.
   vtkSetMacro(Theta, double);
@@ -70,9 +72,18 @@ class VTKSURFACEMMPDEFILTERS_EXPORT vtkAdaptSurfaceMesh : public vtkDataObjectAl
   vtkSetMacro(FinalTime, double);
   vtkGetMacro(FinalTime, double);
 
+  /// Whether each time step starts from the mesh of the one before: one of TimeStepRules.
+  vtkSetMacro(TimeSteps, int);
+  vtkGetMacro(TimeSteps, int);
+
   /// Whether edges flip, split and collapse: one of Connectivities.
   vtkSetMacro(Connectivity, int);
   vtkGetMacro(Connectivity, int);
+
+  /// For CONNECTIVITY_FIXED: quads and polygons come back as the same cells.
+  vtkSetMacro(KeepPolygons, bool);
+  vtkGetMacro(KeepPolygons, bool);
+  vtkBooleanMacro(KeepPolygons, bool);
 
   /// For CONNECTIVITY_REMESH, what sets the number of elements: one of Sizings.
   vtkSetMacro(Sizing, int);
@@ -85,6 +96,14 @@ class VTKSURFACEMMPDEFILTERS_EXPORT vtkAdaptSurfaceMesh : public vtkDataObjectAl
   /// For SIZING_EDGE_LENGTH, in the input's units; 0 for its own.
   vtkSetMacro(EdgeLength, double);
   vtkGetMacro(EdgeLength, double);
+
+  /// For CONNECTIVITY_REMESH: no edge is longer, unless it is fixed or frozen; 0 for no limit.
+  vtkSetMacro(MaxEdgeLength, double);
+  vtkGetMacro(MaxEdgeLength, double);
+
+  /// For CONNECTIVITY_REMESH: no metric or small feature makes an edge shorter; 0 for no limit.
+  vtkSetMacro(MinEdgeLength, double);
+  vtkGetMacro(MinEdgeLength, double);
 
   /// For CONNECTIVITY_REMESH: the factor by which sizes may grow from an edge to the next.
   vtkSetMacro(Gradation, double);
@@ -164,6 +183,10 @@ class VTKSURFACEMMPDEFILTERS_EXPORT vtkAdaptSurfaceMesh : public vtkDataObjectAl
   vtkSetStdStringFromCharMacro(RegionArray);
   vtkGetCharFromStdStringMacro(RegionArray);
 
+  /// A cell array: its non-zero cells come back bit for bit. Null for none.
+  vtkSetStdStringFromCharMacro(FrozenArray);
+  vtkGetCharFromStdStringMacro(FrozenArray);
+
   /// Sets one of InputArrays by name. The pipeline is not told: ParaView would look for the array
   /// on the input, and crashes doing so if the input has an array without a name.
   void SetInputArrayToProcess(int which, int port, int connection, int association,
@@ -197,6 +220,17 @@ class VTKSURFACEMMPDEFILTERS_EXPORT vtkAdaptSurfaceMesh : public vtkDataObjectAl
   vtkSetMacro(Attributes, int);
   vtkGetMacro(Attributes, int);
 
+  /// How floating-point point arrays are resampled: one of Interpolations.
+  vtkSetMacro(Interpolation, int);
+  vtkGetMacro(Interpolation, int);
+
+  /// Point or cell arrays that are densities. Each keeps its integral over each connected part.
+  void AddConservedArray(const char* name);
+  void ClearConservedArrays();
+  int GetNumberOfConservedArrays() const { return static_cast<int>(this->ConservedArrays.size()); }
+  /// Null if there is no such entry.
+  const char* GetConservedArray(int index) const;
+
   /// Cell arrays that hold an amount for each cell. Each keeps its sum.
   void AddTotalArray(const char* name);
   void ClearTotalArrays();
@@ -228,10 +262,14 @@ class VTKSURFACEMMPDEFILTERS_EXPORT vtkAdaptSurfaceMesh : public vtkDataObjectAl
   double P = 1.5;
   double Tau = 0.01;
   double FinalTime = 1;
+  int TimeSteps = TIME_STEPS_INDEPENDENT;
   int Connectivity = CONNECTIVITY_FIXED;
+  bool KeepPolygons = false;
   int Sizing = SIZING_SAME_COUNT;
   int ElementCount = 0;
   double EdgeLength = 0;
+  double MaxEdgeLength = 0;
+  double MinEdgeLength = 0;
   double Gradation = 1.3;
   int Surface = SURFACE_INPUT;
   std::string SurfaceFormula;
@@ -251,14 +289,17 @@ class VTKSURFACEMMPDEFILTERS_EXPORT vtkAdaptSurfaceMesh : public vtkDataObjectAl
   double FeatureAngle = 45;
   std::string PinArray;
   std::string RegionArray;
+  std::string FrozenArray;
   double ShapeTolerance = 0.002;
   bool LocalTolerance = true;
   bool KeepVolume = false;
   bool KeepLabels = true;
   int Attributes = RESAMPLE;
+  int Interpolation = INTERPOLATION_LINEAR;
+  std::vector<std::string> ConservedArrays;
   std::vector<std::string> TotalArrays;
   /// For each of InputArrays: the attribute type that stands for it while it has no name, or -1.
-  int ActiveArrays[3] = {-1, -1, -1};
+  int ActiveArrays[4] = {-1, -1, -1, -1};
   int NumberOfThreads = 0;
 };
 

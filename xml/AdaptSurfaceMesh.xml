@@ -8,8 +8,8 @@
         they can be, measured in the chosen Metric. No triangle folds or comes to cross another.
         Creases, corners, boundaries and the borders of labels are kept, and the shape changes by no
         more than Shape Tolerance. No point is added and no edge is flipped, unless Connectivity is
-        Flip or Remesh. Quads, polygons and strips come out as triangles. An input with only lines
-        is adapted as a curve.
+        Flip or Remesh. Quads, polygons and strips come out as triangles, unless Keep Polygons is
+        on. An input with only lines is adapted as a curve.
 
         To see the result, colour by SmallestAngle, Equidistribution (size over the mean size) or
         Alignment (1 is equilateral). In the Information panel, the Adaptation array gives the main
@@ -76,6 +76,19 @@
         </Documentation>
       </DoubleVectorProperty>
 
+      <IntVectorProperty name="TimeSteps" label="Time Steps" command="SetTimeSteps"
+                         number_of_elements="1" default_values="0">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Independent"/>
+          <Entry value="1" text="Continuous"/>
+        </EnumerationDomain>
+        <Documentation>
+          For an input that changes with time. Independent: each time step is adapted by itself.
+          Continuous: each starts from the mesh of the one before and runs for Final Time, so the
+          mesh moves calmly through an animation. A jump ahead computes the steps in between.
+        </Documentation>
+      </IntVectorProperty>
+
       <IntVectorProperty name="Connectivity" label="Connectivity" command="SetConnectivity"
                          number_of_elements="1" default_values="0">
         <EnumerationDomain name="enum">
@@ -88,6 +101,19 @@
           and the points and the number of cells stay. Remesh: edges are also split and collapsed,
           which gives the best triangles, above all on CAD exports.
         </Documentation>
+      </IntVectorProperty>
+
+      <IntVectorProperty name="KeepPolygons" label="Keep Polygons" command="SetKeepPolygons"
+                         number_of_elements="1" default_values="0">
+        <BooleanDomain name="bool"/>
+        <Documentation>
+          Quads and polygons come back as the same cells, moved towards squares and regular
+          polygons in the Metric. Off: they are cut into triangles. It needs Connectivity Fixed.
+        </Documentation>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility"
+                                   property="Connectivity" value="0"/>
+        </Hints>
       </IntVectorProperty>
 
       <IntVectorProperty name="Sizing" label="Sizing" command="SetSizing"
@@ -153,6 +179,32 @@
                                        property="Sizing" value="2"/>
             </Expression>
           </PropertyWidgetDecorator>
+        </Hints>
+      </DoubleVectorProperty>
+
+      <DoubleVectorProperty name="MaxEdgeLength" label="Max Edge Length" command="SetMaxEdgeLength"
+                            number_of_elements="1" default_values="0">
+        <DoubleRangeDomain name="range" min="0"/>
+        <Documentation>
+          No edge is longer than this, in the input's units, unless it is fixed or frozen. 0 stands
+          for no limit.
+        </Documentation>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility"
+                                   property="Connectivity" value="2"/>
+        </Hints>
+      </DoubleVectorProperty>
+
+      <DoubleVectorProperty name="MinEdgeLength" label="Min Edge Length" command="SetMinEdgeLength"
+                            number_of_elements="1" default_values="0">
+        <DoubleRangeDomain name="range" min="0"/>
+        <Documentation>
+          No metric or small feature makes an edge shorter than this, in the input's units. Shape
+          Tolerance and pins still may, with a warning. 0 stands for no limit.
+        </Documentation>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility"
+                                   property="Connectivity" value="2"/>
         </Hints>
       </DoubleVectorProperty>
 
@@ -482,6 +534,24 @@
         </Hints>
       </StringVectorProperty>
 
+      <StringVectorProperty name="FrozenArray" label="Frozen Array" command="SetInputArrayToProcess"
+                            number_of_elements="5" element_types="0 0 0 0 2"
+                            default_values="3;0;0;0;None" default_values_delimiter=";">
+        <AdaptArraysDomain name="frozen" none_string="None">
+          <RequiredProperties>
+            <Property function="Input" name="Input"/>
+          </RequiredProperties>
+        </AdaptArraysDomain>
+        <Documentation>
+          Cells where this array is not zero come back exactly as they are, and the rest still joins
+          them. To freeze selected cells, apply Extract Selection with Preserve Topology on, and
+          choose its array vtkInsidedness here.
+        </Documentation>
+        <Hints>
+          <NoDefault/>
+        </Hints>
+      </StringVectorProperty>
+
       <IntVectorProperty name="Attributes" label="Attributes" command="SetAttributes"
                          number_of_elements="1" default_values="0" panel_visibility="advanced">
         <EnumerationDomain name="enum">
@@ -495,6 +565,40 @@
           floating-point cell arrays are densities, and each keeps its integral.
         </Documentation>
       </IntVectorProperty>
+
+      <IntVectorProperty name="Interpolation" label="Interpolation" command="SetInterpolation"
+                         number_of_elements="1" default_values="0" panel_visibility="advanced">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Linear"/>
+          <Entry value="1" text="Quadratic"/>
+        </EnumerationDomain>
+        <Documentation>
+          How floating-point point arrays are evaluated at the new positions. Quadratic is more
+          accurate on smooth data, takes nothing from across a crease or seam, and never leaves the
+          range of the input's values.
+        </Documentation>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility"
+                                   property="Attributes" values="0 2"/>
+        </Hints>
+      </IntVectorProperty>
+
+      <StringVectorProperty name="ConservedArrays" label="Conserved Arrays" command="AddConservedArray"
+                            clean_command="ClearConservedArrays" repeat_command="1"
+                            number_of_elements_per_command="1" panel_visibility="advanced">
+        <AdaptArraysDomain name="densities">
+          <RequiredProperties>
+            <Property function="Input" name="Input"/>
+          </RequiredProperties>
+        </AdaptArraysDomain>
+        <Documentation>
+          Point or cell arrays that are densities, such as a concentration. Each keeps its integral
+          over each connected part, and its range wherever both can be kept.
+        </Documentation>
+        <Hints>
+          <NoDefault/>
+        </Hints>
+      </StringVectorProperty>
 
       <StringVectorProperty name="TotalArrays" label="Total Arrays" command="AddTotalArray"
                             clean_command="ClearTotalArrays" repeat_command="1"
@@ -524,9 +628,12 @@
 
       <PropertyGroup label="Connectivity">
         <Property name="Connectivity"/>
+        <Property name="KeepPolygons"/>
         <Property name="Sizing"/>
         <Property name="ElementCount"/>
         <Property name="EdgeLength"/>
+        <Property name="MaxEdgeLength"/>
+        <Property name="MinEdgeLength"/>
         <Property name="Gradation"/>
       </PropertyGroup>
       <PropertyGroup label="Surface">
@@ -556,9 +663,12 @@
         <Property name="KeepLabels"/>
         <Property name="PinArray"/>
         <Property name="RegionArray"/>
+        <Property name="FrozenArray"/>
       </PropertyGroup>
       <PropertyGroup label="Advanced">
         <Property name="Attributes"/>
+        <Property name="Interpolation"/>
+        <Property name="ConservedArrays"/>
         <Property name="TotalArrays"/>
         <Property name="NumberOfThreads"/>
       </PropertyGroup>

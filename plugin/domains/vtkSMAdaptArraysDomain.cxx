@@ -37,8 +37,12 @@ bool vtkSMAdaptArraysDomain::IsFilteredArray(vtkPVDataInformation* info, int ass
   if (purpose == "regions") return association != vtkDataObject::CELL || components != 1;
   if (array->GetDataType() == VTK_STRING || array->GetDataType() == VTK_VARIANT) return true;
   if (purpose == "totals") return association != vtkDataObject::CELL;
+  if (purpose == "frozen") return association != vtkDataObject::CELL || components != 1;
   if (purpose == "pins") return association != vtkDataObject::POINT || components != 1;
   if (association != vtkDataObject::POINT && association != vtkDataObject::CELL) return true;
+  if (purpose == "densities") {
+    return array->GetDataType() != VTK_FLOAT && array->GetDataType() != VTK_DOUBLE;
+  }
   if (!this->IsChosen("Metric", "Point Array")) return components > 3;
   return components != 1 && components != 6 && components != 9;
 }

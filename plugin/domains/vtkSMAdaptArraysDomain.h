@@ -4,7 +4,7 @@
 #include "vtkSMArrayListDomain.h"
 #include "vtkSurfaceMMPDEDomainsModule.h"
 
-/// The arrays of the Input that can serve as what the domain's name says: pins, regions or metric.
+/// The arrays of the Input that can serve as what the domain's name says, such as pins or metric.
 /// For the metric it also requires Metric, Surface and ReferenceSurface, whose arrays it adds.
 class VTKSURFACEMMPDEDOMAINS_EXPORT vtkSMAdaptArraysDomain : public vtkSMArrayListDomain {
  public:

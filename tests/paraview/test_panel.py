@@ -41,7 +41,7 @@ class Panel(unittest.TestCase):
 
     def test_the_equation_comes_first_and_all_is_explained(self):
         shown = [name for name in self.proxy.ListProperties() if name != "Input"]
-        self.assertEqual(len(shown), 34)
+        self.assertEqual(len(shown), 41)
         for name in shown:
             text = self.proxy.SMProxy.GetProperty(name).GetDocumentation().GetDescription()
             self.assertGreater(len(text.split()), 8, name)
@@ -89,6 +89,8 @@ class Panel(unittest.TestCase):
         self.assertEqual(offered(self.proxy, "PinArray"), {"None", "scalar"})
         self.assertEqual(offered(self.proxy, "RegionArray"), {"None", "zone"})
         self.assertEqual(offered(self.proxy, "TotalArrays"), {"zone"})
+        self.assertEqual(offered(self.proxy, "FrozenArray"), {"None", "zone"})
+        self.assertEqual(offered(self.proxy, "ConservedArrays"), {"scalar", "vector", "tensor"})
         self.proxy.Metric = "Point Array"
         self.assertEqual(offered(self.proxy, "MetricArray"), {"scalar", "tensor", "zone"})
         self.proxy.Metric = "Field Hessian"

@@ -58,7 +58,9 @@ class vtkAdaptSurfaceMesh(VTKPythonAlgorithmBase):
     RESAMPLE, CARRY, CONSERVE = range(3)
     CONNECTIVITY_FIXED, CONNECTIVITY_FLIP, CONNECTIVITY_REMESH = range(3)
     SIZING_SAME_COUNT, SIZING_ELEMENT_COUNT, SIZING_EDGE_LENGTH, SIZING_METRIC = range(4)
-    METRIC_ARRAY, PIN_ARRAY, REGION_ARRAY = range(3)
+    INTERPOLATION_LINEAR, INTERPOLATION_QUADRATIC = range(2)
+    TIME_STEPS_INDEPENDENT, TIME_STEPS_CONTINUOUS = range(2)
+    METRIC_ARRAY, PIN_ARRAY, REGION_ARRAY, FROZEN_ARRAY = range(4)
 
     def __init__(self) -> None:
         super().__init__(nInputPorts=2, nOutputPorts=2)
@@ -84,8 +86,8 @@ class vtkAdaptSurfaceMesh(VTKPythonAlgorithmBase):
         name = "" if name in (None, "None") else name  # The menus' entry for no array.
         if int(which) == self.METRIC_ARRAY:
             self.SetMetricArray(name, int(association))
-        else:
-            self._set("PinArray" if int(which) == self.PIN_ARRAY else "RegionArray", name)
+        elif self.PIN_ARRAY <= int(which) <= self.FROZEN_ARRAY:
+            self._set(("PinArray", "RegionArray", "FrozenArray")[int(which) - self.PIN_ARRAY], name)
 
     def SetMetricFunction(self, function: Any) -> None:
         if function is self._function:

@@ -12,7 +12,8 @@ ICON = XML.with_suffix(".svg")
 
 # What each menu of arrays lists: where the arrays are, and their numbers of components.
 _ARRAY_MENUS = {"metric": ("any-except-field", "1,2,3,6,9"), "pins": ("point", "1"),
-                "regions": ("cell", "1"), "totals": ("cell", "0")}
+                "regions": ("cell", "1"), "frozen": ("cell", "1"), "totals": ("cell", "0"),
+                "densities": ("any-except-field", "0")}
 
 
 def _use_stock_array_menu(domain: Element, input_property: Element) -> None:
