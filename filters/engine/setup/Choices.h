@@ -5,26 +5,11 @@
 #include "engine/Options.h"
 #include "engine/Types.h"
 #include "engine/metric/Metric.h"
+#include "engine/setup/ArrayMetrics.h"
 #include "engine/setup/Welded.h"
 #include "engine/surface/Surface.h"
 
 namespace mmpde {
-
-// The metrics that are made from MetricArray. `source` holds it, and `background` is the same mesh.
-
-using Warnings = std::vector<std::string>;
-
-inline ArrayChoice metricArrayOf(const Options& options) {
-  return {options.metricArray, options.metricArrayAssociation == Options::Association::Cells};
-}
-
-/// Weights, edge lengths or tensors, used as given. Throws InputError at the first unusable one.
-std::unique_ptr<Metric> makeGivenMetric(const Welded& source, const BackgroundMesh& background,
-                                        const Options& options);
-
-/// From a field's gradient or Hessian.
-std::unique_ptr<Metric> makeFieldMetric(const Welded& source, const BackgroundMesh& background,
-                                        const Options& options, Warnings& warnings);
 
 /// The signed distance, in the mesh's units, from the zero set of `function`.
 ///
