@@ -21,6 +21,9 @@ constexpr double kUnevenness = 5e-3;
 /// Rest: no vertex moves this part of an edge, or a step gains less than this part of the energy.
 constexpr double kRestingMove = 1e-3;
 constexpr double kRestingGain = 3e-4;
+/// A mesh that goes on from an earlier run is near rest if it has less far to go than this, in
+/// edges. One linearised step then gets it there, and the next run makes up for what that leaves.
+constexpr double kNearRest = 0.5;
 /// A Newton step on a quadratic gains half of what the gradient promises; this is most of that.
 constexpr double kSmoothGain = 0.3;
 /// Bounds on the energy that gains are compared with, in that of an even mesh. It is negative for
@@ -50,6 +53,8 @@ double Integrator::localTime(const Problem& problem) {
 Status Integrator::run(Checkpoint& record) {
   if (record.nextStep > 0) {
     sizes_.resume(record.history.back().time / options_.tau, record.nextStep);
+  } else if (!problem_.startsAsSource() && !options_.startsWithLongSteps) {
+    sizes_.leap();
   }
   while (!sizes_.hasEnded()) {
     const int steps = static_cast<int>(record.history.size()) - 1;
@@ -61,12 +66,19 @@ Status Integrator::run(Checkpoint& record) {
 
 Integrator::Stop Integrator::takeStep(Checkpoint& record) {
   for (int shortenings = 0, retries = 0;;) {
-    record.nextStep = sizes_.step();
+    record.nextStep = sizes_.isLeaping() ? 0 : sizes_.step();
     if (const Stop stop = solveForMoves()) return stop;
+    if (sizes_.isLeaping()) {
+      startedNearRest_ = step_.typicalMove() < kNearRest;
+      if (!startedNearRest_) {
+        sizes_.startShort();
+        continue;
+      }
+    }
     const StepResult result = searchLine();
     if (lineSearch_.outgrewHalo()) return Status::OutgrewHalo;
     if (lineSearch_.wasWithdrawn()) return stalled(Stall::Guards);
-    if (sizes_.isTooLarge(result.error)) {
+    if (sizes_.isTooLarge(result.error, harmless(result))) {
       if (++shortenings > kMostShortenings) return stalled(Stall::StepError);
       sizes_.shorten();
     } else if (isAcceptable(result) || !reject(result) || ++retries > kMostRetries) {
@@ -109,12 +121,13 @@ bool Integrator::reject(const StepResult& result) {
 Integrator::Stop Integrator::conclude(const StepResult& result, Checkpoint& record) {
   const Stop rest = testForRest(result);
   const bool accepted = isAcceptable(result);
+  const double mayGrow = harmless(result);
   if (accepted) {
     assert(!std::isnan(result.quality.energy));
     step_.accept();
     quality_ = result.quality;
   }
-  sizes_.advance(accepted ? result.error : 0);
+  sizes_.advance(accepted ? result.error : 0, mayGrow);
   const double time = sizes_.hasEnded() ? options_.finalTime : sizes_.time() * options_.tau;
   assert(time >= record.history.back().time);
   record.history.push_back({time, quality_});
@@ -129,7 +142,9 @@ Integrator::Stop Integrator::testForRest(const StepResult& result) {
   const bool isSmooth = fall > kSmoothGain * result.gain && !step_.hasContacts();
   const bool isFaceted = problem_.mesh.dimension == 2 && problem_.surface.isFaceted();
   const bool gainsLittle = relative(fall) < kRestingGain && (isFaceted || !isSmooth);
-  if (result.largestMove >= kRestingMove && !gainsLittle) return std::nullopt;
+  const bool endsRun = sizes_.step() * options_.tau >= options_.finalTime;
+  const double resting = startedNearRest_ && !endsRun ? kNearRest : kRestingMove;
+  if (result.largestMove >= resting && !gainsLittle) return std::nullopt;
   if (isBlocked()) return stalled(Stall::Folds);
   const bool isStuck = !isAcceptable(result) && relative(result.gain) > kUnevenness;
   return isStuck ? stalled(Stall::NoDescent) : Status::Converged;
@@ -142,6 +157,13 @@ bool Integrator::isAcceptable(const StepResult& result) const {
 double Integrator::relative(double change) const {
   const double even = problem_.energy.factor();
   return change / std::clamp(quality_.energy, kLeastEnergyScale * even, kMostEnergyScale * even);
+}
+
+// A step's error is relative to the distance moved, and near rest both are noise. On facets that
+// noise also keeps steps from being taken at all.
+double Integrator::harmless(const StepResult& result) const {
+  const bool isFutile = !isAcceptable(result) && std::abs(relative(result.gain)) < kRestingGain;
+  return isFutile || result.largestMove == 0 ? HUGE_VAL : kRestingMove / result.largestMove;
 }
 
 // Where vertices crowd on a soft edge, it sharpens as far as the tolerance lets it. That is rest.

@@ -39,6 +39,8 @@ class Integrator {
   bool isAcceptable(const StepResult& result) const;
   /// A change of the energy, over the energy without the few elements that may dominate it.
   double relative(double change) const;
+  /// How many times as long the step could be, and still leave the mesh as good as at rest.
+  double harmless(const StepResult& result) const;
   bool isBlocked() const;
   bool mayGoOn() const;
   Status stalled(Stall cause);
@@ -53,6 +55,7 @@ class Integrator {
   Step step_;
   Quality quality_;
   Stall stall_ = Stall::None;
+  bool startedNearRest_ = false;
   bool barriersPush_ = true;
   double riseShare_ = 0;
 };

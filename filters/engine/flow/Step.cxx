@@ -78,7 +78,7 @@ void Step::assemble(const StepSizes& sizes, bool barriersPush) {
   });
   profile_.book(Profile::Frames);
 
-  contacts_ = lineSearch_.contacts(sizes.time() == 0);
+  contacts_ = lineSearch_.contacts(sizes.time() == 0 && !sizes.isLeaping());
   for (Contact& contact : contacts_) contact.force = barriersPush ? contact.force : 0;
 
   equation_->assemble({state, followsAccepted_ ? lineSearch_.trial() : state, tangents_.frames(),
@@ -107,6 +107,21 @@ float Step::squaredRelativeMove(Index vertex) const {
   const float squared =
       moves_[vertex].squaredNorm() / (mesh_.dimension == 2 ? 2 * extent : extent * extent);
   return std::isfinite(squared) ? squared : 0;
+}
+
+// Weighted by the moves themselves, so that it does not matter how much of the mesh is still. A few
+// slivers would go any distance, so none counts for more than an edge.
+double Step::typicalMove() const {
+  using Sums = Eigen::Array2d;
+  Sums sums = reduce(
+      mesh_.ownedVertices, Sums(0, 0),
+      [&](Sums& part, Index vertex) {
+        const double squared = std::min(squaredRelativeMove(vertex), 1.0F);
+        part += Sums(squared * squared, squared);
+      },
+      [](Sums& all, const Sums& part) { all += part; });
+  mesh_.partition.sum(sums.data(), 2);
+  return sums[1] > 0 ? std::sqrt(sums[0] / sums[1]) : 0;
 }
 
 StepResult Step::attempt(const StepSizes& sizes, float part, double riseShare) {

@@ -50,6 +50,8 @@ class Step {
   void assemble(const StepSizes& sizes, bool barriersPush);
   /// False if the solver broke down.
   bool solve(const StepSizes& sizes);
+  /// How far the solution would take the vertices that it moves, typically, in their edges.
+  double typicalMove() const;
   /// Has the line search try `part` of the moves. With a `riseShare`, no element may undo more than
   /// that share of the gain that the whole step promises.
   StepResult attempt(const StepSizes& sizes, float part, double riseShare);

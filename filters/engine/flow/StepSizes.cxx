@@ -18,6 +18,8 @@ constexpr double kShortening = 1.0 / 3;
 /// The largest factor from one step to the next, and that for Newton's steps.
 constexpr double kGrowth = 4;
 constexpr double kNewtonGrowth = 1.15;
+/// A leap leaves about a tenth of the slowest imbalance.
+constexpr double kLeap = 10;
 /// The first step's part of the run.
 constexpr double kFirstPart = 1e-3;
 /// All is at rest by then, and the masses of a longer step would underflow.
@@ -34,8 +36,18 @@ double firstStep(double finalTime, double localTime) {
 }  // namespace
 
 StepSizes::StepSizes(double finalTime, double localTime, bool startsLong)
-    : finalTime_(std::min(finalTime, kLongestRun)) {
+    : finalTime_(std::min(finalTime, kLongestRun)), localTime_(localTime) {
   plan(startsLong ? kRelaxed : firstStep(finalTime_, localTime));
+}
+
+void StepSizes::leap() {
+  isLeaping_ = true;
+  plan(kLeap);
+}
+
+void StepSizes::startShort() {
+  isLeaping_ = false;
+  plan(firstStep(finalTime_, localTime_));
 }
 
 void StepSizes::resume(double time, double step) {
@@ -48,18 +60,21 @@ bool StepSizes::outlastsRelaxation() const { return step_ >= kRelaxed; }
 // The flow forgets: an error made long before the final time has decayed by then.
 double StepSizes::allowedError() const { return kError * std::sqrt(finalTime_ / (time_ + step_)); }
 
-bool StepSizes::isTooLarge(double error) const { return error > kRejectedError * allowedError(); }
+bool StepSizes::isTooLarge(double error, double harmless) const {
+  return error > kRejectedError * allowedError() && kRejectedError * harmless < 1;
+}
 
 void StepSizes::shorten() { plan(step_ * kShortening); }
 
 // A step longer than the relaxation time is Newton's, and what is left to do after it is due to the
 // linearisation. Time must not run out before that is done.
-void StepSizes::advance(double error) {
+void StepSizes::advance(double error, double harmless) {
   const double most = outlastsRelaxation() ? kNewtonGrowth : kGrowth;
   const double growth = error > 0 ? std::sqrt(allowedError() / error) : most;
   time_ = step_ >= finalTime_ - time_ ? finalTime_ : time_ + step_;
   previousStep_ = step_;
-  plan(step_ * std::min(growth, most));
+  isLeaping_ = false;
+  plan(std::max(step_ * std::min(growth, most), std::min(step_ * harmless, kRelaxed)));
 
   // Steps take about equal time.
   const double end = std::min(finalTime_, kUsualEnd * kRelaxed);

@@ -10,6 +10,11 @@ class StepSizes {
   StepSizes(double finalTime, double localTime, bool startsLong);
 
   void resume(double time, double step);
+  /// Makes the first step a leap: to the final time, or far enough for all to relax. That is for a
+  /// mesh that is near rest. startShort() takes it back.
+  void leap();
+  void startShort();
+  bool isLeaping() const { return isLeaping_; }
 
   double time() const { return time_; }
   double step() const { return step_; }
@@ -22,14 +27,18 @@ class StepSizes {
 
   /// A step's error is measured over the distance that the vertices have moved.
   double allowedError() const;
-  bool isTooLarge(double error) const;
+  /// A step `harmless` times as long would be accurate enough whatever that error, since it would
+  /// hardly move a vertex.
+  bool isTooLarge(double error, double harmless) const;
   void shorten();
-  void advance(double error);
+  void advance(double error, double harmless);
 
  private:
   void plan(double step);
 
   double finalTime_;
+  double localTime_;
+  bool isLeaping_ = false;
   int steps_ = 0;
   double fractionDone_ = 0;
   double time_ = 0;
