@@ -6,6 +6,16 @@
 
 namespace mmpde {
 
+/// The tangent of half an equilateral triangle's angle.
+constexpr double kEquilateral = 0.57735026918962576;
+
+/// The corner of a regular polygon, as the reference element of one of Polygons::corners().
+struct ReferenceCorner {
+  float halfTangent = kEquilateral;  ///< The tangent of half its angle.
+  float perSize = 1;  ///< 1 over the area between its two sides, in the scaled metric.
+  float weight = 1;   ///< Its part of the energy, where an element of a triangle mesh has 1.
+};
+
 /// What stays the same throughout one flow.
 struct Problem {
   /// The moving mesh, with its points where the flow starts. Surface points, the surface and the
@@ -27,6 +37,12 @@ struct Problem {
   /// The metric times this gives the elements a mean size of 1 at the start.
   double metricScale = 1;
   Quality initial{};
+
+  /// Null if all cells are the elements. Otherwise the energy is that of these polygons' corners.
+  const Polygons* polygons = nullptr;
+  std::vector<ReferenceCorner> references{};  ///< For each of those corners.
+  /// The polygons aim at one length of side. This is its square, in the scaled metric.
+  double squaredSide = 1;
 
   /// Whether vertices and elements are the source's, with the same numbers and positions.
   bool startsAsSource() const { return surfacePoints == nullptr; }
@@ -58,6 +74,8 @@ struct State {
   std::vector<double> weights;
   std::vector<Tensor> tensors;
   std::vector<Measure> measures;  ///< For the elements that touch an owned vertex.
+  /// For the corners of Problem::polygons. Valid in polygons that have a tracked vertex.
+  std::vector<Measure> corners{};
 
   Index elementCount() const { return static_cast<Index>(measures.size()); }
 };
@@ -75,6 +93,14 @@ void shareVertices(const Problem& problem, State& state);
 void copyVertex(const State& from, State& to, Index vertex);
 
 Measure measure(const Problem& problem, const State& state, Index element);
+
+/// Brings `state.corners` up to date.
+void measureCorners(const Problem& problem, State& state);
+Measure measureCorner(const Problem& problem, const State& state, Index corner);
+
+/// A polygon's size over that of the regular one that it aims at, its extent, and the alignment of
+/// its worst corner. It must have a tracked vertex.
+Measure measurePolygon(const Problem& problem, const State& state, Index polygon);
 
 Quality qualityOf(const Problem& problem, const State& state);
 

@@ -132,7 +132,8 @@ class CurveEquation final : public StepEquation {
     const double p = problem_.energy.p;
     const double energy = std::min(state.measures[element].energy, kMostEnergy);
     add(element, {slope(0, drift - mean), slope(1, drift + mean)}, (1 - p) * energy,
-        p * (p - 1) * energy * softening(terms, element));
+        p * (p - 1) * energy *
+            softening(terms.state.measures[element], terms.previous.measures[element]));
   }
 
   /// The stiffness of a vertex in a bend that is sharper than its segments show: leaving the bend

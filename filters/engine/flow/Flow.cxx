@@ -4,6 +4,7 @@
 
 #include "engine/Memory.h"
 #include "engine/Threads.h"
+#include "engine/energy/Polygons.h"
 #include "engine/energy/State.h"
 #include "engine/flow/Integrator.h"
 #include "engine/flow/KeepVolume.h"
@@ -47,17 +48,28 @@ void fillResults(const Problem& problem, State state, FlowResult& result) {
   result.final = qualityOf(problem, state);
   reportMetric(problem, state, result);
   // A process's own cells may have no vertex that it owns.
+  const Polygons* polygons = problem.polygons;
+  std::vector<Measure> ofPolygons(polygons ? polygons->count() : 0);
+  forEach(static_cast<Index>(ofPolygons.size()),
+          [&](Index polygon) { ofPolygons[polygon] = measurePolygon(problem, state, polygon); });
   const auto measureOf = [&](Index element) {
+    if (polygons) return ofPolygons[polygons->of(element)];
     if (element < state.elementCount()) return state.measures[element];
     const auto& v = mesh.elements[element];
     const bool tracked = *std::max_element(v.begin(), v.end()) < mesh.trackedVertices;
     return tracked ? measure(problem, state, element) : Measure{};
   };
-  const double totalSize = mesh.partition.sum(sumOver(state.elementCount(), [&](Index element) {
-    const Measure& measure = state.measures[element];
-    return mesh.owns(element) && !measure.isCollapsed() ? measure.size : 0;
-  }));
-  const double perMean = totalSize > 0 ? problem.elementCount / totalSize : 0;
+  const auto sumOverCells = [&](const auto& term) {
+    return mesh.partition.sum(sumOver(state.elementCount(), [&](Index element) {
+      const bool isFirst = !polygons || *polygons->elements(polygons->of(element)).first == element;
+      return mesh.owns(element) && isFirst ? term(measureOf(element)) : 0;
+    }));
+  };
+  const double totalSize =
+      sumOverCells([](const Measure& m) { return m.isCollapsed() ? 0 : m.size; });
+  const double cells =
+      polygons ? sumOverCells([](const Measure&) { return 1; }) : problem.elementCount;
+  const double perMean = totalSize > 0 ? cells / totalSize : 0;
   result.equidistribution = largeVector<double>(mesh.elements.size());
   result.alignment = largeVector<double>(mesh.elements.size());
   forEach(mesh.elementCount(), [&](Index element) {

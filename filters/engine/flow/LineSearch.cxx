@@ -7,6 +7,7 @@
 
 #include "engine/Memory.h"
 #include "engine/Threads.h"
+#include "engine/energy/Polygons.h"
 
 namespace mmpde {
 
@@ -16,8 +17,8 @@ Draft::Draft(const Problem& problem, const Tangents& tangents, const State& acce
       tangents_(tangents),
       accepted_(accepted),
       state_{largeCopy(accepted.surfacePoints), largeCopy(accepted.points),
-             largeCopy(accepted.weights), largeCopy(accepted.tensors),
-             largeCopy(accepted.measures)},
+             largeCopy(accepted.weights),       largeCopy(accepted.tensors),
+             largeCopy(accepted.measures),      largeCopy(accepted.corners)},
       parts_(mesh_.points.size()),
       distances_(mesh_.points.size()),
       isRevised_(mesh_.points.size()),
@@ -35,6 +36,7 @@ void Draft::begin(Placer placer, const std::vector<float>& parts, bool tiesPartn
   }
   revisions_.clear();
   forEach(mesh_.elementCount(), [&](Index element) { updateElement(element); });
+  measureCorners(problem_, state_);
 }
 
 bool Draft::revise(const std::vector<float>& parts) {
@@ -54,6 +56,12 @@ bool Draft::revise(const std::vector<float>& parts) {
     for (const Index corner : mesh_.fan(vertex)) {
       const auto& v = mesh_.elements[corner / 3];
       if (std::none_of(v.begin(), v.end(), comesFirst)) found.push_back(corner / 3);
+    }
+    if (!problem_.polygons) return;
+    for (const Index corner : problem_.polygons->fan(vertex)) {
+      const auto& v = problem_.polygons->corners()[corner / 3];
+      if (std::any_of(v.begin(), v.end(), comesFirst)) continue;
+      state_.corners[corner / 3] = measureCorner(problem_, state_, corner / 3);
     }
   });
   for (const Index vertex : vertices) isRevised_[vertex] = 0;

@@ -36,10 +36,9 @@ class StepEquation {
 
 /// An element that is springing open softens as it goes, so that its own Hessian would make the
 /// step fall short. This is its mean stiffness over a step like the last, relative to the present.
-inline float softening(const StepTerms& terms, Index element) {
+inline float softening(const Measure& is, const Measure& was) {
   constexpr double kSoftest = 0.4;
-  const double now = terms.state.measures[element].energy;
-  const double before = terms.previous.measures[element].energy;
+  const double now = is.energy, before = was.energy;
   return now < before ? static_cast<float>(std::max(now / before, kSoftest)) : 1;
 }
 

@@ -1,5 +1,6 @@
 #include "engine/Memory.h"
 #include "engine/Threads.h"
+#include "engine/energy/Polygons.h"
 #include "engine/flow/StepEquation.h"
 #include "engine/flow/TriangleKernel.h"
 #include "engine/solver/Multigrid.h"
@@ -7,12 +8,28 @@
 namespace mmpde {
 namespace {
 
+/// With a small Theta little resists shear, and a step that changes sizes would shear elements far
+/// beyond what its linear model covers. So while an element's size changes, its Hessian resists as
+/// with a larger Theta. The forces, and so the states of rest, stay the same.
+float firmness(double theta, const Measure& is, const Measure& was) {
+  constexpr double kUsualTheta = 1.0 / 3;
+  if (theta >= kUsualTheta) return 0;
+  // Before the first step there is no change to go by. One of a ninth gives the usual Theta.
+  const double change =
+      &is == &was ? 1 : std::abs(is.size - was.size) / std::max(is.size, was.size);
+  return static_cast<float>(std::clamp(3 * change, theta, kUsualTheta) - theta);
+}
+
+/// The energy is a sum over triangles: the mesh's elements, or the corners of its polygons.
 /// Each chunk of rows is filled by one thread, from all the triangles that touch it.
 class SurfaceEquation final : public StepEquation {
  public:
   SurfaceEquation(const Problem& problem, const State& state)
       : problem_(problem),
         mesh_(problem.mesh),
+        polygons_(problem.polygons),
+        triangles_(polygons_ ? polygons_->corners() : mesh_.elements),
+        measures_(polygons_ ? &State::corners : &State::measures),
         multigrid_(matrix_),
         solver_(matrix_, multigrid_, &problem.features.partners) {
     const Index rows = mesh_.ownedVertices;
@@ -26,8 +43,13 @@ class SurfaceEquation final : public StepEquation {
           columns.push_back(mesh_.vertexAt(previousCorner(corner)));
         }
       }
+      if (!polygons_) return;
+      for (const Index corner : polygons_->fan(row)) {
+        columns.insert(columns.end(),
+                       {vertexAt(nextCorner(corner)), vertexAt(previousCorner(corner))});
+      }
     });
-    slots_ = largeVector<std::array<Index, 2>>(3 * state.measures.size());
+    slots_ = largeVector<std::array<Index, 2>>(3 * (state.*measures_).size());
     chunkElements_.resize(chunkCount(rows));
     forEachChunk(rows, [&](Index begin, Index end) { listElements(begin, end); });
     gradient_ = largeVector<Vec2>(rows, Vec2::Zero());
@@ -62,12 +84,14 @@ class SurfaceEquation final : public StepEquation {
   }
 
  private:
+  Index vertexAt(Index corner) const { return triangles_[corner / 3][corner % 3]; }
+
   void listElements(Index begin, Index end) {
     std::vector<Index>& elements = chunkElements_[begin / kChunkSize];
     for (Index row = begin; row < end; ++row) {
-      for (const Index corner : mesh_.fan(row)) {
-        const Index next = mesh_.vertexAt(nextCorner(corner));
-        const Index previous = mesh_.vertexAt(previousCorner(corner));
+      for (const Index corner : polygons_ ? polygons_->fan(row) : mesh_.fan(row)) {
+        const Index next = vertexAt(nextCorner(corner));
+        const Index previous = vertexAt(previousCorner(corner));
         slots_[corner] = {matrix_.slotOf(row, next), matrix_.slotOf(row, previous)};
         const auto listedBefore = [&](Index other) { return other >= begin && other < row; };
         if (!listedBefore(next) && !listedBefore(previous)) elements.push_back(corner / 3);
@@ -93,7 +117,7 @@ class SurfaceEquation final : public StepEquation {
       lanes = 0;
     };
     for (const Index element : chunkElements_[begin / kChunkSize]) {
-      if (terms.state.measures[element].isCollapsed()) continue;
+      if ((terms.state.*measures_)[element].sizeTerm == 0) continue;
       gather(terms, element, batch, lanes);
       batched[lanes++] = element;
       if (lanes == TriangleBatch::kLanes) flush();
@@ -103,13 +127,16 @@ class SurfaceEquation final : public StepEquation {
 
   void gather(const StepTerms& terms, Index element, TriangleBatch& batch, int lane) const {
     const State& state = terms.state;
-    const Measure& measure = state.measures[element];
-    const auto& v = mesh_.elements[element];
+    const Measure &measure = (state.*measures_)[element],
+                  &was = (terms.previous.*measures_)[element];
+    const ReferenceCorner reference = polygons_ ? problem_.references[element] : ReferenceCorner();
+    const auto& v = triangles_[element];
     const auto put = [lane](TriangleBatch::Lanes& lanes, double value) {
       lanes[lane] = static_cast<float>(value);
     };
     const double perUnit = 1 / problem_.unit;
-    const double scale = problem_.unit * problem_.unit / (measure.size * measure.alignment);
+    const double scale =
+        problem_.unit * problem_.unit * reference.perSize / (measure.size * measure.alignment);
 #pragma GCC unroll 3
     for (int k = 0; k < 3; ++k) {
       put(batch.edges[0][k], (state.points[v[1]][k] - state.points[v[0]][k]) * perUnit);
@@ -134,14 +161,16 @@ class SurfaceEquation final : public StepEquation {
     const double most = std::max(measure.energy, measure.sizeTerm);
     const double cap = most > kMostEnergy ? kMostEnergy / most : 1;
     batch.alignment[lane] = measure.alignment;
-    batch.softening[lane] = softening(terms, element);
+    batch.halfTangent[lane] = reference.halfTangent;
+    batch.softening[lane] = softening(measure, was);
+    batch.firmness[lane] = firmness(problem_.energy.theta, measure, was);
     put(batch.energy, cap * measure.energy);
     put(batch.sizeTerm, cap * measure.sizeTerm);
   }
 
   template <int kCorner>
   void scatter(const TriangleBatch& batch, int lane, Index element, Index begin, Index end) {
-    const Index row = mesh_.elements[element][kCorner];
+    const Index row = triangles_[element][kCorner];
     if (row < begin || row >= end) return;
     const auto block = [&](int corner) {
       const auto entry = [&](int a, int b) {
@@ -176,19 +205,19 @@ class SurfaceEquation final : public StepEquation {
     for (int k = 0; k < 3; ++k) {
       if (v[k] < begin || v[k] >= end) continue;
       const Vec2 own = contact.stiffness * slopes[k];
-      const auto block = [&](int corner) {
-        return products(Block{own[0], own[0], own[1], own[1]}, slopes[corner % 3]);
-      };
-      const auto [next, previous] = slots_[3 * contact.element + k];
-      matrix_.blocks[matrix_.diagonalSlot[v[k]]] += block(k);
-      matrix_.blocks[next] += block(k + 1);
-      matrix_.blocks[previous] += block(k + 2);
+      for (int j = 0; j < 3; ++j) {
+        matrix_.blocks[matrix_.slotOf(v[k], v[j])] +=
+            products(Block{own[0], own[0], own[1], own[1]}, slopes[j]);
+      }
       rightSide_[v[k]] -= contact.force * slopes[k];
     }
   }
 
   const Problem& problem_;
   const Mesh& mesh_;
+  const Polygons* polygons_;
+  const std::vector<std::array<Index, 3>>& triangles_;
+  std::vector<Measure> State::*measures_;  ///< Of those triangles.
   BlockMatrix matrix_;
   /// For each corner: its row's blocks for the next corner and the previous one.
   std::vector<std::array<Index, 2>> slots_;

@@ -5,6 +5,7 @@
 // part and v = sum z_j w^j its distortion: the size is a = |u|^2 - |v|^2, and size times alignment
 // is s = |u|^2 + |v|^2. The energy therefore feels three strains only: the changes of |u| and |v|,
 // and the turn of v. Its Hessian in those is 3 by 3, and is made positive in closed form.
+// Another reference element, such as the corner of a square, only has other weights in the sums.
 //
 // Names in brackets are the labels of the paper's equations, which PaperForm.h has as written.
 // There, r is 1 / a^2 and tr(J) is 2 s / a^2.
@@ -66,6 +67,7 @@ struct Flattened {
   Triple dual1, dual2;   ///< Their products with the metric, which give a move's coordinates.
   Pack u, v;             ///< Their lengths.
   Complex backU, backV;  ///< The turns that make them real.
+  Complex weight;        ///< Of corner 1 in v and of corner 2 in u: w, if it aims at equal sides.
 };
 
 template <Metric::Form kForm>
@@ -84,11 +86,11 @@ MMPDE_INLINE Triple applyMeanMetric(const TriangleBatch& batch, const Triple& a)
                                 applyMetric<kForm>(batch, 2, a));
 }
 
-constexpr float kSine = 0.8660254038F;        // Of a third of a turn.
+constexpr float kUnitArea = 0.4330127019F;    // Of an equilateral triangle.
 constexpr float kNormaliser = 0.3799178428F;  // (4 sqrt 3)^(-1/2).
 
 template <Metric::Form kForm>
-MMPDE_INLINE Flattened mergeBlocks(const TriangleBatch& batch) {
+MMPDE_INLINE Flattened flatten(const TriangleBatch& batch) {
   const Triple first = load(batch.edges[0]), second = load(batch.edges[1]);
   const Triple image = applyMeanMetric<kForm>(batch, first);
   const Pack base = root(inner(image, first)), perBase = 1 / base;
@@ -98,10 +100,13 @@ MMPDE_INLINE Flattened mergeBlocks(const TriangleBatch& batch) {
   flat.dual1 = perBase * image;
   flat.axis2 = (1 / height) * (second + (-shift) * flat.axis1);
   flat.dual2 = applyMeanMetric<kForm>(batch, flat.axis2);
-  const Pack middle = -0.5F * (base + shift), skew = kSine * (base - shift);
-  const Complex u{middle - kSine * height, -0.5F * height - skew};
+  const Pack sine = root(kUnitArea / load(batch.halfTangent)),
+             cosine = -sine * load(batch.halfTangent);
+  flat.weight = {cosine, sine};
+  const Pack middle = cosine * (base + shift), skew = sine * (base - shift);
+  const Complex u{middle - sine * height, cosine * height - skew};
   // The offset gives an equilateral triangle's v a direction.
-  const Complex v{middle + kSine * height + 1e-12F, -0.5F * height + skew};
+  const Complex v{middle + sine * height + 1e-12F, cosine * height + skew};
   const Pack lengthU = root(u.re * u.re + u.im * u.im), lengthV = root(v.re * v.re + v.im * v.im);
   const Pack perU = 1 / lengthU, perV = 1 / lengthV;
   flat.u = kNormaliser * lengthU;
@@ -168,7 +173,8 @@ MMPDE_INLINE Response respond(const TriangleBatch& batch, const Energy& energy, 
   Response r;
   r.grow = 2 * u * (byS + byA);
   r.stretch = 2 * v * (byS - byA);
-  const Pack softening = load(batch.softening), shear = 2 * (byS - byA - pressure);
+  const Pack softening = load(batch.softening);
+  const Pack shear = 2 * (byS - byA - pressure) + 4 * p * load(batch.firmness) * sizeTerm * q;
   r.ofTurn = root(softening * shear);
   r.ofStretch = root(softening * (4 * v * v * (bySS - 2 * bySA + byAA) + shear)) + 1e-15F;
   r.mixed = softening * 4 * u * v * (bySS - byAA) / r.ofStretch;
@@ -179,14 +185,19 @@ MMPDE_INLINE Response respond(const TriangleBatch& batch, const Energy& energy, 
 
 template <Metric::Form kForm>
 MMPDE_INLINE void differentiateAs(TriangleBatch& batch, const Energy& energy) {
-  const Flattened flat = mergeBlocks<kForm>(batch);
+  const Flattened flat = flatten<kForm>(batch);
   const Strains shared = metricStrains<kForm>(batch, flat);
   const Response r = respond(batch, energy, flat.u, flat.v);
-  const Complex third{Pack{} - 0.5F, Pack{} + kSine}, minusThird{third.re, -third.im};
-  Complex toU{kNormaliser * flat.backU.re, kNormaliser * flat.backU.im};
-  Complex toV{kNormaliser * flat.backV.re, kNormaliser * flat.backV.im};
+  const Pack re = kNormaliser * flat.weight.re, im = kNormaliser * flat.weight.im;
+  const std::array<Complex, 3> weights{Complex{-2 * re, Pack{}}, Complex{re, im}, Complex{re, -im}};
+  Complex toU{}, toV{};
   std::array<Triple, 6> factors;
   for (int unknown = 0; unknown < 6; ++unknown) {
+    if (unknown % 2 == 0) {
+      const Complex& weight = weights[unknown / 2];
+      toU = flat.backU * Complex{weight.re, -weight.im};
+      toV = flat.backV * weight;
+    }
     const Triple axis = load(batch.axes[unknown]);
     const Complex move{inner(flat.dual1, axis), inner(flat.dual2, axis)}, ofV = toV * move;
     Triple strain{(toU * move).re, ofV.re, ofV.im};
@@ -200,10 +211,6 @@ MMPDE_INLINE void differentiateAs(TriangleBatch& batch, const Energy& energy) {
                         r.ofTurn * strain.z};
     for (int row = 0; row <= unknown; ++row) {
       store(batch.hessian[row][unknown], inner(factors[row], factors[unknown]));
-    }
-    if (unknown % 2 == 1) {
-      toU = toU * minusThird;
-      toV = toV * third;
     }
   }
 }

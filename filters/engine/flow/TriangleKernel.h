@@ -20,7 +20,9 @@ struct TriangleBatch {
   Lanes alignment;
   Lanes energy;
   Lanes sizeTerm;
-  Lanes softening;  ///< A factor on the Hessian.
+  Lanes halfTangent;  ///< Of the reference element's angle at corner 0, between two equal sides.
+  Lanes softening;    ///< A factor on the Hessian.
+  Lanes firmness;     ///< The Hessian resists shear as if Theta were larger by this.
 
   /// The derivative of the energy, with the metric linear over the triangle: the paper's formula.
   std::array<Lanes, 6> gradient;

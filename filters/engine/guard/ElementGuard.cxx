@@ -1,6 +1,7 @@
 #include "engine/guard/ElementGuard.h"
 
 #include "engine/Threads.h"
+#include "engine/energy/Polygons.h"
 #include "engine/guard/EditFolds.h"
 #include "engine/guard/EditableMesh.h"
 
@@ -32,6 +33,11 @@ constexpr double kUniformAlignment = 2, kMetricAlignment = 1000;
 constexpr float kStepReach = 0.9995F, kRoundingReach = 0.999999F;
 /// A curve doubles back from this cosine on, unless it is within that much of the input's.
 constexpr double kDoubledBack = -0.85, kCurveSharpening = 0.05;
+/// A triangle's normal keeps this cosine with the surface under one of its vertices at least.
+constexpr double kLeastFacing = 0.3;
+/// The convexity that a polygon may always fall to, with the uniform metric and with any other, and
+/// what rounding may take of it.
+constexpr double kUniformConvexity = 0.1, kMetricConvexity = 0.01, kRoundingConvexity = 0.002;
 /// A smaller rise of an element's energy is harmless.
 constexpr double kLeastRise = 0.25;
 
@@ -64,17 +70,23 @@ bool keepsShape(const Measure& was, const Measure& is, Purpose purpose) {
 
 }  // namespace
 
-void ElementGuard::restart(const Problem& problem, const State& /*state*/) {
+void ElementGuard::restart(const Problem& problem, const State& state) {
+  problem_ = &problem;
   mesh_ = &problem.mesh;
   features_ = &problem.features;
   unit_ = problem.unit;
   isUniform_ = problem.metric.form() == Metric::Form::Uniform;
   worstAlignment_ = static_cast<float>(
       std::max(isUniform_ ? kUniformAlignment : kMetricAlignment, problem.initial.qali));
+  leastConvexity_.resize(problem.polygons ? problem.polygons->count() : 0);
+  forEach(static_cast<Index>(leastConvexity_.size()), [&](Index polygon) {
+    leastConvexity_[polygon] = std::min(problem.polygons->convexity(state.points, polygon),
+                                        isUniform_ ? kUniformConvexity : kMetricConvexity);
+  });
 }
 
 std::vector<Violation> ElementGuard::check(const Trial& trial) {
-  return collect<Violation>(trial.changedCount(), [&](auto& found, Index i) {
+  auto violations = collect<Violation>(trial.changedCount(), [&](auto& found, Index i) {
     const Index element = trial.changed(i);
     const bool isStill = trial.drift[element] == 0;
     if (element >= trial.state.elementCount() || (isStill && trial.isFirst())) return;
@@ -83,6 +95,52 @@ std::vector<Violation> ElementGuard::check(const Trial& trial) {
     for (const Index vertex : mesh_->elements[element]) found.push_back({vertex, 0.5F, limit});
     if (mesh_->dimension == 1 || isStill) blameNeighbours(element, limit, found);
   });
+  if (problem_->polygons) checkPolygons(trial, violations);
+  return violations;
+}
+
+void ElementGuard::checkPolygons(const Trial& trial, std::vector<Violation>& violations) const {
+  const Polygons& polygons = *problem_->polygons;
+  std::vector<Index> revised;
+  for (const Index element : trial.revised) revised.push_back(polygons.of(element));
+  std::sort(revised.begin(), revised.end());
+  revised.erase(std::unique(revised.begin(), revised.end()), revised.end());
+  const Index count = trial.isFirst() ? polygons.count() : static_cast<Index>(revised.size());
+  const auto more = collect<Violation>(count, [&](auto& found, Index i) {
+    const Index polygon = trial.isFirst() ? i : revised[i];
+    const Limit limit = polygonViolation(trial, polygon);
+    for (int k = 0; limit != kNoLimit && k < polygons.sides(polygon); ++k) {
+      found.push_back({polygons.vertex(polygon, k), 0.5F, limit});
+    }
+  });
+  violations.insert(violations.end(), more.begin(), more.end());
+}
+
+Limit ElementGuard::polygonViolation(const Trial& trial, Index polygon) const {
+  const Polygons& polygons = *problem_->polygons;
+  const IndexRange pieces = polygons.elements(polygon);
+  const auto isOwn = [&](Index element) { return element < trial.state.elementCount(); };
+  const auto hasMoved = [&](Index element) { return trial.drift[element] > 0; };
+  if (std::none_of(pieces.begin(), pieces.end(), isOwn) ||
+      std::none_of(pieces.begin(), pieces.end(), hasMoved)) {
+    return kNoLimit;
+  }
+  for (Index corner = polygons.firstCorner(polygon); corner < polygons.firstCorner(polygon + 1);
+       ++corner) {
+    if (problem_->references[corner].weight == 0) continue;
+    const Measure &was = trial.accepted.corners[corner], &is = trial.state.corners[corner];
+    if (const Limit limit = worsening(trial, was, is); limit != kNoLimit) return limit;
+    if (!was.isCollapsed() && (is.isCollapsed() || !keepsShape(was, is, trial.purpose)))
+      return kDamage;
+  }
+  if (pieces.size() == 1) return kNoLimit;
+  const double is = polygons.convexity(trial.state.points, polygon);
+  const double margin = trial.purpose == Purpose::Round ? 0 : kRoundingConvexity;
+  if (is >= leastConvexity_[polygon] + margin) return kNoLimit;
+  const double was = polygons.convexity(trial.accepted.points, polygon);
+  // Vertices that are not put on the surface are held, which is worse than a little skew.
+  if (trial.purpose == Purpose::Attach) return was > 0 && is <= 0 ? kDamage : kNoLimit;
+  return is < was ? kDamage : kNoLimit;
 }
 
 // An edit keeps the order of a curve's vertices, so it cannot make the curve double back.
@@ -102,13 +160,45 @@ void ElementGuard::blameNeighbours(Index element, Limit limit,
 
 Limit ElementGuard::violation(const Trial& trial, Index element) const {
   const State &before = trial.accepted, &after = trial.state;
-  const Purpose purpose = trial.purpose;
-  const double rise = after.measures[element].energy - before.measures[element].energy;
-  if (rise > std::max(trial.mostRise, kLeastRise)) return kEnergyRise;
-  if (!isSound(before, after, element, purpose)) return kDamage;
-  const float was = before.measures[element].alignment, is = after.measures[element].alignment;
-  const float cap = worstAlignment_ * (purpose == Purpose::Round ? kRoundingReach : kStepReach);
-  return is > cap && is > was && was < kCollapsedAlignment ? kWorstAlignment : kNoLimit;
+  // The pieces of polygons have no energy or alignment of their own to answer for.
+  const Limit limit = problem_->polygons
+                          ? kNoLimit
+                          : worsening(trial, before.measures[element], after.measures[element]);
+  if (limit == kEnergyRise) return limit;
+  if (!isSound(before, after, element, trial.purpose)) return kDamage;
+  return trial.purpose == Purpose::Flow && turnsAway(before, after, element) ? kDamage : limit;
+}
+
+Limit ElementGuard::worsening(const Trial& trial, const Measure& was, const Measure& is) const {
+  if (is.energy - was.energy > std::max(trial.mostRise, kLeastRise)) return kEnergyRise;
+  const float cap =
+      worstAlignment_ * (trial.purpose == Purpose::Round ? kRoundingReach : kStepReach);
+  return is.alignment > cap && is.alignment > was.alignment && !was.isCollapsed() ? kWorstAlignment
+                                                                                  : kNoLimit;
+}
+
+// A thin triangle can roll over little by little, along with its neighbours, and never fold.
+bool ElementGuard::turnsAway(const State& before, const State& after, Index element) const {
+  const auto& v = mesh_->elements[element];
+  if (mesh_->dimension == 1 || std::max({v[0], v[1], v[2]}) >= mesh_->trackedVertices) return false;
+  // The surface has no one normal on a feature edge.
+  const auto isFree = [&](Index vertex) { return features_->kinds[vertex] == VertexKind::Free; };
+  if (!std::all_of(v.begin(), v.end(), isFree)) return false;
+  const Surface& surface = problem_->surface;
+  const Mesh& background = surface.backgroundMesh();
+  const Vec3 was = before.measures[element].direction.cast<double>();
+  const auto facing = [&](const State& state) {
+    const Vec3 direction = state.measures[element].direction.cast<double>();
+    double most = -1;
+    for (int k = 0; k < 3 && most < kLeastFacing; ++k) {
+      const Index under = surface.backgroundElement(state.surfacePoints[v[k]]);
+      const Vec3 normal = areaNormal(background.points, background.elements[under]).normalized();
+      most = std::max(most, normal.dot(was) < 0 ? -normal.dot(direction) : normal.dot(direction));
+    }
+    return most;
+  };
+  const double is = facing(after);
+  return is < kLeastFacing && is < facing(before);
 }
 
 bool ElementGuard::isSound(const State& before, const State& after, Index element,
@@ -174,7 +264,7 @@ std::vector<Contact> ElementGuard::contacts(const State& state, bool isFirstStep
       if (cosineAt(*mesh_, state, halfEdge) < kWrinkled) addFoldContacts(state, halfEdge, found);
     }
     // An element that is getting better needs no barrier, however bad it is.
-    if (isUniform_ && measure.alignment > kNearWorst * worstAlignment_ &&
+    if (isUniform_ && !problem_->polygons && measure.alignment > kNearWorst * worstAlignment_ &&
         measure.alignment > kUnimproved * inputAlignment(element)) {
       found.push_back(alignmentContact(state, element));
     }

@@ -25,13 +25,15 @@ constexpr const char* kOriginalCellIds = "vtkOriginalCellIds";
 constexpr const char* kEquidistribution = "Equidistribution";
 constexpr const char* kAlignment = "Alignment";
 constexpr const char* kSmallestAngle = "SmallestAngle";
+constexpr const char* kScaledJacobian = "ScaledJacobian";
 constexpr const char* kDisplacement = "MeshDisplacement";
 constexpr const char* kMetric = "MeshMetric";
 constexpr const char* kVertexKind = "VertexKind";
 constexpr const char* kOriginalPointIds = "vtkOriginalPointIds";
 
-inline constexpr std::array kReportArrays = {kEquidistribution, kAlignment, kSmallestAngle,
-                                             kDisplacement,     kMetric,    kVertexKind};
+inline constexpr std::array kReportArrays = {kEquidistribution, kAlignment,    kSmallestAngle,
+                                             kScaledJacobian,   kDisplacement, kMetric,
+                                             kVertexKind};
 
 }  // namespace names
 

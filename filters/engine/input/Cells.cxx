@@ -166,6 +166,7 @@ class CellCutter {
       if (corners.size() == before) corners.insert(corners.end(), size_, ids[0]);
     }
     origins_[dimension_].resize(corners.size() / size_, cell);
+    if (!polygons_.empty()) marks_.resize(corners.size() / size_);
   }
 
   Cells finish() {
@@ -182,6 +183,7 @@ class CellCutter {
     result_.byDimension = {cellsEndingAt(embeddedIds_[0], embeddedEnds_[0], kPolyVertexCell),
                            cellsEndingAt(embeddedIds_[1], embeddedEnds_[1], kPolyLineCell),
                            cellsOfSize({}, 3)};
+    if (!polygons_.empty()) joinPolygons();
     const std::optional<CellList> own = oneForOne && !anyCut_ ? listOfAllCorners() : std::nullopt;
     result_.byDimension[dimension_] = own ? *own : cellsOfSize(result_.corners, dimension_ + 1);
     return std::move(result_);
@@ -231,8 +233,56 @@ class CellCutter {
       }
     } else {
       if (type == kPixelCell && ids.size() == 4) std::swap(ids[2], ids[3]);
-      triangulatePolygon(points_, ids, corners);
+      cutPolygon(cell, ids);
     }
+  }
+
+  void cutPolygon(Index cell, std::vector<Index>& ids) {
+    std::vector<Index>& corners = result_.corners;
+    polygons_.push_back(cell);
+    polygonIds_.insert(polygonIds_.end(), ids.begin(), ids.end());
+    polygonStarts_.push_back(polygonIds_.size());
+    const std::size_t sides = ids.size(), first = corners.size();
+    // By a common convention, a quad whose last two points coincide is a triangle.
+    const bool isTriangle = sides == 4 && points_[ids[2]] == points_[ids[3]];
+    triangulatePolygon(points_, ids, corners);
+    const bool isPinched = ids.size() < sides && !isTriangle;
+
+    const auto endOf = [&](std::size_t i) { return corners[i % 3 == 2 ? i - 2 : i + 1]; };
+    halfEdges_.clear();
+    for (std::size_t i = first; i < corners.size(); ++i)
+      halfEdges_.emplace_back(corners[i], endOf(i));
+    std::sort(halfEdges_.begin(), halfEdges_.end());
+    marks_.resize(corners.size() / 3);
+    for (std::size_t i = first; i < corners.size(); ++i) {
+      const bool isDiagonal =
+          std::binary_search(halfEdges_.begin(), halfEdges_.end(), std::pair(endOf(i), corners[i]));
+      marks_[i / 3] |= (isDiagonal ? 1 << i % 3 : 0) | (i >= first + 3 ? kLaterPiece : 0) |
+                       (isPinched ? kPinchedPiece : 0);
+    }
+  }
+
+  /// Each polygon takes the place of its first piece.
+  void joinPolygons() {
+    const std::vector<Index>& origins = origins_[2];
+    std::vector<Index> ids, ends, places(cellCountOf(block_));
+    std::size_t next = 0;
+    for (std::size_t i = 0; i < origins.size(); ++i) {
+      if (!(marks_[i] & kLaterPiece)) {
+        places[origins[i]] = static_cast<Index>(ends.size());
+        if (next < polygons_.size() && polygons_[next] == origins[i]) {
+          ids.insert(ids.end(), polygonIds_.data() + polygonStarts_[next],
+                     polygonIds_.data() + polygonStarts_[next + 1]);
+          ++next;
+        } else {
+          std::copy_n(&result_.corners[3 * i], 3, std::back_inserter(ids));
+        }
+        ends.push_back(static_cast<Index>(ids.size()));
+      }
+      result_.whole.ofPiece.push_back(places[origins[i]]);
+    }
+    result_.whole.cells = cellsEndingAt(ids, ends, kPolygonCell);
+    result_.pieceMarks = std::move(marks_);
   }
 
   /// Up to the last uncut cell, each cell leaves only its first piece in its place.
@@ -240,15 +290,18 @@ class CellCutter {
     if (!anyCut_ || lastUncut_ == 0) return;
     std::vector<Index>& origins = origins_[dimension_];
     std::vector<Index> newOrigins, newCorners;
+    std::vector<std::uint8_t> newMarks;
     for (const bool wantExtra : {false, true}) {
       for (std::size_t i = 0; i < origins.size(); ++i) {
         const bool isExtra = i > 0 && i < lastUncut_ && origins[i] == origins[i - 1];
         if (isExtra != wantExtra) continue;
         newOrigins.push_back(origins[i]);
+        if (!marks_.empty()) newMarks.push_back(marks_[i]);
         std::copy_n(&result_.corners[i * size_], size_, std::back_inserter(newCorners));
       }
     }
     origins = std::move(newOrigins);
+    marks_ = std::move(newMarks);
     result_.corners = std::move(newCorners);
   }
 
@@ -260,6 +313,11 @@ class CellCutter {
   Cells result_;
   std::array<std::vector<Index>, 2> embeddedIds_, embeddedEnds_;
   std::array<std::vector<Index>, 3> origins_;
+  std::vector<Index> polygons_;  ///< The cells that are polygons.
+  std::vector<Index> polygonIds_;
+  std::vector<std::size_t> polygonStarts_{0};
+  std::vector<std::uint8_t> marks_;
+  std::vector<std::pair<Index, Index>> halfEdges_;  ///< Of the polygon at hand.
   std::size_t lastUncut_ = 0;
   bool anyCut_ = false;
 };

@@ -3,8 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/Data.h"
-#include "engine/Types.h"
+#include "engine/input/MergedInput.h"
 
 namespace mmpde {
 
@@ -19,6 +18,9 @@ struct Cells {
   std::vector<Index> origins;
   /// The points of the cells that move: triangles, or else segments.
   std::vector<Index> corners;
+  /// The PieceMark bits of each triangle. Empty if no polygon was cut.
+  std::vector<std::uint8_t> pieceMarks;
+  WholeCells whole;
 };
 
 /// Cuts the cells of the given dimension, 1 or 2, into segments or triangles, and keeps the lower

@@ -19,7 +19,8 @@ struct Column {
     // The rest are not the user's.
     Block,   ///< The label of each cell's block.
     Origin,  ///< If any cell was cut: a number that its pieces share.
-    Share    ///< Likewise: each piece's fraction of its size.
+    Share,   ///< Likewise: each piece's fraction of its size.
+    Piece    ///< If any polygon was cut: each triangle's PieceMark bits.
   };
 
   Kind kind = Kind::Field;

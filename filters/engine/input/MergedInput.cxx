@@ -62,6 +62,8 @@ void readShape(const MeshBlock& given, MergedBlock& block, InputMesh& mesh) {
   evaluateBezierCells(given, points, block);
   Cells cells = cutCells(given, points, mesh.dimension, block.where);
   shape.cells = std::move(cells.byDimension);
+  block.pieceMarks = std::move(cells.pieceMarks);
+  block.whole = std::move(cells.whole);
   if (!cells.origins.empty() || cellCountOf(shape) == 0) {
     for (Array& array : shape.cellData) array = gatherRows(array, cells.origins);
   }
@@ -116,6 +118,18 @@ void addColumnsOfCutCells(MergedInput& merged) {
   }
   merged.cellColumns.push_back({Column::Kind::Origin, origins.first, {}});
   merged.cellColumns.push_back({Column::Kind::Share, shares.first, {}});
+}
+
+void addPieceMarks(MergedInput& merged) {
+  const auto hasMarks = [](const MergedBlock& block) { return !block.pieceMarks.empty(); };
+  if (std::none_of(merged.blocks.begin(), merged.blocks.end(), hasMarks)) return;
+  Array marks =
+      arrayLike({nullptr, ValueType::UInt8, 0, 1, "vtkCellPiece"}, merged.mesh.cellCount());
+  for (MergedBlock& block : merged.blocks) {
+    const std::vector<std::uint8_t> own = std::move(block.pieceMarks);
+    std::copy(own.begin(), own.end(), writableValues<std::uint8_t>(marks) + block.cells.first);
+  }
+  merged.cellColumns.push_back({Column::Kind::Piece, marks, {}});
 }
 
 std::vector<std::int64_t> globalIdsOf(const MergedInput& merged) {
@@ -229,6 +243,7 @@ MergedInput mergeBlocks(const std::vector<MeshBlock>& blocks, int dimension,
                   [](const MergedBlock& block) { return !block.origins.empty(); })) {
     addColumnsOfCutCells(merged);
   }
+  addPieceMarks(merged);
   merged.mesh.globalIds = globalIdsOf(merged);
   markGhostCells(merged);
   return merged;

@@ -8,6 +8,19 @@
 
 namespace mmpde {
 
+/// What a triangle is of the polygon that it was cut from. Bit k, below 3, says that its half-edge
+/// k is a diagonal. A triangle that is no piece of a polygon has no bit set.
+enum PieceMark : std::uint8_t {
+  kLaterPiece = 8,    ///< It is not the polygon's first.
+  kPinchedPiece = 16  ///< The polygon has a side without length.
+};
+
+/// A block's surface cells with its polygons left whole.
+struct WholeCells {
+  CellList cells;
+  std::vector<Index> ofPiece;  ///< For each triangle, in its block. Empty if no polygon was cut.
+};
+
 /// One data set of the input.
 struct MergedBlock {
   std::string where;  ///< For messages, such as: of block "wall". Empty for a plain input.
@@ -16,6 +29,8 @@ struct MergedBlock {
   bool singlePrecision = false;
   /// If any cell was cut: the input cell that each moving cell comes from.
   std::vector<Index> origins;
+  std::vector<std::uint8_t> pieceMarks;  ///< For each moving cell, until they become a column.
+  WholeCells whole;
   RowSpan points;
   RowSpan cells;  ///< Those that move. They are the last of `shape`; the others ride along.
 };

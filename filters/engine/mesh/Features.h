@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstdint>
+#include <memory>
 #include <utility>
 #include <vector>
 
@@ -9,6 +10,8 @@
 #include "engine/mesh/Periodic.h"
 
 namespace mmpde {
+
+class Polygons;
 
 /// The arc length along a mesh's lines, from corner to corner. On a fine curve a vertex may pass
 /// thousands of edges in one step, and this finds where it gets to without visiting them.
@@ -90,6 +93,8 @@ struct Features {
   std::int64_t junctions = 0;
   FeatureLines lines;  ///< Optional: it only makes long walks along lines faster.
   Partners partners;   ///< Empty unless the boundary is periodic.
+  /// The cells that the elements are pieces of, if those are to be kept.
+  std::shared_ptr<const Polygons> polygons;
 };
 
 /// Throws InputError if the boundary is to be periodic and no vertex has a partner.

@@ -7,7 +7,8 @@
 namespace mmpde {
 namespace {
 
-/// Turns around a corner's vertex until a line, and returns the line's side and the corners passed.
+/// Turns around a corner's vertex until a feature edge, and returns its half-edge and the corners
+/// passed.
 Index turnToLine(const Mesh& mesh, const Features& features, Index corner, Index halfEdge,
                  std::vector<Index>& passed) {
   const Index vertex = mesh.vertexAt(corner);
@@ -80,6 +81,12 @@ const Sources& Adapted::sources() const {
   if (!remeshed) return sources_.emplace(mesh, features, flow.surfacePoints);
   return sources_.emplace(input.mesh, input.features, mesh, features, flow.surfacePoints,
                           remeshed->patches);
+}
+
+std::vector<Vec3> Adapted::positions() const {
+  std::vector<Vec3> points(mesh.points.size());
+  forEach(mesh.vertexCount(), [&](Index vertex) { points[vertex] = positionOf(vertex); });
+  return points;
 }
 
 Layout keptLayout(const Adapted& adapted) {

@@ -22,11 +22,12 @@ struct Adapted {
   const Sources& sources() const;
 
   const Vec3& positionOf(Index vertex) const { return flow.surfacePoints[vertex].position; }
+  std::vector<Vec3> positions() const;
   double sizeOf(Index element) const {
     const auto& v = mesh.elements[element];
-    const Vec3 halfEdge = positionOf(v[1]) - positionOf(v[0]);
-    return mesh.dimension == 1 ? halfEdge.norm()
-                               : halfEdge.cross(positionOf(v[2]) - positionOf(v[0])).norm() / 2;
+    const Vec3 side = positionOf(v[1]) - positionOf(v[0]);
+    return mesh.dimension == 1 ? side.norm()
+                               : side.cross(positionOf(v[2]) - positionOf(v[0])).norm() / 2;
   }
   /// Its vertices' places on the source are known on this process.
   bool isTracked(Index element) const {

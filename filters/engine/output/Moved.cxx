@@ -1,6 +1,7 @@
 #include "engine/output/Moved.h"
 
 #include "engine/Threads.h"
+#include "engine/energy/Polygons.h"
 #include "engine/input/Arrays.h"
 #include "engine/output/Report.h"
 
@@ -52,12 +53,37 @@ std::vector<NewColumn> qualityColumns(const Adapted& adapted, const Layout& layo
       qualityColumn(names::kAlignment, layout, isSurface ? kCollapsedAlignment : 1, 1,
                     [&](Index element) { return adapted.flow.alignment[element]; })};
   if (!isSurface) return columns;
+  if (const Polygons* polygons = adapted.input.features.polygons.get()) {
+    const std::vector<Vec3> points = adapted.positions();
+    std::vector<double> angles(polygons->count()), jacobians(polygons->count());
+    forEach(polygons->count(), [&](Index polygon) {
+      angles[polygon] = polygons->smallestAngle(points, polygon);
+      jacobians[polygon] = polygons->scaledJacobian(points, polygon);
+    });
+    columns.push_back(qualityColumn(names::kSmallestAngle, layout, 0, 60,
+                                    [&](Index element) { return angles[polygons->of(element)]; }));
+    columns.push_back(qualityColumn(names::kScaledJacobian, layout, 0, 1, [&](Index element) {
+      return jacobians[polygons->of(element)];
+    }));
+    return columns;
+  }
   columns.push_back(qualityColumn(names::kSmallestAngle, layout, 0, 60, [&](Index element) {
     const auto& v = adapted.mesh.elements[element];
     return smallestAngle(adapted.positionOf(v[0]), adapted.positionOf(v[1]),
                          adapted.positionOf(v[2]));
   }));
   return columns;
+}
+
+std::vector<CellRule> joiningRules(const Welded& input) {
+  std::vector<CellRule> rules = input.cellRules;
+  const auto& conserved = input.conservedArrays;
+  for (std::size_t i = 0; i < rules.size(); ++i) {
+    const std::string& name = input.merged.cellColumns[i].name();
+    if (rules[i] == CellRule::Sample && std::count(conserved.begin(), conserved.end(), name) > 0)
+      rules[i] = CellRule::Density;
+  }
+  return rules;
 }
 
 NewColumn displacementColumn(const std::vector<Vec3>& before, const std::vector<Vec3>& after) {
@@ -87,7 +113,9 @@ Moved movedMesh(const Adapted& adapted, const Layout& layout) {
               {},
               qualityColumns(adapted, layout),
               layout.blocks,
-              !layout.keepsRows()};
+              !layout.keepsRows(),
+              adapted.input.features.polygons != nullptr,
+              joiningRules(adapted.input)};
   std::vector<Index> vertices(count);
   forEach(count, [&](Index point) {
     const Index corner = layout.corners[point];

@@ -25,6 +25,9 @@ struct Moved {
   /// The output's blocks, unless they have the input's cells.
   std::optional<std::vector<MergedBlock>> blocks{};
   bool hasNewPoints = false;
+  /// The pieces of each polygon are to be joined again, and their values by these rules.
+  bool keepsPolygons = false;
+  std::vector<CellRule> cellRules{};
 };
 
 /// The new positions, and the arrays that describe the mesh.

@@ -5,6 +5,7 @@
 
 #include "engine/Text.h"
 #include "engine/Threads.h"
+#include "engine/energy/Polygons.h"
 #include "engine/geometry/Crossings.h"
 #include "engine/geometry/Parts.h"
 
@@ -48,24 +49,35 @@ double smallestAngle(const Vec3& a, const Vec3& b, const Vec3& c) {
   return std::atan2(u.cross(v).norm(), std::abs(u.dot(v))) * (180 / kPi);
 }
 
-Figures figuresOf(const Mesh& mesh, const std::vector<Vec3>& points) {
+Figures figuresOf(const Mesh& mesh, const std::vector<Vec3>& points, const Polygons* polygons) {
   struct Tally {
     Eigen::Vector4d sums = Eigen::Vector4d::Zero();
-    double least = 60;
+    double least = 180;
+    double leastJacobian = 1;
   };
   Tally tally = reduce(
       mesh.elementCount(), Tally(),
       [&](Tally& part, Index element) {
         if (!mesh.owns(element)) return;
         const Simplex s = simplexOf(points, mesh.elements[element]);
-        const double angle = mesh.dimension == 2 ? smallestAngle(s[0], s[1], s[2]) : 60;
-        const double size = windingOf(mesh.dimension, s).norm() / mesh.dimension;
-        part.sums += Eigen::Vector4d(1, size, angle, angle < Figures::kBadAngle ? 1 : 0);
+        part.sums[1] += windingOf(mesh.dimension, s).norm() / mesh.dimension;
+        double angle = 60;
+        if (polygons) {
+          const Index polygon = polygons->of(element);
+          if (*polygons->elements(polygon).first != element) return;
+          angle = polygons->smallestAngle(points, polygon);
+          part.leastJacobian =
+              std::min(part.leastJacobian, polygons->scaledJacobian(points, polygon));
+        } else if (mesh.dimension == 2) {
+          angle = smallestAngle(s[0], s[1], s[2]);
+        }
+        part.sums += Eigen::Vector4d(1, 0, angle, angle < Figures::kBadAngle ? 1 : 0);
         part.least = std::min(part.least, angle);
       },
       [](Tally& all, const Tally& part) {
         all.sums += part.sums;
         all.least = std::min(all.least, part.least);
+        all.leastJacobian = std::min(all.leastJacobian, part.leastJacobian);
       });
   mesh.partition.sum(tally.sums.data(), 4);
   const Eigen::Vector4d& sums = tally.sums;
@@ -75,17 +87,22 @@ Figures figuresOf(const Mesh& mesh, const std::vector<Vec3>& points) {
           mesh.partition.min(tally.least),
           sums[2] / sums[0],
           sums[3] / sums[0],
-          countCrossings(mesh, points)};
+          countCrossings(mesh, points),
+          mesh.partition.min(tally.leastJacobian)};
 }
 
 std::int64_t countCollapsed(const Adapted& adapted, const Layout& layout) {
   const InputMesh& cells = adapted.input.merged.mesh;
   const Index count =
       layout.keepsRows() ? cells.ownCellCount() : static_cast<Index>(layout.elements.size());
+  const Column* marks = adapted.input.features.polygons
+                            ? adapted.input.merged.cellColumnOf(Column::Kind::Piece)
+                            : nullptr;
   return std::llround(adapted.mesh.partition.sum(sumOver(count, [&](Index cell) {
+    if (marks && (valuesOf<std::uint8_t>(marks->values)[cell] & kLaterPiece)) return 0;
     if (layout.keepsRows() && cells.isGhost(cell)) return 0;
     const Index element = layout.elements[cell];
-    return element == kNone || adapted.sizeOf(element) == 0 ||
+    return element == kNone || (!marks && adapted.sizeOf(element) == 0) ||
                    adapted.flow.alignment[element] >= kCollapsedAlignment
                ? 1
                : 0;
@@ -126,6 +143,9 @@ std::string adaptationText(const Options& options, const Adapted& adapted,
         Figures::kBadAngle, " degrees ", 100 * before.badShare, "% to ", 100 * after.badShare,
         "%, ");
   }
+  const bool keepsPolygons = adapted.input.features.polygons != nullptr;
+  if (keepsPolygons)
+    add("scaled Jacobian ", before.minScaledJacobian, " to ", after.minScaledJacobian, ", ");
   if (before.volume > 0)
     add(isSurface ? "volume" : "area", " change ", 100 * changeOf(before.volume, after.volume),
         "%, ");
@@ -133,9 +153,14 @@ std::string adaptationText(const Options& options, const Adapted& adapted,
       " to ", result.final.qali, ", Qeq ", result.initial.qeq, " to ", result.final.qeq, ", ",
       statusName(result.status));
   const bool isStretched = result.metricComponents > 1;
-  if (options.connectivity == Options::Connectivity::Fixed && !isStretched &&
+  if (options.connectivity == Options::Connectivity::Fixed && !isStretched && !keepsPolygons &&
       after.badShare >= kManyBad) {
     add(". Connectivity = Remesh would mend the bad triangles that are left");
+  }
+  if (!keepsPolygons && adapted.input.merged.cellColumnOf(Column::Kind::Piece)) {
+    add(". Polygons were cut into triangles: KeepPolygons",
+        options.connectivity == Options::Connectivity::Fixed ? "" : " with Connectivity = Fixed",
+        " keeps them");
   }
   text[0] = static_cast<char>(std::toupper(text[0]));
   return text;
@@ -143,22 +168,27 @@ std::string adaptationText(const Options& options, const Adapted& adapted,
 
 }  // namespace
 
-Findings findingsOf(const Adapted& adapted, const Layout& layout) {
-  std::vector<Vec3> points(adapted.mesh.points.size());
-  forEach(adapted.mesh.vertexCount(),
-          [&](Index vertex) { points[vertex] = adapted.positionOf(vertex); });
+Findings findingsOf(const Adapted& adapted, const Layout& layout, const Figures* before) {
+  const std::vector<Vec3> points = adapted.positions();
+  const Polygons* polygons = adapted.input.features.polygons.get();
   const Mesh& source = adapted.input.mesh;
-  Findings findings{figuresOf(source, source.points), {}, countCollapsed(adapted, layout)};
+  Findings findings{before ? *before : figuresOf(source, source.points, polygons),
+                    {},
+                    countCollapsed(adapted, layout)};
   const bool hasChanged = source.partition.any(adapted.remeshed || points != source.points);
-  findings.after = hasChanged ? figuresOf(adapted.mesh, points) : findings.before;
+  findings.after = hasChanged ? figuresOf(adapted.mesh, points, polygons) : findings.before;
   // Cells that name a vertex twice are no elements, but they are triangles to the next tool.
   const InputMesh& cells = adapted.input.merged.mesh;
   bool hasFlatCells = false;
   for (Index cell = 0; cell < cells.ownCellCount(); ++cell)
     hasFlatCells |= source.elementOfCell[cell] == kNone && !cells.isGhost(cell);
   if (source.partition.any(hasFlatCells)) {
-    findings.before.minAngle = 0;
-    if (layout.keepsRows()) findings.after.minAngle = 0;
+    const auto countThem = [](Figures& figures) {
+      figures.minAngle = 0;
+      figures.minScaledJacobian = std::min(figures.minScaledJacobian, 0.0);
+    };
+    countThem(findings.before);
+    if (layout.keepsRows()) countThem(findings.after);
   }
   return findings;
 }
@@ -183,6 +213,10 @@ std::vector<Array> summaryOf(const Options& options, const Adapted& adapted,
   if (adapted.mesh.dimension == 2) {
     add("InitialMinAngle", before.minAngle);
     add("MinAngle", after.minAngle);
+  }
+  if (adapted.input.features.polygons) {
+    add("InitialMinScaledJacobian", before.minScaledJacobian);
+    add("MinScaledJacobian", after.minScaledJacobian);
   }
   add("VolumeChange", changeOf(before.volume, after.volume));
   add("AreaChange", changeOf(before.size, after.size));

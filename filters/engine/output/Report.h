@@ -17,13 +17,16 @@ struct Figures {
   double meanMinAngle = 0;
   double badShare = 0;
   std::int64_t crossings = 0;
+  double minScaledJacobian = 1;  ///< Only measured where polygons are kept.
 };
 
 /// In degrees; 0 for a triangle with a side without length.
 double smallestAngle(const Vec3& a, const Vec3& b, const Vec3& c);
 
-/// For the mesh with its vertices at `points`. Collective.
-Figures figuresOf(const Mesh& mesh, const std::vector<Vec3>& points);
+/// For the mesh with its vertices at `points`. With `polygons`, the count and the angles are
+/// theirs. Collective.
+Figures figuresOf(const Mesh& mesh, const std::vector<Vec3>& points,
+                  const Polygons* polygons = nullptr);
 
 /// The output's cells without area or length, over all processes. Collective.
 std::int64_t countCollapsed(const Adapted& adapted, const Layout& layout);
@@ -36,8 +39,8 @@ struct Findings {
   std::int64_t collapsed = 0;
 };
 
-/// Collective.
-Findings findingsOf(const Adapted& adapted, const Layout& layout);
+/// `before` saves measuring the input, if its figures are known. Collective.
+Findings findingsOf(const Adapted& adapted, const Layout& layout, const Figures* before = nullptr);
 
 /// The figures before and after, and the status.
 std::vector<Array> summaryOf(const Options& options, const Adapted& adapted,

@@ -1,3 +1,4 @@
+#include <numeric>
 #include <unordered_map>
 
 #include "engine/Data.h"
@@ -142,7 +143,70 @@ void scatterArrays(const RowSpan& span, const std::vector<NewColumn>& columns,
   }
 }
 
-MeshBlock scatterBlock(const MergedBlock& block, const Moved& moved) {
+/// Gives each polygon a row, made from those of its pieces.
+class PieceJoiner {
+ public:
+  PieceJoiner(const MergedInput& merged, const MergedBlock& block, const std::vector<Vec3>& points)
+      : offset_(block.cells.offset),
+        ofPiece_(block.whole.ofPiece),
+        areas_(ofPiece_.size()),
+        totals_(cellCountOf(block.whole.cells)),
+        largest_(offset_ + totals_.size(), kNone) {
+    std::iota(largest_.begin(), largest_.begin() + offset_, 0);
+    for (Index piece = 0; piece < block.cells.count; ++piece) {
+      const Index* v = merged.mesh.cornersOf(block.cells.first + piece);
+      areas_[piece] = areaNormal(points, {v[0], v[1], v[2]}).norm();
+      totals_[ofPiece_[piece]] += areas_[piece];
+      Index& row = largest_[offset_ + ofPiece_[piece]];
+      if (row == kNone || areas_[piece] > areas_[row - offset_]) row = offset_ + piece;
+    }
+  }
+
+  /// Amounts add up and densities are averaged. All else is as in the largest piece.
+  Array join(const Array& pieces, CellRule rule) const {
+    Array joined = gatherRows(pieces, largest_);
+    joined.origin = pieces.origin;
+    if (rule <= CellRule::Sample || !isReal(pieces)) return joined;
+    const std::size_t width = pieces.components;
+    std::vector<double> from(pieces.rows * width), to(joined.rows * width);
+    readDoubles(pieces, static_cast<Index>(pieces.rows), from.data());
+    readDoubles(joined, static_cast<Index>(joined.rows), to.data());
+    for (std::size_t piece = 0; piece < ofPiece_.size(); ++piece) {
+      const std::size_t row = offset_ + piece, cell = offset_ + ofPiece_[piece],
+                        largest = largest_[cell];
+      const double share = areas_[piece] > 0 ? areas_[piece] / totals_[ofPiece_[piece]] : 0;
+      for (std::size_t k = 0; k < width && row != largest; ++k) {
+        const double value = from[row * width + k];
+        // Adding differences keeps a constant density constant to the last bit.
+        const double change =
+            rule == CellRule::Density ? share * (value - from[largest * width + k]) : value;
+        if (std::isfinite(change)) to[cell * width + k] += change;
+      }
+    }
+    writeDoubles(to.data(), joined);
+    return joined;
+  }
+
+ private:
+  Index offset_;  ///< The cells that ride along come first.
+  const std::vector<Index>& ofPiece_;
+  std::vector<double> areas_;   ///< For each piece.
+  std::vector<double> totals_;  ///< For each polygon.
+  std::vector<Index> largest_;  ///< For each row of the result, one of the pieces' rows.
+};
+
+void joinPieces(const MergedInput& merged, const MergedBlock& block, const Moved& moved,
+                MeshBlock& result) {
+  const PieceJoiner joiner(merged, block, moved.points);
+  const std::vector<Index>& columns = block.cells.columnOfArray;
+  for (std::size_t i = 0; i < result.cellData.size(); ++i) {
+    const CellRule rule = i < columns.size() ? moved.cellRules[columns[i]] : CellRule::Sample;
+    result.cellData[i] = joiner.join(result.cellData[i], rule);
+  }
+  result.cells[2] = block.whole.cells;
+}
+
+MeshBlock scatterBlock(const MergedInput& merged, const MergedBlock& block, const Moved& moved) {
   MeshBlock result = block.shape;
   const Vec3* positions = moved.points.data() + block.points.first;
   result.points = block.singlePrecision && moved.singlePrecision
@@ -152,6 +216,7 @@ MeshBlock scatterBlock(const MergedBlock& block, const Moved& moved) {
     scatterArrays(block.points, moved.pointColumns, result.pointData);
     scatterArrays(block.cells, moved.cellColumns, result.cellData);
   }
+  if (moved.keepsPolygons && !block.whole.ofPiece.empty()) joinPieces(merged, block, moved, result);
   if (moved.hasNewPoints) {
     // An earlier run's displacements mean nothing for these points.
     auto& arrays = result.pointData;
@@ -169,7 +234,7 @@ MeshBlock scatterBlock(const MergedBlock& block, const Moved& moved) {
 std::vector<MeshBlock> scatter(const MergedInput& merged, const Moved& moved) {
   std::vector<MeshBlock> blocks;
   for (const MergedBlock& block : moved.blocks ? *moved.blocks : merged.blocks)
-    blocks.push_back(scatterBlock(block, moved));
+    blocks.push_back(scatterBlock(merged, block, moved));
   const bool hasNewCells = moved.hasNewPoints || merged.cellColumnOf(Column::Kind::Origin);
   separateGlobalIds(Partition(merged.mesh.communicator, {}, {}), moved.hasNewPoints, hasNewCells,
                     blocks);

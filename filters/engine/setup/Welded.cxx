@@ -4,6 +4,8 @@
 #include <unordered_map>
 
 #include "engine/Text.h"
+#include "engine/Threads.h"
+#include "engine/energy/Polygons.h"
 #include "engine/input/Arrays.h"
 #include "engine/setup/Borders.h"
 #include "engine/setup/Embedded.h"
@@ -81,6 +83,8 @@ std::vector<CellRule> cellRulesOf(const Welded& input, const Options& options,
     if (isRegion || freezes || !column.isUsers() || column.kind == Kind::Report ||
         column.name() == names::kValidMask)
       return CellRule::Travel;
+    const auto& conserved = options.conservedArrays;  // resample() gives these their integrals.
+    if (std::count(conserved.begin(), conserved.end(), column.name()) > 0) return CellRule::Sample;
     if (column.kind == Kind::Field && column.components() == 1) {
       if (sizes.empty()) sizes = sizesBeforeCutting(merged);
       if (holdsSizes(input, column, sizes)) return CellRule::Size;
@@ -96,6 +100,38 @@ std::vector<CellRule> cellRulesOf(const Welded& input, const Options& options,
   std::vector<CellRule> rules(merged.cellColumns.size());
   std::transform(merged.cellColumns.begin(), merged.cellColumns.end(), rules.begin(), ruleOf);
   return rules;
+}
+
+/// Null unless polygons are to be kept. Their diagonals become `lines.hiddenEdges`.
+std::shared_ptr<const Polygons> polygonsOf(const MergedInput& merged, const Mesh& mesh,
+                                           const Options& options, FeatureOptions& lines) {
+  if (!options.keepPolygons || mesh.dimension != 2) return nullptr;
+  std::vector<CellPiece> pieces(mesh.elements.size());
+  if (const Column* marks = merged.cellColumnOf(Column::Kind::Piece)) {
+    const Column* origins = merged.cellColumnOf(Column::Kind::Origin);
+    lines.hiddenEdges.resize(3 * pieces.size());
+    forEach(mesh.elementCount(), [&](Index element) {
+      const Index cell = mesh.cellOfElement[element];
+      const std::uint8_t mark = valuesOf<std::uint8_t>(marks->values)[cell];
+      CellPiece& piece = pieces[element];
+      for (int k = 0; k < 3; ++k)
+        lines.hiddenEdges[3 * element + k] = piece.isDiagonal[k] = (mark >> k) & 1;
+      piece.isFirst = !(mark & kLaterPiece);
+      piece.isPinched = mark & kPinchedPiece;
+      piece.cell = origins ? valuesOf<std::int32_t>(origins->values)[cell] : 0;
+    });
+  }
+  return std::make_shared<Polygons>(mesh, pieces);
+}
+
+/// A hidden point hides all of its polygon, and not only the pieces that use it.
+void hideWholePolygons(const Mesh& mesh, const Polygons& polygons, Flags& cells) {
+  const auto isHidden = [&](Index element) { return cells[mesh.cellOfElement[element]] != 0; };
+  for (Index polygon = 0; !cells.empty() && polygon < polygons.count(); ++polygon) {
+    const IndexRange pieces = polygons.elements(polygon);
+    if (std::none_of(pieces.begin(), pieces.end(), isHidden)) continue;
+    for (const Index element : pieces) cells[mesh.cellOfElement[element]] = 1;
+  }
 }
 
 void checkHasElements(const Mesh& mesh, const char* what) {
@@ -147,7 +183,10 @@ Welded weldInput(const MergedInput& merged, const Mesh& mesh, const Options& opt
   lines.pinned = pinnedVertices(input, {options.pinArray, false});
   lines.frozen = frozenElements(input, {options.frozenArray, true});
   input.pinArray = options.pinArray;
+  input.conservedArrays = options.conservedArrays;
   input.hidden = hiddenPartsOf(merged);
+  const auto polygons = polygonsOf(merged, mesh, options, lines);
+  if (polygons) hideWholePolygons(mesh, *polygons, input.hidden.cells);
   markHiddenBorders(input, lines);
   input.cellRules = cellRulesOf(input, options, lines);
   input.perCorner = markSeams(input, options.pinArray, lines);
@@ -160,6 +199,7 @@ Welded weldInput(const MergedInput& merged, const Mesh& mesh, const Options& opt
     }
   }
   input.features = findFeatures(input.mesh, lines);
+  input.features.polygons = polygons;
   return input;
 }
 
@@ -168,7 +208,9 @@ Welded weldReference(const MergedInput& merged, const Mesh& mesh, const Options&
   Welded reference{merged, mesh, {}, {}, {}, hiddenPartsOf(merged)};
   FeatureOptions lines = featureOptionsOf(options);
   if (lines.boundary == FeatureRule::Periodic) lines.boundary = FeatureRule::Slide;
+  const auto polygons = polygonsOf(merged, mesh, options, lines);
   reference.features = findFeatures(reference.mesh, lines);
+  reference.features.polygons = polygons;
   return reference;
 }
 

@@ -33,6 +33,7 @@ struct Welded {
   /// For each point column: a larger difference between coincident points is a jump. Infinite for
   /// one that makes none. Empty if no points coincide.
   std::vector<double> leastJumps{};
+  std::vector<std::string> conservedArrays{};
 
   bool hasJumps() const { return !leastJumps.empty(); }
   /// Whether two points at one vertex must stay apart for the sake of their data.

@@ -24,6 +24,7 @@ TriangleBatch rightTriangles(const Energy& energy) {
   }
   batch.alignment.fill(static_cast<float>(alignment));
   batch.sizeTerm.fill(1);
+  batch.halfTangent.fill(static_cast<float>(1 / std::sqrt(3.0)));
   batch.softening.fill(1);
   batch.energy.fill(static_cast<float>(energy.shapeTerm(alignment)));
   return batch;
