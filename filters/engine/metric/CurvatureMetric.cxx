@@ -89,7 +89,7 @@ Bending<Shape> estimateShapes(const BackgroundMesh& surface, const Averaging& av
   const Mesh& mesh = surface.mesh;
   std::vector<Shape> shapes(mesh.vertexCount());
   Roughness roughness(mesh);
-  forEachFit(surface, {}, [&](LocalFit& fit, Index v) {
+  forEachFit(mesh, surface.features, {}, [&](LocalFit& fit, Index v) {
     const Jet jet =
         fit.of([&](Index other) { return fit.normal().dot(mesh.points[other] - mesh.points[v]); });
     if (jet.hessian.squaredNorm() < shapes[v].bending.squaredNorm()) return;
@@ -108,7 +108,7 @@ Bending<Vec3> estimateTurns(const BackgroundMesh& curve, const Averaging& averag
   std::vector<Vec3> turns(mesh.vertexCount(), Vec3::Zero());
   std::vector<double> sides(mesh.ownedVertices);
   Roughness roughness(mesh);
-  forEachFit(curve, {}, [&](LocalFit& fit, Index v) {
+  forEachFit(mesh, curve.features, {}, [&](LocalFit& fit, Index v) {
     Vec3 velocity, acceleration, scatter;
     for (int k = 0; k < 3; ++k) {
       const Jet jet = fit.of([&](Index other) { return mesh.points[other][k]; });

@@ -1,6 +1,5 @@
 #include "engine/metric/FieldVariation.h"
 
-#include <Eigen/Cholesky>
 #include <cmath>
 #include <limits>
 #include <type_traits>
@@ -90,8 +89,12 @@ bool UnitField::isLinear(int component) const {
   const double placeRounding = eps * (1 + mean.head<3>().norm());
   // The ridge keeps the slope across a flat mesh from fitting the rounding of its points.
   Tensor spread = moments.topLeftCorner<3, 3>();
-  spread.diagonal().array() += 1e-13 * spread.trace() + sums[4] * placeRounding * placeRounding;
-  const Vec3 slope = spread.ldlt().solve(moments.topRightCorner<3, 1>());
+  const double ridge = 1e-13 * spread.trace() + sums[4] * placeRounding * placeRounding;
+  spread.diagonal().array() += ridge;
+  NormalEquations<3> equations;
+  equations.set(spread);
+  equations.factorise({ridge, ridge, ridge});
+  const Vec3 slope(equations.solve({moments(0, 3), moments(1, 3), moments(2, 3)}).data());
 
   const double misfit = maxOverVertices(mesh_, 0, [&](Index v) {
     const Vec4 offset = sample(v) - mean;
@@ -204,7 +207,7 @@ std::optional<Variation<T>> recover(const BackgroundMesh& background, const Aver
   std::vector<T> values(mesh.vertexCount(), zero<T>());
   std::vector<float> sides(mesh.ownedVertices), gains(sides), slopes(sides),
       scatters(mesh.ownedVertices, -1);
-  forEachFit(background, field.unusable(), [&](LocalFit& fit, Index v) {
+  forEachFit(mesh, background.features, field.unusable(), [&](LocalFit& fit, Index v) {
     const Squares squares = fitComponents(fit, field, mesh.diagonal);
     const Reading<T> reading = read(squares, fit);
     values[v] += (reading.value - values[v]) / static_cast<double>(++sides[v]);

@@ -22,7 +22,7 @@ class UnitField {
   /// For each vertex: it is masked, or its value is biased.
   const Flags& unusable() const { return unusable_; }
 
-  /// Whether a component is a + g.x to rounding. MergedInput elements then hold it exactly,
+  /// Whether a component is a + g.x to rounding. Flat elements then hold it exactly,
   /// wherever their vertices are, even though it has a tangential Hessian on a curved surface.
   /// Collective.
   bool isLinear(int component) const;
