@@ -14,8 +14,8 @@ struct Overlap {
   double share;   ///< Of the moving element that lies over it.
 };
 
-/// Finds the source's elements under one of the moving mesh, without crossing a line. It reuses its
-/// memory, so each thread needs its own.
+/// Finds the source's elements under one of the moving mesh, without crossing a feature. It reuses
+/// its memory, so each thread needs its own.
 class OverlapFinder {
  public:
   OverlapFinder(const Adapted& adapted, const Sources& sources)
@@ -42,10 +42,8 @@ std::optional<double> shareOfTriangle(const std::array<PlanePoint, 3>& corners) 
   std::array<PlanePoint, 16> polygon, clipped;
   std::copy(corners.begin(), corners.end(), polygon.begin());
   int count = 3;
-  for (int halfEdge = 0; halfEdge < 3; ++halfEdge) {
-    const auto depth = [halfEdge](const PlanePoint& p) {
-      return halfEdge < 2 ? p[halfEdge] : 1 - p.sum();
-    };
+  for (int edge = 0; edge < 3; ++edge) {
+    const auto depth = [edge](const PlanePoint& p) { return edge < 2 ? p[edge] : 1 - p.sum(); };
     int kept = 0;
     for (int i = 0; i < count; ++i) {
       const PlanePoint &a = polygon[i], &b = polygon[(i + 1) % count];
@@ -193,16 +191,20 @@ Conserved readAmounts(const Welded& input, Index index, const std::vector<double
 void average(const Mesh& source, const std::vector<Overlap>& overlaps,
              const std::vector<double>& sizes, Index element, Conserved& column) {
   for (Index k = 0; k < column.amounts.cols(); ++k) {
-    double sum = 0, total = 0;
+    double sum = 0, total = 0, low = HUGE_VAL, high = -HUGE_VAL;
     for (const auto& [own, share] : overlaps) {
       const Index cell = source.cellOfElement[own];
       const double density = column.amounts(cell, k) / sizes[cell];
       if (!std::isfinite(density)) continue;
       sum += share * density;
       total += share;
+      low = std::min(low, density);
+      high = std::max(high, density);
     }
     const double middle = column.amounts(source.cellOfElement[overlaps[0].element], k);
-    column.densities(element, k) = !std::isfinite(middle) ? middle : total > 0 ? sum / total : 0;
+    column.densities(element, k) = !std::isfinite(middle) ? middle
+                                   : total > 0            ? std::clamp(sum / total, low, high)
+                                                          : 0;
   }
 }
 
@@ -254,16 +256,52 @@ NewColumn conservedColumn(const Welded& input, const Layout& layout, const Conse
     const Index element = layout.elements[cell];
     const bool isNew = element != kNone && changed[element];
     present[cell] = isNew || column.isTotal;
-    rows.row(cell) =
-        isNew ? (column.densities.row(element) * (column.isTotal ? sizes[element] : 1)).eval()
-              : column.amounts.row(cell).eval();
+    if (isNew) {
+      rows.row(cell) = column.densities.row(element) * (column.isTotal ? sizes[element] : 1);
+    } else {
+      rows.row(cell) = column.amounts.row(cell);
+    }
   });
   NewColumn result = columnOf(input, column.column, rows);
   result.present = std::move(present);
   return result;
 }
 
+/// Fills in the columns' densities. Returns, for each element, whether it has changed.
+Flags averageDensities(const Adapted& adapted, const Layout& layout,
+                       const std::vector<double>& oldSizes, std::vector<Conserved>& columns) {
+  const Sources& sources = adapted.sources();
+  Flags changed(adapted.mesh.elements.size());
+  forEachChunk(adapted.mesh.elementCount(), [&](Index begin, Index end) {
+    OverlapFinder finder(adapted, sources);
+    std::vector<Overlap> own{{kNone, 1}};
+    for (Index element = begin; element < end; ++element) {
+      changed[element] =
+          adapted.isTracked(element) && !(layout.keepsRows() && adapted.isUnchanged(element));
+      own[0].element = element;
+      const std::vector<Overlap>& overlaps = changed[element] ? finder.under(element) : own;
+      for (Conserved& column : columns)
+        average(adapted.input.mesh, overlaps, oldSizes, element, column);
+    }
+  });
+  return changed;
+}
+
 }  // namespace
+
+void averageOverOverlaps(const Adapted& adapted, const Layout& layout,
+                         const std::vector<Index>& indices, Moved& moved) {
+  if (indices.empty()) return;
+  // With sizes of 1, a density is not multiplied and divided again, which could take it out of
+  // range.
+  const std::vector<double> ones(adapted.input.merged.mesh.cellCount(), 1);
+  std::vector<Conserved> columns;
+  for (const Index index : indices)
+    columns.push_back(readAmounts(adapted.input, index, ones, adapted.mesh.elementCount()));
+  const Flags changed = averageDensities(adapted, layout, ones, columns);
+  for (const Conserved& column : columns)
+    moved.cellColumns.push_back(conservedColumn(adapted.input, layout, column, ones, changed));
+}
 
 void conserve(const Adapted& adapted, const Layout& layout, Moved& moved) {
   const Welded& input = adapted.input;
@@ -291,18 +329,7 @@ void conserve(const Adapted& adapted, const Layout& layout, Moved& moved) {
   }
   if (columns.empty()) return;
 
-  const Sources& sources = adapted.sources();
-  Flags changed(mesh.elements.size());
-  forEachChunk(mesh.elementCount(), [&](Index begin, Index end) {
-    OverlapFinder finder(adapted, sources);
-    for (Index element = begin; element < end; ++element) {
-      changed[element] =
-          adapted.isTracked(element) && !(layout.keepsRows() && adapted.isUnchanged(element));
-      const std::vector<Overlap> own{{element, 1}};
-      const std::vector<Overlap>& overlaps = changed[element] ? finder.under(element) : own;
-      for (Conserved& column : columns) average(input.mesh, overlaps, oldSizes, element, column);
-    }
-  });
+  const Flags changed = averageDensities(adapted, layout, oldSizes, columns);
   const Ledger ledger = ledgerOf(adapted, layout);
   for (Conserved& column : columns) {
     restoreIntegrals(mesh, ledger, sizes, changed, column);

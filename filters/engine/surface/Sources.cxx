@@ -78,7 +78,7 @@ Barycentric Sources::ofCorner(Index corner, const Mesh& reference) const {
   const SurfacePoint& surfacePoint = surfacePoints_[vertex];
   Barycentric plain = locate(reference, Background::Reference, surfacePoint);
   if (features_.kinds[vertex] == VertexKind::Free) return plain;
-  // On a line, take the element that lies towards this corner's own, if it holds the vertex too.
+  // On a feature, take the element that lies towards this corner's own, if it holds the vertex too.
   const auto& v = reference.elements[plain.element];
   const double size = (reference.points[v[1]] - reference.points[v[0]]).norm();
   const Vec3 inward = (centroidAmong(mesh_, surfacePoints_, corner / 3, &SurfacePoint::position) -
