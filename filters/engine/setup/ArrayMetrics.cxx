@@ -1,9 +1,8 @@
 #include "engine/setup/ArrayMetrics.h"
 
-#include <Eigen/Cholesky>
-
 #include "engine/Text.h"
 #include "engine/Threads.h"
+#include "engine/metric/GivenSizes.h"
 
 namespace mmpde {
 namespace {
@@ -66,6 +65,13 @@ double weightFrom(double value, const Options& options) {
   return options.arrayMeaning == Options::ArrayMeaning::EdgeLength ? 1 / (value * value) : value;
 }
 
+/// By the pivots of its lower triangle.
+bool isDefinite(const Tensor& t) {
+  const double a = t(1, 0) / t(0, 0), b = t(2, 0) / t(0, 0);
+  const double second = t(1, 1) - a * t(1, 0), across = t(2, 1) - b * t(1, 0);
+  return t(0, 0) > 0 && second > 0 && t(2, 2) - b * t(2, 0) - across * across / second > 0;
+}
+
 /// Null if the row is a metric.
 const char* faultOf(const double* row, int components, const Options& options) {
   constexpr double kAsymmetry = 1e-4;
@@ -79,8 +85,7 @@ const char* faultOf(const double* row, int components, const Options& options) {
   const Tensor given = tensorFrom(row, components);
   const Tensor tensor = given / given.cwiseAbs().maxCoeff();
   if ((tensor - tensor.transpose()).norm() > kAsymmetry) return "is not symmetric";
-  const bool isDefinite = tensor.allFinite() && tensor.llt().info() == Eigen::Success;
-  return isDefinite ? nullptr : "is not positive definite";
+  return tensor.allFinite() && isDefinite(tensor) ? nullptr : "is not positive definite";
 }
 
 /// Rows that no element uses, such as the outer points of ghost cells, may hold anything.
@@ -140,6 +145,27 @@ void warnOfMaskedValues(const Welded& source, const Field& field, const Options&
                             ". The background metric is used there."));
 }
 
+/// metricOf(row) for each visible row that an element uses. Hidden ones give way to `ofVertices`.
+template <class Value, class MetricOf>
+CornerValues<Value> atCorners(const Welded& source, const Numbers& numbers, bool onCells,
+                              const std::vector<Value>& ofVertices, const MetricOf& metricOf) {
+  const Mesh& mesh = source.mesh;
+  const std::size_t width = numbers.components;
+  CornerValues<Value> result{{}, std::vector<Index>(3 * mesh.elements.size())};
+  std::vector<Index> placeOfRow(numbers.values.size() / width, kNone);
+  for (const Index corner : mesh.fanCorners) {
+    const Index row = rowAt(source, onCells, corner);
+    const bool isHidden = isHiddenRow(source, onCells, row);
+    if (isHidden || placeOfRow[row] == kNone) {
+      placeOfRow[row] = static_cast<Index>(result.values.size());
+      result.values.push_back(isHidden ? ofVertices[mesh.vertexAt(corner)]
+                                       : metricOf(&numbers.values[row * width]));
+    }
+    result.places[corner] = placeOfRow[row];
+  }
+  return result;
+}
+
 /// Weights, edge lengths or tensors, used as given. Throws InputError at the first unusable one.
 std::unique_ptr<Metric> makeGivenMetric(const Welded& source, const BackgroundMesh& background,
                                         const Options& options) {
@@ -150,18 +176,26 @@ std::unique_ptr<Metric> makeGivenMetric(const Welded& source, const BackgroundMe
            "6 or 9; to follow a vector field, set Metric to Field Gradient or Field Hessian.");
   }
   checkGivenMetric(source, numbers, options);
-  std::vector<double> values = atVertices(source, numbers, metricArrayOf(options).onCells);
-  fillHiddenVertices(source.mesh, components, values, options);
-  if (components == 1) {
-    for (double& value : values) value = weightFrom(value, options);
-    return makeSampledMetric(background, std::move(values));
-  }
-  std::vector<Tensor> tensors(source.mesh.vertexCount());
-  forEach(source.mesh.vertexCount(), [&](Index vertex) {
-    const Tensor tensor = tensorFrom(&values[std::size_t{1} * vertex * components], components);
-    tensors[vertex] = (tensor + tensor.transpose()) / 2;
+  const bool onCells = metricArrayOf(options).onCells;
+  std::vector<double> means = atVertices(source, numbers, onCells);
+  fillHiddenVertices(source.mesh, components, means, options);
+  const bool setsSizes = options.connectivity == Options::Connectivity::Remesh &&
+                         options.sizing == Options::Sizing::Metric;
+  const auto metricWith = [&](const auto& metricOf) {
+    std::vector<decltype(metricOf(nullptr))> values(source.mesh.vertexCount());
+    forEach(source.mesh.vertexCount(), [&](Index vertex) {
+      values[vertex] = metricOf(&means[std::size_t{1} * vertex * components]);
+    });
+    return setsSizes
+               ? makeSizeMetric(background, atCorners(source, numbers, onCells, values, metricOf))
+               : makeSampledMetric(background, std::move(values));
+  };
+  if (components == 1)
+    return metricWith([&](const double* row) { return weightFrom(*row, options); });
+  return metricWith([&](const double* row) -> Tensor {
+    const Tensor tensor = tensorFrom(row, components);
+    return (tensor + tensor.transpose()) / 2;
   });
-  return makeSampledMetric(background, std::move(tensors));
 }
 
 std::unique_ptr<Metric> makeFieldMetric(const Welded& source, const BackgroundMesh& background,
