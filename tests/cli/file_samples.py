@@ -73,6 +73,26 @@ def binary_msh(order):
             + b"\n$EndElements\n")
 
 
+def binary_medit(order, version, faces=4):
+    whole, real, place = {1: "ifi", 2: "idi", 3: "idq", 4: "qdq"}[version]
+    content = struct.pack(order + "2i", 1, version)
+    for code, form, numbers in (
+            (3, "i", [3]),
+            (4, whole + f"3{real}{whole}" * 4, [4, *(x for row in POINTS for x in (*row, 0))]),
+            (60, f"{whole}3{real}", [1, 0, 0, 1]),
+            (6, f"17{whole}", [faces, *np.c_[FACES + 1, [7] * 4].flat])):
+        form = f"{order}i{place}{form}"
+        content += struct.pack(form, code, len(content) + struct.calcsize(form), *numbers)
+    return content + struct.pack(f"{order}i{place}", 54, 0)
+
+
+def binary_off(order, colour=()):
+    """With None for the colour, faces have no list for it."""
+    tail = b"" if colour is None else struct.pack(f"{order}i{len(colour)}f", len(colour), *colour)
+    return (b"OFF BINARY\n" + struct.pack(order + "3i12f", 4, 4, 0, *POINTS.flat)
+            + b"".join(struct.pack(order + "4i", 3, *face) + tail for face in FACES))
+
+
 TEXTS = texts()
 TWO_SOLIDS = solid("inlet", POINTS[FACES[:1]]) + solid("wall", POINTS[FACES[1:]])
 SAVED = {
@@ -98,6 +118,39 @@ def corners(mesh, dimension=FACE):
     return mesh.points[mesh.simplices(dimension)[1]]
 
 
+def is_closed(faces):
+    """Whether each edge, by its points' ids, is passed once in each direction."""
+    edges = [(face[k - 1], face[k]) for face in faces for k in range(len(face))]
+    return len(set(edges)) == len(edges) > 0 and set(edges) == {(b, a) for a, b in edges}
+
+
+def faces_of(mesh):
+    return [face.tolist() for face, dimension in
+            zip(np.split(mesh.corners, mesh.starts()[1:]), mesh.dimensions) if dimension == FACE]
+
+
+def cube(cuts=4):
+    """Its six sides, each with points of its own: points, outward quads, and each point's side."""
+    u, v = (axis.ravel() for axis in np.meshgrid(*[np.linspace(0, 1, cuts + 1) ** 1.5] * 2))
+    grid = np.arange(len(u)).reshape(cuts + 1, -1)[:-1, :-1].reshape(-1, 1)
+    quads = grid + [0, 1, cuts + 2, cuts + 1]
+    return (np.vstack([np.roll(np.c_[u, v, 0 * u + side % 2], side // 2, 1) for side in range(6)]),
+            np.vstack([quads[:, ::side % 2 * 2 - 1] + side * len(u) for side in range(6)]),
+            np.repeat(np.arange(6), len(u)))
+
+
+def seamed_cube(table):
+    """An OBJ file with a floor and walls, whose `table`, vt or vn, jumps at each edge."""
+    points, quads, sides = cube()
+    vertices, ids = np.unique(points, axis=0, return_inverse=True)
+    values = points[:, :2] + sides[:, None] if table == "vt" else points - 0.5 + sides[:, None] / 9
+    slash = "/" if table == "vt" else "//"
+    faces = ["f " + " ".join(f"{ids.ravel()[k] + 1}{slash}{k + 1}" for k in quad) + "\n"
+             for quad in quads]
+    return (f"{rows('v ', vertices)}{rows(f'{table} ', values)}g floor\n{''.join(faces[:16])}"
+            f"g walls\n{''.join(faces[16:])}")
+
+
 class InFolder(unittest.TestCase):
     def setUp(self):
         folder = tempfile.TemporaryDirectory(prefix="pièce (2) ")
@@ -120,10 +173,15 @@ class InFolder(unittest.TestCase):
         self.written(mesh, extension)
         return read(self.folder / f"out.{extension}", refuse)
 
-    def adapt(self, source, target, *options):
+    def command(self, source, target, *options, status=0):
+        """Returns its messages."""
         with redirect_stdout(StringIO()), redirect_stderr(StringIO()) as said:
-            status = main([str(self.folder / source), str(self.folder / target), *options])
-        self.assertEqual(status, 0, said.getvalue())
+            ended = main([str(self.folder / source), str(self.folder / target), *options])
+        self.assertEqual(ended, status, said.getvalue())
+        return said.getvalue()
+
+    def adapt(self, source, target, *options):
+        self.command(source, target, *options)
         return read(self.folder / target, refuse)
 
     def assert_refused(self, extension, content, cause):

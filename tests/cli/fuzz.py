@@ -17,7 +17,7 @@ with atheris.instrument_imports(include=["surface_mmpde"]):
     from surface_mmpde.command.reading import read
     from surface_mmpde.command.writing import write
 
-from file_samples import TEXTS, binary_msh, binary_ply, binary_stl
+from file_samples import TEXTS, binary_medit, binary_msh, binary_off, binary_ply, binary_stl
 from test_round_trips import random_mesh
 
 EXTENSIONS = list(TEXTS)
@@ -32,7 +32,7 @@ def read_and_write(folder, content):
                       for name, byte in zip(("in", "out"), content))
     content, solution = content[2:], folder / "in.sol"
     solution.unlink(missing_ok=True)
-    if source.suffix == ".mesh" and b"\0" in content:
+    if source.suffix == ".mesh" and content.startswith(b"Mesh") and b"\0" in content:
         content, rest = content.split(b"\0", 1)
         solution.write_bytes(rest)
     source.write_bytes(content)
@@ -46,6 +46,7 @@ def read_and_write(folder, content):
 def add_seeds(corpus, folder):
     samples = [("stl", binary_stl(attributes=[0x8001] * 4)), ("ply", binary_ply(">")),
                ("msh", binary_msh("<")), ("mesh", TEXTS["mesh"].encode() + b"\0" + SOLUTION),
+               ("off", binary_off(">")), ("mesh", binary_medit("<", 2)),
                *((extension, text.encode()) for extension, text in TEXTS.items())]
     for extension in EXTENSIONS:
         for seed in 11, 14:

@@ -13,7 +13,8 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonDataModel import vtkMultiBlockDataSet
 
 import harness
-from file_samples import FACES, POINTS, SAVED, TEXTS, InFolder, corners, refuse, rows, solid
+from file_samples import (FACES, POINTS, SAVED, TEXTS, InFolder, corners, faces_of, is_closed,
+                          refuse, rows, solid)
 from measures import to_polydata, with_array
 from surface_mmpde.command.data import blocks
 from surface_mmpde.command.messages import Failure
@@ -71,6 +72,39 @@ class Reading(InFolder):
         self.assertEqual(done.returncode, 1)
         self.assertRegex(done.stderr, "error: cannot read '.*vtk': it is damaged")
 
+    def test_the_surface_of_a_volume_has_each_face_once(self):
+        def grid(cells, types):
+            return (LEGACY.partition("DATASET")[0] + "DATASET UNSTRUCTURED_GRID\nPOINTS 4 double\n"
+                    + rows("", POINTS) + f"CELLS {len(cells)} {sum(map(len, cells)) + len(cells)}\n"
+                    + rows("", [[len(cell), *cell] for cell in cells])
+                    + f"CELL_TYPES {len(cells)}\n{rows('', np.c_[types])}CELL_DATA {len(cells)}\n"
+                    + f"SCALARS type int\nLOOKUP_TABLE default\n{rows('', np.c_[types])}")
+
+        tetrahedron = [0, 1, 2, 3]
+        text = grid([[0, 1], tetrahedron, *FACES[:3]], [3, 10, 5, 5, 5])
+        surface = to_mesh(self.read("vtk", text, extract_surface=True))
+        self.assertTrue(is_closed(faces_of(surface)))
+        self.assertEqual({name: sorted(values) for name, values in surface.cell_data.items()},
+                         {"type": [3, 5, 5, 5, 10]})
+        pair = vtkMultiBlockDataSet()
+        pair.SetBlock(0, self.read("vtk", grid([tetrahedron], [10])))
+        pair.SetBlock(1, self.read("vtk", grid(FACES[:3], [5] * 3)))
+        self.written(pair, "vtm")
+        surface = read(self.folder / "out.vtm", refuse, extract_surface=True)
+        self.assertEqual([(block.GetNumberOfCells(), block.GetNumberOfPoints())
+                          for block in blocks(surface)], [(1, 3), (3, 4)])
+
+    def test_gzip(self):
+        for extension in "vtk.gz", "vtp.gz", "vtu.gz":
+            assert_array_equal(corners_of(self.again(to_polydata(POINTS, FACES), extension)),
+                               POINTS[FACES])
+
+    def test_abaqus_is_not_taken_for_avs(self):
+        avs = ("4 4 0 0 0\n" + rows("", np.c_[1:5, POINTS])
+               + "".join(f"{k + 1} 0 tri {rows('', [face + 1])}" for k, face in enumerate(FACES)))
+        assert_array_equal(corners_of(self.read("inp", avs)), POINTS[FACES])
+        assert_array_equal(corners_of(self.again(to_polydata(POINTS, FACES), "inp")), POINTS[FACES])
+
 
 class Writing(InFolder):
     def test_round_trip_in_each_format(self):
@@ -121,7 +155,8 @@ class Writing(InFolder):
         mesh = to_polydata(random.random((1500, 3)), np.arange(1500).reshape(-1, 3))
         limits = resource.getrlimit(resource.RLIMIT_FSIZE)
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-        for extension in "vtp", "vtk", *TEXTS:
+        extensions = [*"vtp vtu vtk vtm pvtu pvtp pvd vtpc meshb obj.gz inp".split(), *TEXTS]
+        for extension in extensions:
             path = self.folder / f"old.{extension}"
             path.write_text("old")
             with self.subTest(extension), self.assertRaisesRegex(Failure, "cannot write"):
@@ -131,7 +166,7 @@ class Writing(InFolder):
                 finally:
                     resource.setrlimit(resource.RLIMIT_FSIZE, limits)
             self.assertEqual(path.read_text(), "old")
-        self.assertEqual(len(os.listdir(self.folder)), 2 + len(TEXTS))
+        self.assertEqual(len(os.listdir(self.folder)), len(extensions))
 
 
 if __name__ == "__main__":

@@ -8,8 +8,9 @@ from io import StringIO
 import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal
 
-from file_samples import (FACES, POINTS, SAVED, TEXTS, TWO_SOLIDS, InFolder, binary_msh, binary_ply,
-                          binary_stl, corners, ply_header, rows, solid, texts)
+from file_samples import (FACES, POINTS, SAVED, TEXTS, TWO_SOLIDS, InFolder, binary_medit,
+                          binary_msh, binary_off, binary_ply, binary_stl, corners, ply_header, rows,
+                          solid, texts)
 from surface_mmpde.command.messages import Failure
 from surface_mmpde.formats.mesh import FACE, HELD, LINE, VERTEX, texts as names
 
@@ -87,7 +88,7 @@ class Every(Formats):
         far["ply"] = far["ply"].replace("double", "float")
         for extension, text in far.items():
             for other in TEXTS:
-                with self.subTest(extension=extension, other=other):
+                with self.subTest(extension=extension, other=other), redirect_stderr(StringIO()):
                     assert_array_equal(corners(self.again(self.read(extension, text), other)),
                                        POINTS[FACES] + 4000000.1)
 
@@ -100,10 +101,12 @@ class Every(Formats):
 
     def test_named_parts_pass_between_formats(self):
         mesh = self.read("stl", TWO_SOLIDS)
-        for extension in "msh", "obj", "stl":
-            mesh = self.again(mesh, extension)
+        with redirect_stderr(StringIO()) as said:
+            for extension in "msh", "obj", "stl":
+                mesh = self.again(mesh, extension)
+            assert_array_equal(self.again(mesh, "mesh").cell_data["medit:ref"], [1, 2, 2, 2])
         self.assertEqual(list(mesh.field_data["SolidNames"]), ["inlet", "wall"])
-        assert_array_equal(self.again(mesh, "mesh").cell_data["medit:ref"], [1, 2, 2, 2])
+        self.assertIn(".mesh files cannot hold SolidNames", said.getvalue())
 
     def test_names_stay_plain_text(self):
         mesh = self.read("stl", TWO_SOLIDS)
@@ -193,6 +196,13 @@ class Stl(Formats):
             self.assert_right("stl", content)
         self.assert_refused("stl", TEXTS["stl"].replace("vertex 0 0 0\n", "", 1), "not three")
 
+    def test_triangles_beyond_the_count(self):
+        for count in 0, 1, 3:
+            for tail in b"", b"\n", bytes(120), b"Made by a program. " * 9, b"\xff" * 100:
+                self.assert_right("stl", binary_stl(count) + tail)
+        self.assert_right("stl", binary_stl() + b"Made by a program.  " * 5)
+        self.assert_refused("stl", binary_stl(1)[:-10], "cut short.* 40 bytes after its 3")
+
     def test_solids(self):
         mesh = self.read("stl", solid("Inlet 1", POINTS[FACES[:1]]) + solid("empty", [])
                          + solid("vertex", POINTS[FACES[1:]]))
@@ -271,6 +281,21 @@ class Off(Formats):
         assert_array_equal(mesh.point_data["RGBA"][0], [255, 0, 9, 128])
         self.assertEqual(self.written(mesh, "off").decode(), text)
 
+    def test_binary(self):
+        for order, colour in (">", ()), (">", (1, 0.5, 0)), ("<", None):
+            mesh = self.assert_right("off", binary_off(order, colour))
+            assert_array_equal(mesh.cell_data.get("RGB", [()])[0], colour or ())
+            self.assert_refused("off", binary_off(order, colour)[:-6], "cut short")
+        self.assert_refused("off", b"OFF BINARY\n" + b"\x7f" * 40, "cut short")
+
+    def test_lines_and_points_become_no_faces(self):
+        with redirect_stderr(StringIO()) as said:
+            mesh = self.again(self.read("obj", TEXTS["obj"] + "l 1 2 3\np 4\n"), "off")
+        assert_array_equal(mesh.sizes, [3] * 4)
+        self.assertIn("cannot hold the mesh's 2 line and vertex cells", said.getvalue())
+        with self.assertRaisesRegex(Failure, "cannot hold curves"):
+            self.written(self.read("obj", VERTICES + "l 1 2\n"), "off")
+
     def test_fractions_are_written_as_bytes(self):
         text = "OFF\n4 4 0\n" + rows("", POINTS) + rows("3 ", FACES, " 1.0 0.2 0.0")
         assert_array_equal(self.again(self.read("off", text), "off").cell_data["RGB"][0],
@@ -305,14 +330,53 @@ class Medit(Formats):
 
     def test_volumes(self):
         text = TEXTS["mesh"].partition("Tri")[0] + "Triangles 1 1 3 2 7\nTetrahedra 1 1 2 3 4 1"
+        text += "\nEnd"
         self.assert_refused("mesh", text, "--extract-surface")
         mesh = self.read("mesh", text, extract_surface=True)
         assert_array_equal(mesh.cell_data["medit:ref"], [7, 0, 0, 0])
         assert_allclose(np.linalg.det(corners(mesh) + 1).sum(), 1.5 * 1.25 * 1.75)
 
     def test_an_unknown_section_is_named(self):
-        self.assert_refused("mesh", TEXTS["mesh"].replace("End", "TrianglesP2 1 1 2 3 4 1 2 0"),
-                            "drops its section 'TrianglesP2'")
+        self.assert_refused("mesh", TEXTS["mesh"].replace("End", "PeriodicEdges 1 1 2\nEnd"),
+                            "drops its section 'PeriodicEdges'")
+
+    def test_a_cut_between_sections(self):
+        text = TEXTS["mesh"].replace("End\n", self.MARKS)
+        for section in "Edges", "Ridges", "Corners", "End":
+            self.assert_refused("mesh", text.partition(section)[0], "cut short.*'End'")
+        assert_array_equal(corners(self.read("mesh", text[:-4], [].append)), POINTS[FACES])
+
+    def test_second_order(self):
+        middles = (POINTS[[0, 1, 2]] + POINTS[[1, 2, 0]]) / 2
+        text = (f"MeshVersionFormatted 2\nDimension 3\nVertices 6\n{rows('', middles, ' 0')}"
+                f"{rows('', POINTS[:3], ' 0')}TrianglesP2 1 4 5 6 1 2 3 7\n"
+                "EdgesP2 1 4 5 1 8\nEnd\n")
+        self.assert_refused("mesh", text, "drops the nodes of higher order")
+        mesh = self.read("mesh", text, [].append)
+        assert_array_equal(mesh.points, POINTS[:3])
+        assert_array_equal(mesh.corners, [0, 1, 2, 0, 1])
+        assert_array_equal(mesh.cell_data["medit:ref"], [7, 8])
+
+    def test_binary(self):
+        for order in "<>":
+            for version in 1, 2, 3, 4:
+                mesh = self.assert_right("meshb", binary_medit(order, version))
+                assert_array_equal(mesh.cell_data["medit:ref"], 7)
+        for lost in 8, 30, 80:
+            self.assert_refused("meshb", binary_medit("<", 2)[:-lost], "cut short")
+        self.assert_refused("meshb", binary_medit("<", 2, 2**31 - 1), "cut short")
+
+    def test_binary_keeps_marks_and_the_solution(self):
+        self.save("sol", "MeshVersionFormatted 2\nDimension 3\nSolAtVertices 4\n2 1 3\n"
+                  + rows("", np.arange(28).reshape(4, 7) / 8) + "End\n")
+        mesh = self.read("mesh", TEXTS["mesh"].replace("End\n", self.MARKS))
+        text = self.written(mesh, "mesh")
+        solution = (self.folder / "out.sol").read_bytes()
+        (self.folder / "out.sol").unlink()
+        back = self.again(mesh, "meshb")
+        (self.folder / "out.solb").unlink()
+        self.assertEqual(self.written(back, "mesh"), text)
+        self.assertEqual((self.folder / "out.sol").read_bytes(), solution)
 
 
 class Gmsh(Formats):
@@ -326,6 +390,20 @@ class Gmsh(Formats):
             '$NodeData\n1\n"T"\n1\n0.5\n3\n0\n1\n2\n40 9.5\n1 7\n$EndNodeData\n')
         mesh = self.again(self.assert_right("msh", text), "msh")
         assert_array_equal(mesh.point_data["T"], [7, np.nan, np.nan, 9.5])
+
+    def test_time_steps(self):
+        def view(name, time, step, value):
+            return (f'$NodeData\n1\n"{name}"\n1\n{time}\n3\n{step}\n1\n4\n'
+                    f"{rows('', [[tag, value] for tag in range(1, 5)])}$EndNodeData\n")
+
+        first, second = view("T", 0.5, 0, 7) + view("depth", 0, 0, 3), view("T", 2, 1, 9)
+        for text in TEXTS["msh"] + first + second, TEXTS["msh"] + first + TEXTS["msh"] + second:
+            for time, value in (0, 7), (0.5, 7), (1.9, 7), (2, 9):
+                arrays = self.again(self.read("msh", text, time=time), "msh").point_data
+                self.assertEqual({name: arrays[name][0] for name in arrays}, dict(T=value, depth=3))
+            self.assertEqual(list(self.read("msh", text).point_data), ["T", "depth", "T_1"])
+            with self.assertRaisesRegex(Failure, r"outside its time steps \(from 0 to 2\)"):
+                self.read("msh", text, time=3)
 
     def test_what_is_not_read_is_named(self):
         self.assert_refused("msh", TEXTS["msh"].replace("2.2", "4"), "version 4 of")

@@ -7,8 +7,9 @@ import unittest
 import numpy as np
 from numpy.testing import assert_allclose
 
-from file_samples import InFolder, corners, refuse
+from file_samples import InFolder, corners, refuse, seamed_cube
 from surface_mmpde.command.reading import read
+from surface_mmpde.formats import gmsh_reader
 from surface_mmpde.formats.mesh import FACE, LINE, VERTEX
 
 # A graded 2 x 1 plate in two halves. Both are "plate", and the right one is "hot" too.
@@ -91,6 +92,46 @@ class WithGmsh(InFolder):
             surface = self.adapt("in.msh", "out.msh", "--extract-surface", "--accept-loss")
             self.assertEqual(len(surface.points) - len(surface.sizes) / 2, 2)
             self.assert_groups("out.msh", {(FACE, "floor"): 1})
+
+    def assert_fills(self, name, volume):
+        (self.folder / "fill.geo").write_text(
+            f'Merge "{name}"; Surface Loop(1) = Surface{{:}}; Volume(1) = {{1}};\n')
+        self.gmsh("fill.geo", "-3", "-save_all", "-format", "msh41", "-o", "filled.msh")
+        filled = gmsh_reader.read(self.folder / "filled.msh", refuse)
+        sides = np.diff(filled.points[np.vstack(filled.volumes)], axis=1)
+        assert_allclose(abs(np.linalg.det(sides)).sum() / 6, volume, rtol=1e-6)
+
+    def test_gmsh_fills_a_part_with_seams(self):
+        source = self.save("obj", seamed_cube("vt")).name
+        for target, *options in ["out.msh"], ["out.mesh"], ["out.vtk", "--plain"]:
+            with self.subTest(target):
+                self.command(source, target, "--connectivity", "remesh", *options)
+                self.assert_fills(target, 1)
+
+    def test_gmsh_fills_the_surface_of_a_volume(self):
+        (self.folder / "box.geo").write_text(BOX)
+        for form in "msh41", "msh22":
+            with self.subTest(form):
+                self.gmsh("box.geo", "-3", "-format", form, "-o", "in.msh")
+                self.command("in.msh", "out.msh", "--extract-surface")
+                self.assertIn('"air"', (self.folder / "out.msh").read_text())
+                self.assert_fills("out.msh", 1)
+
+    def test_medit_of_second_order(self):
+        (self.folder / "box.geo").write_text(BOX)
+        self.gmsh("box.geo", "-3", "-order", "2", "-o", "in.mesh")
+        surface = self.adapt("in.mesh", "out.mesh", "--extract-surface", "--accept-loss")
+        self.assertEqual(len(surface.points) - len(surface.sizes) / 2, 2)
+        self.assert_fills("out.mesh", 1)
+
+    def test_a_reversed_surface_stays_in_its_group(self):
+        (self.folder / "plate.geo").write_text(PLATE.replace('1) = {1, 2}; Ph', '1) = {-1, 2}; Ph'))
+        self.gmsh("plate.geo", "-2", "-format", "msh41", "-o", "in.msh")
+        mesh = self.adapt("in.msh", "out.msh")
+        self.assertEqual(mesh.style["gmsh"].entities[FACE, 1].groups, [-1])
+        self.assert_groups("out.msh", SIZES)
+        self.assertEqual(list(self.adapt("in.msh", "out.stl", "--accept-loss")
+                              .field_data["SolidNames"]), ["plate"])
 
 
 if __name__ == "__main__":

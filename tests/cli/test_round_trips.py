@@ -1,5 +1,6 @@
 """Seeded random meshes come back from each format, and seeded damage never escapes as a crash."""
 
+import gzip
 import unittest
 from contextlib import redirect_stderr
 from io import StringIO
@@ -7,7 +8,8 @@ from io import StringIO
 import numpy as np
 from numpy.testing import assert_array_equal
 
-from file_samples import TEXTS, InFolder, binary_msh, binary_ply, binary_stl, corners
+from file_samples import (TEXTS, InFolder, binary_medit, binary_msh, binary_off, binary_ply,
+                          binary_stl, corners)
 from surface_mmpde.command.messages import Failure
 from surface_mmpde.command.writing import write
 from surface_mmpde.formats import FORMATS, gmsh_reader, ply
@@ -26,6 +28,7 @@ def random_mesh(extension, seed):
     if extension != "stl":
         runs.append(Run(LINE, random.permutation(count)[:count // 4 * 2].reshape(-1, 2), {}))
     mesh = Mesh.of(points, runs)
+    mesh.source = f".{extension}"
     labels = random.integers(len(NAMES), size=len(mesh.sizes)).astype(np.int32)
 
     def numbers(kind, *shape):
@@ -99,7 +102,9 @@ class RoundTrips(InFolder):
     def test_damage_gives_a_failure_or_a_sound_mesh(self):
         samples = [(extension, self.written(random_mesh(extension, seed), extension))
                    for extension in TEXTS for seed in (2, 3)]
-        samples += [("stl", binary_stl()), ("ply", binary_ply(">")), ("msh", binary_msh("<"))]
+        samples += [("stl", binary_stl()), ("ply", binary_ply(">")), ("msh", binary_msh("<")),
+                    ("meshb", binary_medit("<", 2)), ("off", binary_off(">", (1, 0, 0))),
+                    ("obj.gz", gzip.compress(TEXTS["obj"].encode(), mtime=0))]
         random, outcomes = np.random.default_rng(16), {"read": 0, "refused": 0}
         for extension, content in samples * 100:
             content = damaged(content, random)

@@ -99,7 +99,7 @@ class Whole(InFolder):
     def test_a_solution_is_the_metric(self):
         self.save("sol", f"MeshVersionFormatted 2\nDimension 3\nSolAtVertices\n{len(POINTS)}\n1 1\n"
                   + rows("", 0.1 - 0.07 * POINTS[:, 1:2]) + "End\n")
-        source = self.save("mesh", MEDIT).name
+        source = self.save("mesh", MEDIT + "End\n").name
         graded, even = (self.adapt(source, "out.mesh", *options)
                         for options in ([], ["--metric", "uniform"]))
         self.assertGreater(graded.points[:, 1].mean(), even.points[:, 1].mean() + 0.05)

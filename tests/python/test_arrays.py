@@ -1,10 +1,13 @@
 """adapt() on NumPy's arrays. It needs nothing else, so it also tests an installed wheel."""
 
+import ast
 import contextlib
 import io
 import multiprocessing
 import os
+import re
 import signal
+import subprocess
 import sys
 import threading
 import time
@@ -70,6 +73,28 @@ class Meshes(unittest.TestCase):
         assert_array_equal(result.vertices.connectivity, [4])
         assert_array_equal(result.lines.connectivity, [1, 4, 2])
 
+    def test_kept_polygons_come_back_in_their_form(self):
+        def kept(cells):
+            result = adapt(POINTS, cells, keep_polygons=True, cell_data={"k": range(count(cells))},
+                           **GATHER)
+            self.assertGreater(result.points[:, 0].mean(), 0.55)
+            assert_array_equal(result.cell_data["k"], range(count(cells)))
+            return result.cells
+
+        def count(cells):
+            return len(cells.offsets) - 1 if isinstance(cells, Cells) else len(cells)
+
+        quads = np.c_[CELLS[:144], CELLS[144:, 2]]
+        assert_array_equal(kept(quads), quads)
+        mixed = [CELLS[0].tolist(), *quads[1:].tolist(), CELLS[144].tolist()]
+        self.assertEqual(kept(mixed), mixed)
+        padded = np.ma.masked_less([[*row, -1][:4] for row in mixed], 0)
+        assert_array_equal(kept(padded).filled(-1), padded.filled(-1))
+        for types in None, np.array([5, *[7] * 143, 5]):
+            cells = Cells(np.cumsum([0, *map(len, mixed)]), np.concatenate(mixed), types)
+            for new, old in zip(kept(cells), cells):
+                assert_array_equal(new, old)
+
     def test_an_empty_mesh(self):
         result = adapt([], [])
         self.assertEqual((result.points.shape, result.cells.shape), ((0, 3), (0, 3)))
@@ -91,6 +116,76 @@ class Meshes(unittest.TestCase):
         assert_allclose(new["wave"], result.points @ [1, 1j, 0], atol=1e-12)
         assert_allclose(new["tensor"][:, 2, 2], result.points[:, 0], atol=1e-12)
         assert_allclose(np.linalg.norm(new["Normals"][nearest != number], axis=1), 1)
+
+    def test_masks_come_back_and_hide_their_values(self):
+        hidden = X > 0.6
+        data = dict(real=X, single=X.astype("f4"), wave=X * 1j, count=(9 * X).astype("u1"),
+                    flag=X > 0.3, word=np.where(X > 0.3, "b", "a"), vector=POINTS,
+                    day=(9 * X).astype(int).astype("datetime64[D]"))
+        data = {name: np.ma.array(values, mask=np.broadcast_to(hidden, values.T.shape).T, copy=True)
+                for name, values in data.items()}
+        data["real"].data[hidden] = data["real"].fill_value = 9.97e36
+        data["count"].data[hidden] = 255
+        result = adapt(POINTS, CELLS, point_data=data, **GATHER)
+        x = result.points[:, 0]
+        for name, values in data.items():
+            new = result.point_data[name]
+            self.assertEqual((new.dtype, new.shape), (values.dtype, values.shape), name)
+            self.assertTrue(new.mask[x > 0.7].all() and not new.mask[x < 0.5].any(), name)
+        self.assertLess(result.point_data["real"].max(), 0.61)
+        self.assertEqual(result.point_data["real"].fill_value, 9.97e36)
+        self.assertEqual(result.point_data["count"].max(), 5)
+
+    def test_what_is_masked_gives_no_metric_and_pins_nothing(self):
+        hidden, steps = X > 0.6, np.rint(100 * Y ** 3)
+        for kind in float, int:
+            field = np.ma.array(np.where(hidden, 10**9, steps).astype(kind), mask=hidden)
+            with self.assertWarnsRegex(AdaptWarning, "missing"):
+                expected, *others = (
+                    adapt(POINTS, CELLS, metric="field gradient", **how).points
+                    for how in (dict(metric_array=np.where(hidden, np.nan, steps)),
+                                dict(metric_array=field),
+                                dict(metric_array="u", point_data={"u": field})))
+            for points in others:
+                assert_array_equal(points, expected)
+            pins = np.ma.array(np.ones(len(X), kind), mask=hidden)
+            for how in dict(pin_array=pins), dict(pin_array="p", point_data={"p": pins}):
+                assert_array_equal(adapt(POINTS, CELLS, **how).points,
+                                   adapt(POINTS, CELLS, pin_array=~hidden).points)
+
+    def test_masked_corners_are_none(self):
+        points = np.array([[0, 0], [1, 0], [1, 1], [0, 1], [2, 0.5]])
+        cells = np.ma.masked_less([[0, 1, 2, 3], [1, 4, 2, -1]], 0)
+        self.assertEqual(list(areas(points, adapt(points, cells, final_time=0).cells)), [0.5] * 3)
+
+    def test_rows_that_are_no_polygons(self):
+        padded = np.c_[np.full(len(CELLS), 3), CELLS]
+        above = CELLS + len(POINTS)
+        prisms = np.c_[CELLS, above]
+        tetrahedra = np.vstack([prisms[:, k:k + 4] for k in range(3)])
+        slab, foil = (np.vstack([POINTS, POINTS + [0, 0, height]]) for height in (0.1, 1e-3))
+        middles = (POINTS[CELLS] + POINTS[np.roll(CELLS, -1, axis=1)]).reshape(-1, 3) / 2
+        curved = np.c_[CELLS, len(POINTS) + np.arange(CELLS.size).reshape(-1, 3)]
+        for cause, points, cells in [
+                ("first column", POINTS, padded), ("first column", POINTS, padded[100:]),
+                ("first column", POINTS, [[3, 0, 1, 14], [4, 1, 2, 3, 14]]),
+                ("first column", POINTS, np.c_[np.full(9, 2), 0:9, 1:10]),
+                ("Transpose", POINTS, CELLS.T), ("Transpose", POINTS, np.c_[0:9, 1:10].T),
+                ("tetrahedra", slab, tetrahedra), ("tetrahedra", foil, tetrahedra),
+                ("tetrahedra", np.eye(4, 3), [[0, 1, 2, 3]]), ("volume cells", slab, prisms),
+                ("second order", np.vstack([POINTS, middles]), curved)]:
+            with self.subTest(cause), self.assertRaisesRegex(ValueError, cause):
+                adapt(points, cells)
+
+    def test_polygons_that_only_resemble_those(self):
+        square = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
+        turns = np.arange(12) * np.pi / 6
+        ring = np.c_[np.cos(turns), np.sin(turns)]
+        for points, cells, count in [
+                (square, [[3, 0, 1, 2]], 2), (square, [[2, 3, 0], [2, 0, 1]], 2),
+                (ring, [np.arange(7), np.arange(6, 13) % 12], 10),
+                (ring, [np.arange(0, 12, 2)], 4)]:
+            self.assertEqual(len(adapt(points, cells, final_time=0).cells), count)
 
 
 class Options(unittest.TestCase):
@@ -145,6 +240,35 @@ class Options(unittest.TestCase):
                        reference_surface=(fine, pieces, {"wave": fine[:, 0] * 1j}))
         assert_allclose(result.point_data["wave"], result.points[:, 0] * 1j, atol=1e-9)
 
+    def test_an_option_without_effect_names_what_it_needs(self):
+        for options, need in [
+                (dict(edge_length=0.1), "connectivity='remesh'"),
+                (dict(element_count=50, connectivity="Flip"), "connectivity='remesh'"),
+                (dict(edge_length=1, connectivity=2, sizing="same count"), "sizing='edge length'"),
+                (dict(metric_array=X), "metric='point array' or 'field gradient'"),
+                (dict(metric_function=Plane()), "metric='implicit function'"),
+                (dict(metric_formula="x"), "metric='formula'"),
+                (dict(reference_surface=sheet(20)), "surface='reference'")]:
+            with self.assertWarnsRegex(AdaptWarning, f"{next(iter(options))} has no .* {need}"):
+                adapt(POINTS, CELLS, **options)
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            adapt(POINTS, CELLS, anisotropic=False, metric_array=None, sizing="Same Count")
+            adapt(POINTS, CELLS, connectivity="REMESH", edge_length=0.1)
+
+    def test_help_lists_the_options(self):
+        listed = dict(re.findall(r"(?m)^(\w+) = (.*)", adapt.__doc__))
+        self.assertEqual((listed["shape_tolerance"], listed["metric"]), ("0.002", "'uniform'"))
+        self.assertLessEqual({"reference_surface", "edge_length", "total_arrays"}, set(listed))
+        defaults = {name: ast.literal_eval(text) for name, text in listed.items()}
+        defaults.update(theta=None, element_count=None, edge_length=None)
+        assert_array_equal(adapt(POINTS, CELLS, **defaults).points, adapt(POINTS, CELLS).points)
+
+    def test_other_libraries_stay_unloaded(self):
+        code = ("import sys, surface_mmpde; surface_mmpde.adapt([[0, 0], [1, 0]], [[0, 1]]); "
+                "print(*{'meshio', 'trimesh', 'vtkmodules'} & set(sys.modules))")
+        self.assertEqual(subprocess.check_output([sys.executable, "-c", code]).strip(), b"")
+
 
 class Faults(unittest.TestCase):
     def test_bad_input_names_its_cause(self):
@@ -152,7 +276,7 @@ class Faults(unittest.TestCase):
         cases = [("Theta ", dict(theta=2)), ("Theta", dict(theta="much")),
                  ("Tau", dict(tau=[1, 2])),
                  ("Curvature", dict(metric="curly")),
-                 ("MetricSmoothing", dict(metric_smoothing=1.5)),
+                 ("MetricSmoothing", dict(metric="curvature", metric_smoothing=1.5)),
                  ('"radius"', dict(metric="formula", metric_formula="radius")),
                  ("null", dict(metric="formula", metric_formula="1\0")),
                  ("Cell 0 uses point -1", dict(cells=CELLS - 1)), ("shape", dict(cells=ids)),
@@ -167,6 +291,9 @@ class Faults(unittest.TestCase):
                  ('"u" holds objects', dict(point_data={"u": [None] * len(X)})),
                  ("PinArray has 5 values", dict(pin_array=X[:5])),
                  ("MetricFunction", dict(metric_function=3)),
+                 ("points are masked", dict(points=np.ma.masked_greater(POINTS, 0.9))),
+                 ('"n" is masked', dict(cell_data={"n": np.ma.masked_less(CELLS[:, 0], 9)},
+                                        total_arrays=["n"])),
                  ("ReferenceSurface", dict(reference_surface=POINTS)),
                  ("points and cells", dict(cells=None))]
         for pattern, change in cases:

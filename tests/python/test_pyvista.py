@@ -40,6 +40,15 @@ class PyVista(unittest.TestCase):
         self.assertIsInstance(blocks, pyvista.MultiBlock)
         assert_array_equal(blocks["sheet"].points, EXPECTED)
 
+    def test_blocks_keep_the_types_of_their_arrays(self):
+        given = mesh()
+        given["left"], given["wave"] = POINTS[:, 0] < 0.5, 1j * POINTS[:, 0]
+        tree = pyvista.MultiBlock({"none": None, "inner": pyvista.MultiBlock({"sheet": given})})
+        for adapted in (adapt(tree, **GATHER)["inner"]["sheet"],
+                        adapt(pyvista.PartitionedDataSet([given]), **GATHER)[0]):
+            self.assertEqual(adapted["left"].dtype, bool)
+            assert_allclose(adapted["wave"], 1j * EXPECTED[:, 0], atol=1e-12)
+
     def test_the_accessor_needs_no_import(self):
         code = "import pyvista; print(pyvista.Sphere().mmpde.adapt().field_data['Status'][0])"
         self.assertEqual(subprocess.check_output([sys.executable, "-c", code]).strip(),

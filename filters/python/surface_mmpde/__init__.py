@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import importlib
 import importlib.util
+import inspect
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, overload
 
@@ -19,6 +20,7 @@ from .engine import Progress
 from .functions import Box, Cylinder, Plane, Sphere
 from .job import AdaptWarning
 from .library import vector_code, version
+from .properties import options_help
 
 if TYPE_CHECKING:
     from .algorithm import vtkAdaptSurfaceMesh  # noqa: F401
@@ -41,18 +43,22 @@ def adapt(points: Any, *, progress: bool | Progress = False, **options: Any) -> 
 def adapt(points: Any, cells: Any = None, **options: Any) -> Any:
     """Adapts a mesh, and leaves the input as it is.
 
-    The mesh is `points` and `cells`, which give a Result; or it is a VTK or PyVista data set or
-    tree of blocks, which gives one of the same library. `cells` has a row of point ids for each
-    triangle, polygon or segment, or is a Cells. `point_data` and `cell_data` map names to arrays.
+    The mesh is `points` and `cells`, which give a Result; or it is a mesh or a tree of blocks of
+    VTK, PyVista, meshio or trimesh, which gives one of the same library. `cells` has a row of point
+    ids for each triangle, polygon or segment, or is a Cells. `point_data` and `cell_data` map names
+    to arrays, which may be masked.
 
     The options are the filter's properties in snake case, such as `shape_tolerance=0.001` and
-    `metric="field gradient"`: see docs/properties.md. An array is given by name or by value.
+    `metric="field gradient"`. An array is given by name or by value.
     `progress` is True for a bar, or a function that is told the fraction done and may return False
     to stop with the mesh reached so far.
 
     Raises ValueError for input that cannot be used, and warns with AdaptWarning.
     """
     return inputs.run(points, cells, **options)[0]
+
+
+adapt.__doc__ = f"{inspect.cleandoc(adapt.__doc__ or '')}\n\n{options_help()}"
 
 
 def __getattr__(name: str) -> Any:

@@ -11,7 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import abi, job
 from .blocks import Array, Block, CellList
+from .cell_rows import check_padding, check_rows
 from .engine import Outcome
+from .formats.mesh import FACE, cell_types
+from .masks import blanks
 
 
 class Cells(NamedTuple):
@@ -27,7 +30,7 @@ class Result:
     """The adapted mesh. Its arrays are the input's, and those that docs/properties.md lists."""
 
     points: NDArray[Any]
-    cells: NDArray[Any]  # A row for each triangle, or for each segment of a curve.
+    cells: Any  # A row for each face, or each segment of a curve. Mixed faces are as given.
     point_data: dict[str, NDArray[Any]]
     cell_data: dict[str, NDArray[Any]]  # Rows for `vertices`, then `lines`, then `cells`.
     report: dict[str, Any]  # The figures of the whole mesh, and its Status.
@@ -53,23 +56,54 @@ def _mixed_cells(cells: Cells) -> CellList:
     return CellList(ids, offsets, types=types)
 
 
-def _cell_list(cells: Any) -> CellList:
+def _ragged_cells(ids: ArrayLike, sizes: ArrayLike, points: NDArray[Any]) -> CellList:
+    cells = _mixed_cells(Cells(np.append(0, np.cumsum(sizes)), np.asarray(ids)))
+    check_padding(cells.connectivity, np.asarray(cells.offsets), len(points))
+    return cells
+
+
+def _cell_list(cells: Any, points: NDArray[Any]) -> CellList:
     if isinstance(cells, Cells):
         return _mixed_cells(cells)
+    if np.ma.is_masked(cells) and cells.ndim == 2:  # As UGRID gives mixed polygons.
+        return _ragged_cells(cells.compressed(), cells.count(axis=1), points)
     if isinstance(cells, (list, tuple)) and cells and hasattr(cells[0], "__len__"):
         sizes = list(map(len, cells))
         if min(sizes) < max(sizes):
-            return _mixed_cells(Cells(np.cumsum([0, *sizes]), np.concatenate(cells)))
+            return _ragged_cells(np.concatenate(cells), sizes, points)
     ids = _ids(cells, "cells")
     if not ids.size:
         ids = ids.reshape(0, 3)
     if ids.ndim != 2 or ids.shape[1] < 2:
         raise ValueError(f"The cells have the shape {ids.shape}. Give a row of point ids for each "
                          "triangle, polygon or segment.")
+    check_rows(ids, points)
     return CellList(ids, type=abi.LINE if ids.shape[1] == 2 else abi.POLYGON)
 
 
+def _faces(faces: Cells, like: Any) -> Any:
+    """Rows, unless they are of different sizes, and else in the form of the input's `like`."""
+    ids, sizes = faces.connectivity, np.diff(faces.offsets)
+    if (sizes == 3).all():
+        return ids.reshape(-1, 3)
+    if isinstance(like, Cells):
+        if like.types is None:
+            return faces
+        is_same = np.array_equal(like.connectivity, ids) and len(like.types) == len(sizes)
+        return faces._replace(types=np.array(like.types) if is_same
+                              else cell_types(np.full(len(sizes), FACE), sizes))
+    if np.ma.is_masked(like):
+        rows = np.ma.masked_all((len(sizes), like.shape[1]), ids.dtype)
+        rows[np.arange(like.shape[1]) < sizes[:, None]] = ids
+        return rows
+    if (sizes == sizes[0]).all():
+        return ids.reshape(len(sizes), -1)
+    return [row.tolist() for row in np.split(ids, faces.offsets[1:-1])]
+
+
 def points_of(given: ArrayLike) -> NDArray[Any]:
+    if np.ma.is_masked(given):
+        raise ValueError("Some of the points are masked. Give each point its coordinates.")
     points = np.asarray(given)
     if not points.size:
         points = points.reshape(0, 3)
@@ -91,9 +125,36 @@ def checked_arrays(given: Mapping[str, ArrayLike] | None, rows: int,
         yield name, values
 
 
-def _as_cells(cells: CellList) -> Cells:
+def as_cells(cells: CellList) -> Cells:
     offsets = cells.offsets if cells.offsets is not None and len(cells) else np.zeros(1, np.int64)
     return Cells(offsets, cells.connectivity)
+
+
+class _Like(NamedTuple):
+    dtype: np.dtype[Any]
+    shape: tuple[int, ...]  # Of a row.
+    fill: bytes | None  # Of a masked array. As bytes, NaN equals itself.
+
+    @staticmethod
+    def of(values: NDArray[Any]) -> _Like:
+        fill = None
+        if isinstance(values, np.ma.MaskedArray):
+            fill = b"" if values.dtype.hasobject else np.array(values.fill_value).astype(
+                values.dtype).tobytes()
+        return _Like(values.dtype, values.shape[1:], fill)
+
+    def restored(self, values: NDArray[Any]) -> NDArray[Any]:
+        values = values.view(complex) if self.dtype.kind == "c" else values
+        values = values.reshape(len(values), *self.shape)
+        mask = self.fill is not None and blanks(values)
+        if self.dtype.kind == "S":
+            values = np.char.encode(values.astype(str), "utf-8", "surrogateescape")
+        values = values.astype(self.dtype, copy=False)
+        if self.fill is None:
+            return values
+        fill = np.frombuffer(self.fill, self.dtype)[0] if self.fill else "?"
+        values[mask] = fill
+        return np.ma.array(values, mask=mask, fill_value=fill)
 
 
 class ArrayInput:
@@ -102,22 +163,22 @@ class ArrayInput:
     def __init__(self, points: ArrayLike, cells: Any,
                  point_data: Mapping[str, ArrayLike] | None = None,
                  cell_data: Mapping[str, ArrayLike] | None = None) -> None:
-        self._likes: list[tuple[np.dtype[Any], tuple[int, ...]]] = []
-        block = Block(points_of(points), [_cell_list(cells)])
+        self._likes: list[_Like] = []
+        block = Block(points_of(points))
+        block.cells = [_cell_list(cells, block.points)]
         block.point_data = self.arrays(point_data, len(block.points), "points")
         block.cell_data = self.arrays(cell_data, block.cell_count(), "cells")
-        self._is_planar = np.shape(points)[1:] == (2,)
+        self._is_planar, self._cells = np.shape(points)[1:] == (2,), cells
         self.blocks = [block]
         self.reference: list[Block] | None = None
 
-    def _tag(self, like: tuple[np.dtype[Any], tuple[int, ...]]) -> int:
+    def _tag(self, like: _Like) -> int:
         if like not in self._likes:
             self._likes.append(like)
         return self._likes.index(like) + 1
 
     def arrays(self, given: Mapping[str, ArrayLike] | None, rows: int, what: str) -> list[Array]:
-        return [replace(Array.named(values, name),
-                        tag=self._tag((values.dtype, values.shape[1:])))
+        return [replace(Array.named(values, name), tag=self._tag(_Like.of(values)))
                 for name, values in checked_arrays(given, rows, what)]
 
     def adopt_reference(self, surface: Any) -> None:
@@ -128,27 +189,19 @@ class ArrayInput:
                                    adopted.point_data + adopted.cell_data):
                 copy.tag = self._tag(surface._likes[array.tag - 1])
 
-    def _values(self, array: Array) -> NDArray[Any]:
-        values = array.values
-        if not array.tag:
-            return values[:, 0] if values.shape[1] == 1 else values
-        dtype, shape = self._likes[array.tag - 1]
-        if dtype.kind == "c":
-            values = values.view(complex)
-        elif dtype.kind == "S":
-            values = np.char.encode(values.astype(str), "utf-8", "surrogateescape")
-        return values.astype(dtype, copy=False).reshape(len(values), *shape)
+    def values(self, arrays: list[Array]) -> dict[str, NDArray[Any]]:
+        return {array.name: self._likes[array.tag - 1].restored(array.values) if array.tag else
+                array.values[:, 0] if array.values.shape[1] == 1 else array.values
+                for array in arrays}
 
     def result(self, outcome: Outcome) -> Result:
         block = outcome.blocks[0]
-        vertices, lines, triangles = block.cells
-        if len(lines) and not len(triangles):
-            moving, lines = lines.connectivity.reshape(-1, 2), triangles
+        vertices, lines, faces = map(as_cells, block.cells)
+        if len(lines.connectivity) and not len(faces.connectivity):
+            moving, lines = lines.connectivity.reshape(-1, 2), faces
         else:
-            moving = triangles.connectivity.reshape(-1, 3)
+            moving = _faces(faces, self._cells)
         is_planar = self._is_planar and not block.points[:, 2].any()
         return Result(np.ascontiguousarray(block.points[:, :2]) if is_planar else block.points,
-                      moving, {array.name: self._values(array) for array in block.point_data},
-                      {array.name: self._values(array) for array in block.cell_data},
-                      job.report_of(outcome), job.history_of(outcome),
-                      _as_cells(vertices), _as_cells(lines))
+                      moving, self.values(block.point_data), self.values(block.cell_data),
+                      job.report_of(outcome), job.history_of(outcome), vertices, lines)

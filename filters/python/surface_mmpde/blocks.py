@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import abi
+from .masks import blanked
 
 
 @dataclass
@@ -23,11 +24,17 @@ class Array:
     tag: int = 0
     origin: int = -1
     unchanged: bool = False
+    has_blanks: bool = False  # It was masked: see masks.py.
 
     @staticmethod
     def of(values: NDArray[Any], name: str) -> Array:
         """From any of NumPy's arrays that has a row for each point or cell."""
         values = values.reshape(len(values), math.prod(values.shape[1:]))
+        if isinstance(values, np.ma.MaskedArray):
+            mask = np.ma.getmaskarray(values)
+            plain = Array.of(values.filled("") if values.dtype == object else values.data, name)
+            mask = np.repeat(mask, 2, axis=1) if values.dtype.kind == "c" else mask
+            return Array(blanked(plain.values, mask), name, has_blanks=True)
         kind = values.dtype.kind
         if kind in "USOT":
             values = values.astype(object)
@@ -70,6 +77,7 @@ class Block:
     point_data: list[Array] = field(default_factory=list)
     cell_data: list[Array] = field(default_factory=list)
     name: str = ""
+    held: NDArray[Any] | None = None  # Not zero where the mesh itself says that a point must stay.
 
     def cell_count(self) -> int:
         if all(self.grid_size):

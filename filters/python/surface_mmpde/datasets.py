@@ -89,6 +89,11 @@ def _as_pyvista(output: Any, data: Any) -> Any:
     wrapped = pyvista.wrap(output)
     if isinstance(data, pyvista.DataSet):
         wrapped.copy_meta_from(data, deep=True)  # Which arrays are boolean or complex.
+    elif isinstance(data, (pyvista.MultiBlock, getattr(pyvista, "PartitionedDataSet", ()))):
+        put = getattr(wrapped, "replace", wrapped.__setitem__)  # The first keeps a block's name.
+        for k in range(len(data)):
+            if (block := _as_pyvista(wrapped[k], data[k])) is not None:
+                put(k, block)
     return wrapped
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Mapping
 from typing import Any, Protocol
 
@@ -11,6 +12,9 @@ from . import job
 from .arrays import ArrayInput
 from .blocks import Array, Block
 from .engine import Outcome, Progress
+from .formats.mesh import Mesh
+from .meshes import MeshInput
+from .other_meshes import MeshioInput, TrimeshInput
 
 
 class Input(Protocol):
@@ -27,19 +31,30 @@ class Input(Protocol):
         """The adapted mesh, of the caller's kind."""
 
 
-def _whole_mesh(mesh: Any, owner: str = "") -> Input | None:
+def _is_a(mesh: Any, library: str, kind: str) -> bool:
+    """Whoever has such a mesh has imported its library."""
+    return isinstance(mesh, getattr(sys.modules.get(library), kind, ()))
+
+
+def _whole_mesh(mesh: Any, is_reference: bool = False) -> Input | None:
     if hasattr(mesh, "IsA") and mesh.IsA("vtkDataObject"):
         from .datasets import DataInput
-        return DataInput(mesh, owner)
-    return None
+        return DataInput(mesh, " of ReferenceSurface" if is_reference else "")
+    if _is_a(mesh, "meshio", "Mesh"):
+        return MeshioInput(mesh, is_reference)
+    if _is_a(mesh, "trimesh", "Trimesh"):
+        return TrimeshInput(mesh, is_reference)
+    if _is_a(mesh, "trimesh", "Scene"):
+        raise ValueError("A Scene is no mesh. Give one of its geometries, or scene.to_mesh().")
+    return MeshInput(mesh, is_reference) if isinstance(mesh, Mesh) else None
 
 
 def _reference(given: Any) -> Input:
     if isinstance(given, (tuple, list)) and 2 <= len(given) <= 4:
         return ArrayInput(*given)
-    if surface := _whole_mesh(given, " of ReferenceSurface"):
+    if surface := _whole_mesh(given, is_reference=True):
         return surface
-    raise ValueError("ReferenceSurface must be a VTK data set, or (points, cells) with "
+    raise ValueError("ReferenceSurface must be a mesh that adapt() takes, or (points, cells) with "
                      "point_data and cell_data after them if wanted.")
 
 
@@ -50,8 +65,8 @@ def input_of(points: Any, cells: Any = None, point_data: Mapping[str, ArrayLike]
     given = _whole_mesh(points) if cells is None else ArrayInput(points, cells, point_data,
                                                                  cell_data)
     if given is None:
-        raise ValueError("adapt() needs points and cells, or a VTK or PyVista data set, and was "
-                         f"given only a {type(points).__name__}.")
+        raise ValueError("adapt() needs points and cells, or a mesh of VTK, PyVista, meshio or "
+                         f"trimesh, and was given only a {type(points).__name__}.")
     if cells is None and (point_data is not None or cell_data is not None):
         raise TypeError("point_data and cell_data go with points and cells. Add the arrays to the "
                         f"{type(points).__name__} itself.")

@@ -11,11 +11,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import engine
 from .blocks import Array, Block
 from .functions import Function, function_of
+from .masks import blanks
 from .progress import Bar
+from .properties import panel_properties
 
 IMPLIED_SIZINGS = {"EdgeLength": "Edge Length", "ElementCount": "Element Count"}
 # Where each option looks for its array.
@@ -46,11 +49,20 @@ def _imply_sizing(settings: dict[str, Any]) -> None:
         settings.setdefault("Sizing", implied[0])
 
 
+def _unmasked(option: str, values: NDArray[Any]) -> NDArray[Any]:
+    """What is masked gives no metric and pins nothing. As a region, it is one of its own."""
+    if not isinstance(values, np.ma.MaskedArray) or values.dtype.kind not in "biuf":
+        return values
+    if option == "MetricArray":
+        return values.astype(float)
+    return values if option == "RegionArray" else values.filled(0)
+
+
 def _attach(option: str, given: Any, blocks: Sequence[Block], settings: dict[str, Any]) -> str:
     """Adds an array that is given by value to the mesh, and returns the name that it gets."""
     if len(blocks) != 1:
         raise ValueError(f"{option} must be given by name, since the input has several blocks.")
-    block, values = blocks[0], np.atleast_1d(given)
+    block, values = blocks[0], _unmasked(option, np.atleast_1d(given))
     if values.dtype.kind not in "biufU":
         raise ValueError(f"{option} must be the name of an array, or an array of numbers.")
     counts = dict(point_data=len(block.points), cell_data=block.cell_count())
@@ -67,22 +79,65 @@ def _attach(option: str, given: Any, blocks: Sequence[Block], settings: dict[str
     return name
 
 
+def _named(option: str, settings: dict[str, Any], block: Block) -> Array | None:
+    places = ARRAY_PLACES[option]
+    if option == "MetricArray" and str(settings.get("MetricArrayAssociation")).lower() == "cells":
+        places = places[::-1]
+    return next((array for place in places for array in getattr(block, place)
+                 if array.name == settings.get(option)), None)
+
+
+def _stand_in(option: str, settings: dict[str, Any], block: Block) -> NDArray[Any] | None:
+    """Values to use instead, where the array's blanks would mislead or the block holds points."""
+    array, held = _named(option, settings, block), block.held if option == "PinArray" else None
+    if array is None or array.values.dtype == object or option == "RegionArray":
+        return None if settings.get(option) else held
+    values = array.values
+    if array.has_blanks:
+        values = _unmasked(option, np.ma.array(values, mask=blanks(values)))
+    if held is not None and values.shape[1] == 1:
+        return np.asarray((held != 0) | (values.ravel() != 0))
+    knows_blanks = option == "MetricArray" and array.values.dtype.kind == "f"
+    return values if array.has_blanks and not knows_blanks else None
+
+
 def _name_arrays(settings: dict[str, Any], blocks: Sequence[Block]) -> set[str]:
     """Leaves a name as each array option's value, and returns those that it had to make up."""
     made_up = set()
     for option in ARRAY_PLACES:
         given = settings.get(option, "")
-        if isinstance(given, str):
-            continue
         if (isinstance(given, (tuple, list)) and len(given) == 2
                 and str(given[0]).lower() in ("points", "cells")):
             settings[option] = given[1]
             if option == "MetricArray":
                 settings["MetricArrayAssociation"] = given[0]
-        else:
+        elif not isinstance(given, str):
             settings[option] = _attach(option, given, blocks, settings)
             made_up.add(settings[option])
+        if len(blocks) == 1 and (values := _stand_in(option, settings, blocks[0])) is not None:
+            settings[option] = _attach(option, values, blocks, settings)
+            made_up.add(settings[option])
     return made_up
+
+
+def _check_sums(settings: dict[str, Any], blocks: Sequence[Block]) -> None:
+    summed = {name for option in ("TotalArrays", "ConservedArrays")
+              for name in np.ravel(settings.get(option, ())).tolist()}
+    for array in (array for block in blocks for array in block.point_data + block.cell_data):
+        if array.name in summed and array.has_blanks and array.values.dtype.kind in "iu":
+            raise ValueError(f'The array "{array.name}" is masked. To keep its sum, convert it to '
+                             "floating point.")
+
+
+def _warn_of_unused(given: Mapping[str, Any], settings: Mapping[str, Any]) -> None:
+    for name, item in panel_properties().items():
+        is_default = np.isscalar(given.get(name)) and (
+            given[name] == "" or item.chosen(given) == item.chosen({}))
+        if name in given and not is_default:
+            needs = [f"{choice.keyword}={' or '.join(map(repr, useful))}"
+                     for choice, useful in item.needs(settings)]
+            if needs:
+                warn(f"{item.keyword} has no effect without {' and '.join(needs)}.")
 
 
 def warn(message: str) -> None:
@@ -111,10 +166,15 @@ class Job:
 def prepare(blocks: Sequence[Block], reference: Sequence[Block] | None,
             keywords: Mapping[str, Any]) -> Job:
     """Arrays that are given by value are added to the blocks."""
-    settings = _by_pvpython_name(keywords)
+    given = _by_pvpython_name(keywords)
+    settings = dict(given)
     function = function_of(settings.pop("MetricFunction", None))
     _imply_sizing(settings)
-    return Job(settings, function, _name_arrays(settings, blocks))
+    _check_sums(settings, blocks)
+    made_up = _name_arrays(settings, blocks)
+    _warn_of_unused(given if reference is None else {**given, "ReferenceSurface": reference},
+                    settings)
+    return Job(settings, function, made_up)
 
 
 @contextmanager

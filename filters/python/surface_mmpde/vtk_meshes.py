@@ -23,7 +23,7 @@ def _cell_list(cells: Any, **kind: Any) -> CellList:
     return CellList(ids, offsets, **kind)
 
 
-def _cell_types(grid: Any) -> NDArray[Any]:
+def cell_types_of(grid: Any) -> NDArray[Any]:
     version = core.vtkVersion.GetVTKMajorVersion(), core.vtkVersion.GetVTKMinorVersion()
     return values_of(grid.GetCellTypes() if version >= (9, 6) else grid.GetCellTypesArray()).ravel()
 
@@ -38,7 +38,7 @@ def _cells(data: Any) -> list[CellList]:
         converter.SetInputData(data)
         converter.Update()
         data = converter.GetOutput()
-    return [_cell_list(data.GetCells(), types=_cell_types(data))]
+    return [_cell_list(data.GetCells(), types=cell_types_of(data))]
 
 
 def _grid_points(grid: Any) -> NDArray[Any]:

@@ -27,12 +27,13 @@ def run(words: Sequence[str]) -> None:
         return read(path, on_loss, arguments.time if path == arguments.input else None,
                     arguments.extract_surface)
 
-    check_writable(arguments.output)
+    check_writable(arguments.output, arguments.plain)
     source = load(arguments.input)
     reference = settings.pop("ReferenceSurface", None)
     reference = reference and load(reference)
     result = adapted(source, reference, keywords_of(settings, source, reference))
-    write(result.data, arguments.output, on_loss, result.measures)
+    write(result.data, arguments.output, on_loss, result.measures, arguments.plain,
+          settings.get("RegionArray", ""))
     say(f"Wrote {arguments.output}")
     print_report(result.report, result.history, result.counts, result.seconds, remeshes(settings))
 

@@ -13,20 +13,16 @@ from typing import Any, Iterator
 import numpy as np
 
 from .. import inputs
-from ..arrays import Cells
 from ..engine import option_table
 from ..formats import medit
-from ..formats.labels import NAMES
 from ..formats.mesh import HELD, Mesh, width_of
 from ..job import ARRAY_PLACES, AdaptWarning, history_of, report_of
-from .data import array_names, bounds_of, cells_of, count_cells, mesh_of
+from .data import array_names, bounds_of, count_cells
 from .messages import Failure, say, warn
 from .options import flag, remeshes
 from .shapes import shape_of
 
 PLACES = "points", "cells"
-ORIGINS = "vtkOriginalPointIds"
-HARD_NORMALS = "Normals with hard edges"
 
 
 @dataclass
@@ -107,52 +103,6 @@ def keywords_of(settings: dict[str, Any], source: Any, reference: Any) -> dict[s
     return keywords
 
 
-def has_hard_edges(mesh: Mesh) -> bool:
-    """Whether the file gives a vertex different normals on different faces."""
-    if mesh.twins is None or "Normals" not in mesh.point_data:
-        return False
-    firsts, vertices = mesh.shared_vertices()
-    return bool((mesh.point_data["Normals"] != mesh.point_data["Normals"][firsts][vertices]).any())
-
-
-def adapt_mesh(mesh: Mesh, **keywords: Any) -> tuple[Mesh, dict[str, Any], dict[str, np.ndarray]]:
-    point_data = dict(mesh.point_data)
-    if (held := point_data.pop(HELD, None)) is not None:
-        pins = keywords.get("pin_array")
-        if pins is None:
-            keywords["pin_array"] = held
-        elif pins[1] in point_data and width_of(point_data[pins[1]]) == 1:
-            keywords["pin_array"] = held | (point_data[pins[1]].ravel() != 0)
-    # The engine makes no seams where normals jump, but does for any other field.
-    if has_hard_edges(mesh):
-        point_data[HARD_NORMALS] = point_data["Normals"]
-    result, _ = inputs.run(mesh.points, cells_of(mesh), point_data=point_data,
-                           cell_data=mesh.cell_data, **keywords)
-    if (normals := result.point_data.pop(HARD_NORMALS, None)) is not None:
-        lengths = np.linalg.norm(normals, axis=1, keepdims=True)
-        result.point_data["Normals"] = normals / np.where(lengths > 0, lengths, 1)
-    size = result.cells.shape[1]
-    moving = Cells(size * np.arange(len(result.cells) + 1), result.cells.ravel())
-    lines, faces = (result.lines, moving) if size == 3 else (moving, result.lines)
-    adapted = mesh_of(result.points, result.vertices, lines, faces)
-    adapted.point_data, adapted.cell_data = result.point_data, result.cell_data
-    adapted.style = mesh.style
-    adapted.field_data = {**mesh.field_data,
-                          **{name: np.array([value]) for name, value in result.report.items()}}
-    if mesh.twins is not None:
-        origins = result.point_data.get(ORIGINS, np.arange(len(result.points)))
-        adapted.twins = np.append(mesh.twins, 0)[np.minimum(origins, len(mesh.twins))]
-    return adapted, result.report, result.history
-
-
-def as_reference(mesh: Mesh) -> tuple[Any, ...]:
-    """Without its labels, whose numbers mean other names than the input's."""
-    point_data, cell_data = ({name: values for name, values in arrays.items()
-                              if name not in (HELD, *NAMES)}
-                             for arrays in (mesh.point_data, mesh.cell_data))
-    return mesh.points, cells_of(mesh), point_data, cell_data
-
-
 @contextmanager
 def engine_messages(progress: Progress) -> Iterator[None]:
     # There is nothing to clean up yet, so Ctrl-C need not wait for the engine.
@@ -175,17 +125,13 @@ def engine_messages(progress: Progress) -> Iterator[None]:
 def adapted(source: Any, reference: Any, keywords: dict[str, Any]) -> Adapted:
     say(f"Adapting {count_cells(source)} cells")
     progress = Progress()
-    keywords = dict(keywords, progress=progress, reference_surface=as_reference(reference)
-                    if isinstance(reference, Mesh) else reference)
     with engine_messages(progress):
         start = time.perf_counter()
-        if isinstance(source, Mesh):
-            data, report, history = adapt_mesh(source, **keywords)
-        else:
-            data, outcome = inputs.run(source, **keywords)
-            report, history = report_of(outcome), history_of(outcome)
+        data, outcome = inputs.run(source, progress=progress, reference_surface=reference,
+                                   **keywords)
         seconds = time.perf_counter() - start
         progress(1)
+    report, history = report_of(outcome), history_of(outcome)
     before, after = names_in([source, reference]), names_in([data])
     measures = set(report).union(*(after[where] - before[where] for where in PLACES))
     counts = count_cells(source), count_cells(data)

@@ -6,11 +6,7 @@ from typing import Any, Iterator
 
 import numpy as np
 
-from ..arrays import Cells
-from ..formats.mesh import FACE, LINE, VERTEX, Mesh
-
-# VTK's cell types by dimension: of a vertex, a segment and a triangle, and of larger cells.
-SIMPLEX_TYPES, OTHER_TYPES = np.array([1, 3, 5], np.uint8), np.array([2, 4, 7], np.uint8)
+from ..formats.mesh import Mesh
 
 
 def blocks(data: Any) -> Iterator[Any]:
@@ -51,17 +47,3 @@ def array_names(data: Any, where: str) -> set[str]:
 def text_of(name: str | bytes) -> str:
     """VTK gives bytes for what is not UTF-8."""
     return name.decode(errors="surrogateescape") if isinstance(name, bytes) else name
-
-
-def cells_of(mesh: Mesh) -> Cells:
-    types = np.where(mesh.sizes == mesh.dimensions + 1, SIMPLEX_TYPES[mesh.dimensions],
-                     OTHER_TYPES[mesh.dimensions])
-    return Cells(np.append(0, np.cumsum(mesh.sizes)), mesh.corners, types)
-
-
-def mesh_of(points: np.ndarray, vertices: Cells, lines: Cells, faces: Cells) -> Mesh:
-    lists = {VERTEX: vertices, LINE: lines, FACE: faces}
-    sizes = [np.diff(cells.offsets).astype(np.int64) for cells in lists.values()]
-    return Mesh(points, np.repeat(np.array(list(lists), np.uint8), list(map(len, sizes))),
-                np.concatenate(sizes),
-                np.concatenate([cells.connectivity for cells in lists.values()]).astype(np.int64))

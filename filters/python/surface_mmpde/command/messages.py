@@ -37,6 +37,20 @@ def failures_of(doing: str, path: Path) -> Iterator[None]:
         raise Failure(f"cannot {doing} '{path}': {failure}") from None
 
 
+@contextmanager
+def failures_in(library: str) -> Iterator[None]:
+    """On a damaged file, a library raises whatever its code runs into."""
+    try:
+        yield
+    except (Failure, MemoryError):
+        raise
+    except ImportError as error:
+        raise Failure(f"{library} lacks a package ({error}); "
+                      f"pip install 'surface-mmpde[{library}]' adds it") from None
+    except Exception as error:
+        raise Failure(f"{library} says: {type(error).__name__} {error}".strip()) from None
+
+
 def exit_status(job: Callable[[], None]) -> int:
     # pvpython sends both streams to VTK's output window.
     if type(sys.stderr).__name__ == "vtkPythonStdStreamCaptureHelper":

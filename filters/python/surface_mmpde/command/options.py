@@ -4,26 +4,20 @@ from __future__ import annotations
 
 import argparse
 import re
-from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, Callable, Iterator, Sequence
-from xml.etree import ElementTree
+from typing import Any, Callable, Sequence
 
 from ..engine import option_table
 from ..job import IMPLIED_SIZINGS
-from ..panel import XML
+from ..properties import Property, key, panel_properties
 from .messages import Failure
 
 DESCRIPTION = """Adapts the mesh of a surface or curve, and writes the better mesh. The extensions
-of IN and OUT say which formats they have: STL, OBJ, PLY, OFF, Medit's .mesh and Gmsh's .msh; VTK's
-formats where VTK is installed; and in ParaView's Python any that it knows."""
+of IN and OUT say which formats they have: STL, OBJ, PLY, OFF, Medit's .mesh and Gmsh's .msh, also
+as .gz; those of VTK, meshio and trimesh where they are installed; and in ParaView's Python any that
+it knows."""
 SWITCH = {"1": 1, "on": 1, "true": 1, "yes": 1, "0": 0, "off": 0, "false": 0, "no": 0}
-
-
-def key(name: str) -> str:
-    """What FinalTime, final-time and "final time" have in common."""
-    return re.sub(r"[-_ ]", "", name).lower()
 
 
 def dashed(name: str) -> str:
@@ -62,56 +56,40 @@ def choices_of(name: str) -> dict[str, int]:
     return {dashed(word): value for value, word in enumerate(option_table()[name].words)}
 
 
-@dataclass
-class Property:
-    name: str  # As in pvpython.
-    element: ElementTree.Element  # Of the panel's XML.
-
-    @property
-    def kind(self) -> str:
-        if self.name in option_table():
-            return option_table()[self.name].kind
-        return "file" if self.element.tag == "InputProperty" else "shape"
-
-    def conditions(self) -> Iterator[tuple[str, set[int]]]:
-        """The panel shows this property if each of these choices has one of its values."""
-        for rule in self.element.iterfind(".//PropertyWidgetDecorator[@type='GenericDecorator']"):
-            values = rule.get("values") or rule.attrib["value"]
-            yield rule.attrib["property"], set(map(int, values.split()))
-
-    def form(self) -> tuple[Callable[[str], Any], str, str]:
-        """How to parse the value, its placeholder in the help, and a last sentence there."""
-        if self.kind == "file":
-            return Path, "FILE", ""
-        if self.kind == "shape":
-            return str, "SHAPE", 'For example "sphere center=0,0,1 radius=0.5".'
-        if self.kind == "texts":
-            return str, "NAME", "Repeat the option, or join the names by commas."
-        if self.kind == "text":
-            return str, "NAME" if self.name.endswith("Array") else "TEXT", ""
-        default = option_table()[self.name].default
-        if self.kind == "menu":
-            choices = choices_of(self.name)
-            return (one_of(choices), "CHOICE",
-                    f"One of {', '.join(choices)}. Default: {list(choices)[default]}.")
-        if self.kind == "switch":
-            return one_of(SWITCH), "0|1", f"Default: {default:d}."
-        if self.kind == "integer":
-            return count, "COUNT", f"Default: {default}."
-        return number, "NUMBER", f"Default: {default:.4g}."
-
-    def add_to(self, group: Any) -> None:
-        parse, placeholder, remark = self.form()
-        text = " ".join(self.element.findtext("Documentation", "").split())
-        group.add_argument(flag(self.name), dest=self.name, type=parse, metavar=placeholder,
-                           action="append" if self.kind == "texts" else "store",
-                           help=f"{text} {remark}".replace("%", "%%"))
+def kind_of(item: Property) -> str:
+    if item.name in option_table():
+        return option_table()[item.name].kind
+    return "file" if item.element.tag == "InputProperty" else "shape"
 
 
-def panel_properties() -> list[Property]:
-    return [Property(element.attrib["label"].replace(" ", ""), element)
-            for element in ElementTree.parse(XML).iterfind(".//SourceProxy/*[@label][@command]")
-            if element.get("panel_visibility") != "never" and not element.get("information_only")]
+def form_of(item: Property) -> tuple[Callable[[str], Any], str, str]:
+    """How to parse the value, its placeholder in the help, and a last sentence there."""
+    kind = kind_of(item)
+    if kind == "file":
+        return Path, "FILE", ""
+    if kind == "shape":
+        return str, "SHAPE", 'For example "sphere center=0,0,1 radius=0.5".'
+    if kind == "texts":
+        return str, "NAME", "Repeat the option, or join the names by commas."
+    if kind == "text":
+        return str, "NAME" if item.name.endswith("Array") else "TEXT", ""
+    default = option_table()[item.name].default
+    if kind == "menu":
+        choices = choices_of(item.name)
+        return (one_of(choices), "CHOICE",
+                f"One of {', '.join(choices)}. Default: {list(choices)[default]}.")
+    if kind == "switch":
+        return one_of(SWITCH), "0|1", f"Default: {default:d}."
+    if kind == "integer":
+        return count, "COUNT", f"Default: {default}."
+    return number, "NUMBER", f"Default: {default:.4g}."
+
+
+def add_option(item: Property, group: Any) -> None:
+    parse, placeholder, remark = form_of(item)
+    group.add_argument(flag(item.name), dest=item.name, type=parse, metavar=placeholder,
+                       action="append" if kind_of(item) == "texts" else "store",
+                       help=f"{item.help} {remark}".replace("%", "%%"))
 
 
 def respelled(arguments: Sequence[str], properties: list[Property]) -> list[str]:
@@ -123,9 +101,9 @@ def respelled(arguments: Sequence[str], properties: list[Property]) -> list[str]
         name, equals, value = word.partition("=")
         if word.startswith("--") and (item := by_key.get(key(name))):
             if not equals and rest and not rest[0].startswith("--") \
-                    and (item.kind != "switch" or rest[0].lower() in SWITCH):
+                    and (kind_of(item) != "switch" or rest[0].lower() in SWITCH):
                 equals, value = "=", rest.pop(0)
-            word = flag(item.name) + ((equals + value) or ("=1" if item.kind == "switch" else ""))
+            word = flag(item.name) + (equals + value or "=1" * (kind_of(item) == "switch"))
         result.append(word)
     return result + rest
 
@@ -133,11 +111,9 @@ def respelled(arguments: Sequence[str], properties: list[Property]) -> list[str]
 def check_effects(given: list[Property], settings: dict[str, Any]) -> None:
     """An option that the filter would ignore is a mistake, which the user should hear of."""
     for item in given:
-        for choice, useful in item.conditions():
-            if settings.get(choice, option_table()[choice].default) not in useful:
-                names = [name for name, value in choices_of(choice).items() if value in useful]
-                raise Failure(f"{flag(item.name)} has no effect without "
-                              f"{flag(choice)} {' or '.join(names)}")
+        for choice, useful in item.needs(settings):
+            raise Failure(f"{flag(item.name)} has no effect without {flag(choice.name)} "
+                          f"{' or '.join(dashed(str(word)) for word in useful)}")
 
 
 def imply_sizing(settings: dict[str, Any]) -> None:
@@ -166,9 +142,12 @@ def parse(words: Sequence[str]) -> tuple[argparse.Namespace, dict[str, Any]]:
                         help="Adapt the outer surface of a volume.")
     parser.add_argument("--accept-loss", action="store_true",
                         help="Only warn where reading or writing drops or rounds data.")
-    group, properties = parser.add_argument_group("properties of the filter"), panel_properties()
+    parser.add_argument("--plain", action="store_true",
+                        help="Write only the input's own arrays, in the form that most tools read.")
+    group = parser.add_argument_group("properties of the filter")
+    properties = list(panel_properties().values())
     for item in properties:
-        item.add_to(group)
+        add_option(item, group)
     arguments = parser.parse_args(respelled(words, properties))
     given = [item for item in properties if getattr(arguments, item.name) is not None]
     settings = {item.name: getattr(arguments, item.name) for item in given}

@@ -12,8 +12,9 @@ from vtkmodules.vtkFiltersCore import vtkAppendPolyData
 from ..arrays import Cells
 from ..blocks import Array
 from ..formats.mesh import Arrays, Mesh
+from ..meshes import mesh_of
 from ..vtk_arrays import filled, new_array, values_of
-from .data import array_names, blocks, mesh_of, text_of
+from .data import array_names, blocks, text_of
 from .messages import warn
 
 ROLES = {"Normals": "SetActiveNormals", "TCoords": "SetActiveTCoords",
@@ -73,10 +74,10 @@ def merged(data: Any) -> Any:
     return whole
 
 
-def arrays_of(owner: Any) -> Arrays:
+def arrays_of(owner: Any, by_role: bool = True) -> Arrays:
     """The active normals and texture coordinates get the names that the formats look for."""
     active = {"Normals": owner.GetNormals(), "TCoords": owner.GetTCoords()} \
-        if owner.IsA("vtkDataSetAttributes") else {}
+        if by_role and owner.IsA("vtkDataSetAttributes") else {}
     arrays = {}
     for array in map(owner.GetAbstractArray, range(owner.GetNumberOfArrays())):
         name = next((role for role in active if active[role] is array and not owner.HasArray(role)),
@@ -88,13 +89,14 @@ def arrays_of(owner: Any) -> Arrays:
     return arrays
 
 
-def to_mesh(data: Any) -> Mesh:
+def to_mesh(data: Any, by_role: bool = True) -> Mesh:
     """From what the filter gives, which has no strips."""
     data = merged(data)
     mesh = mesh_of(values_of(data.GetPoints().GetData()), *(
         Cells(values_of(cells.GetOffsetsArray()).ravel(),
               values_of(cells.GetConnectivityArray()).ravel())
         for cells in (data.GetVerts(), data.GetLines(), data.GetPolys())))
-    mesh.point_data, mesh.cell_data, mesh.field_data = map(
-        arrays_of, (data.GetPointData(), data.GetCellData(), data.GetFieldData()))
+    mesh.point_data, mesh.cell_data, mesh.field_data = (
+        arrays_of(owner, by_role)
+        for owner in (data.GetPointData(), data.GetCellData(), data.GetFieldData()))
     return mesh

@@ -7,8 +7,9 @@ import argparse
 import numpy as np
 
 from ..functions import Box, Cylinder, Function, Plane, Sphere
+from ..properties import key
 from .messages import Failure, warn
-from .options import key, number
+from .options import number
 
 UNIT_BOUNDS = [0., 1., 0., 1., 0., 1.]
 

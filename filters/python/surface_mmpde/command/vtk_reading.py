@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
-from typing import Any, Callable, Sequence
+from typing import Any, Callable
 
 import numpy as np
 from vtkmodules import vtkIOLegacy, vtkIOXML
 from vtkmodules.vtkCommonCore import vtkCharArray
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline
-from vtkmodules.vtkFiltersGeometry import vtkGeometryFilter
 
 from ..formats.mesh import OnLoss
 from ..formats.native import last_words
@@ -18,8 +17,10 @@ from ..vtk_arrays import filled
 from .data import array_names, blocks
 from .libraries import VTK_READERS
 from .messages import Failure, printable, warn
+from .times import chosen_time
 from .vtk_checks import check_consistency, check_xml_counts, tidy_legacy
 from .vtk_log import vtk_errors
+from .vtk_volumes import surface_of
 
 
 def read_data(path: Path, on_loss: OnLoss, time: float | None, extract_surface: bool) -> Any:
@@ -35,16 +36,6 @@ def read_data(path: Path, on_loss: OnLoss, time: float | None, extract_surface: 
         for block in blocks(data):
             check_consistency(block)
         return surface_of(data) if extract_surface else data
-
-
-def chosen_time(path: Path, steps: Sequence[float], time: float | None) -> float | None:
-    if time is None and len(steps) > 1:
-        warn(f"'{path}' has {len(steps)} time steps, from {steps[0]:g} to {steps[-1]:g}; "
-             "only the first is adapted, unless --time chooses another")
-    if time is not None and not (steps and steps[0] <= time <= steps[-1]):
-        known = f"from {steps[0]:g} to {steps[-1]:g}" if steps else "none"
-        raise Failure(f"--time {time:g} is outside its time steps ({known})")
-    return steps[0] if time is None and steps else time
 
 
 def run_reader(reader: Any, path: Path, on_warning: Callable[[str], None],
@@ -108,11 +99,3 @@ def read_in_paraview(path: Path, time: float | None) -> Any:
         steps = np.atleast_1d(getattr(reader, "TimestepValues", None) or []).tolist()
         reader.UpdatePipeline(chosen_time(path, steps, time))
     return reader.GetClientSideObject().GetOutputDataObject(0)
-
-
-def surface_of(data: Any) -> Any:
-    surface = vtkGeometryFilter()
-    surface.SetInputDataObject(data)
-    with vtk_errors("cannot extract its surface"):
-        surface.Update()
-    return surface.GetOutputDataObject(0)

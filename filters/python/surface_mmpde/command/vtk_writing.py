@@ -11,6 +11,7 @@ from vtkmodules import vtkIOLegacy, vtkIOXML
 from vtkmodules.vtkCommonDataModel import vtkMultiBlockDataSet
 from vtkmodules.vtkFiltersCore import vtkAppendFilter, vtkConvertToMultiBlockDataSet
 
+from ..blocks import encoded
 from .data import blocks, text_of
 from .libraries import VTK_WRITERS
 from .messages import Failure, warn
@@ -35,11 +36,15 @@ def write_data(data: Any, path: Path) -> None:
         raise Failure("the writer made no file of that name; choose another format")
 
 
+def owners_in(data: Any) -> list[Any]:
+    """All that have arrays."""
+    return [data.GetFieldData(), *(owner for block in blocks(data) for owner in (
+        block.GetPointData(), block.GetCellData(), block.GetFieldData()))]
+
+
 def make_names_plain(data: Any) -> None:
     """The XML writers put names between quotes as they are."""
-    owners = [data.GetFieldData(), *(owner for block in blocks(data) for owner in (
-        block.GetPointData(), block.GetCellData(), block.GetFieldData()))]
-    for owner in owners:
+    for owner in owners_in(data):
         for array in map(owner.GetAbstractArray, range(owner.GetNumberOfArrays())):
             name = text_of(array.GetName() or "")
             if (plain := MARKUP.sub("_", in_unicode(name))) != name:
@@ -87,8 +92,13 @@ def write_in_vtk(data: Any, path: Path) -> None:
         writer.SetCompressionLevel(1)
     writer.SetFileName(os.fsencode(path))
     writer.SetInputDataObject(data)
+    # The writer of grids aborts the process if its file takes no more.
+    in_memory = path.suffix == ".vtu"
+    writer.SetWriteToOutputString(in_memory)
     if not writer.Write() or writer.GetErrorCode():
         raise Failure("the file came out incomplete; is the disk full?")
+    if in_memory:
+        path.write_bytes(encoded(writer.GetOutputString()))
 
 
 def source_of(data: Any) -> Any:

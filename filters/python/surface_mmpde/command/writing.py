@@ -10,30 +10,50 @@ from typing import Any, Collection
 
 import numpy as np
 
-from ..formats import FORMATS, medit
-from ..formats.labels import NAMES, PHYSICAL_TAGS
-from ..formats.mesh import HELD, Mesh, OnLoss
-from ..formats.ply import COMMENTS
-from .libraries import VTK_WRITERS, in_paraview, no_format, require_vtk
+from ..formats import FORMATS, Room, Writer, medit, plain_vtk
+from ..formats.mesh import Mesh, OnLoss, take_numbers
+from ..formats.packing import is_packed_name, pack, suffix_of, unpacked_name
+from .fitting import write_fitted
+from .libraries import (LENT_WRITERS, VTK_WRITERS, in_paraview, lent_format, no_format,
+                        require_vtk)
 from .messages import Failure, failures_of, warn
 from .scratch import scratch_folder
 
+PACKED = {*FORMATS, ".vtk", ".vtp", ".vtu", ".inp", ".bdf"}
 
-def check_format(path: Path) -> None:
-    suffix, others = path.suffix.lower(), set(VTK_WRITERS)
-    if suffix in others:
+
+def paraview_writes() -> set[str]:
+    if not in_paraview():
+        return set()
+    from .vtk_writing import paraview_suffixes
+    return paraview_suffixes()
+
+
+def mesh_writer(suffix: str, plain: bool) -> tuple[Writer, Room] | None:
+    """None for the formats that take VTK's data. Fails if nothing writes the format."""
+    if suffix in FORMATS:
+        return FORMATS[suffix][1:]
+    if plain and suffix == ".vtk":
+        return plain_vtk.write, Room()
+    if suffix in VTK_WRITERS:
         require_vtk(suffix)
-    elif suffix not in FORMATS:
-        if in_paraview():
-            if suffix == ".cgns":
-                raise Failure("ParaView writes CGNS only under MPI; write .vtm, and convert that")
-            from .vtk_writing import paraview_suffixes
-            others |= paraview_suffixes()
-        if suffix not in others:
-            raise no_format("writer", path.suffix or path.name, others)
+        return (write_plain_vtu, Room()) if plain and suffix == ".vtu" else None
+    if suffix in (others := paraview_writes()):
+        return None
+    if suffix in LENT_WRITERS:
+        return lent_format(suffix)[1:]
+    if suffix == ".cgns" and others:
+        raise Failure("ParaView writes CGNS only under MPI; write .vtm, and convert that")
+    raise no_format("writer", suffix, {*VTK_WRITERS, *LENT_WRITERS, *others})
 
 
-def check_writable(path: Path) -> None:
+def check_format(path: Path, plain: bool) -> None:
+    mesh_writer(suffix_of(path) or path.name, plain)
+    if is_packed_name(path) and suffix_of(path) not in PACKED:
+        raise Failure(f"only {' '.join(sorted(PACKED))} files are written with gzip")
+
+
+def check_writable(path: Path, plain: bool = False) -> None:
     """Finds out before the work is done what can be known then."""
     with failures_of("write", path):
         if path.exists() and not path.is_file():
@@ -42,47 +62,58 @@ def check_writable(path: Path) -> None:
             raise Failure("the file is read-only")
         if not path.parent.is_dir():
             raise Failure(f"there is no folder '{path.parent}'")
-        check_format(path)
+        check_format(path, plain)
         with scratch_folder(path.resolve().parent):
             pass
 
 
-def write(data: Any, path: Path, on_loss: OnLoss, measures: Collection[str] = ()) -> None:
-    """`data` is a Mesh, or what the filter gives. Only VTK's formats get the arrays `measures`."""
-    suffix, target = path.suffix.lower(), path.resolve()
+def write(data: Any, path: Path, on_loss: OnLoss, measures: Collection[str] = (),
+          plain: bool = False, regions: str = "") -> None:
+    """`data` is a Mesh, or what the filter gives. Only VTK's formats get the arrays `measures`,
+    unless they are to be `plain`. `regions` is the cell array that the user named as the labels.
+    """
+    suffix, target = suffix_of(path), path.resolve()
     with failures_of("write", path), scratch_folder(target.parent) as folder:
-        staged, left = folder / path.with_suffix(suffix).name, []
-        if suffix in FORMATS:
-            left = write_mesh(data, staged, on_loss, measures)
+        staged, left = folder / unpacked_name(path).with_suffix(suffix).name, []
+        if found := mesh_writer(suffix, plain):
+            mesh = replace(as_mesh(data, suffix), regions=regions)
+            left = write_fitted(mesh, staged, *found, on_loss, measures)
         else:
-            from .polydata import to_polydata
-            from .vtk_writing import write_data
-            write_data(to_polydata(data) if isinstance(data, Mesh) else data, staged)
-        if suffix == ".mesh" and medit.solution_path(path).exists() \
-                and not medit.solution_path(staged).exists():
-            warn(f"'{medit.solution_path(path)}' is not for this mesh, and Mmg would read it")
+            write_by_vtk(data, staged, measures if plain else ())
+        if is_packed_name(path):
+            staged = {part: pack(part) for part in list(folder.iterdir())}[staged]
+        if suffix in (".mesh", ".meshb") and (old := medit.solution_path(path)).exists() \
+                and not (folder / old.name).exists():
+            warn(f"'{old}' is not for this mesh, and Mmg would read it")
         publish(staged, target)
     if left:
-        warn(f"{suffix} files cannot hold {', '.join(left)}; write .vtp to keep every array")
+        warn(f"{'plain ' * (suffix in VTK_WRITERS)}{suffix} files cannot hold {', '.join(left)}; "
+             "write .vtp to keep every array")
 
 
-def write_mesh(data: Any, path: Path, on_loss: OnLoss, measures: Collection[str]) -> list[str]:
-    """Returns the names of the arrays that the format does not hold."""
-    if not isinstance(data, Mesh):
-        from .polydata import to_mesh
-        data = to_mesh(data)
-    point_data, cell_data, field_data = (
-        {name: values for name, values in arrays.items() if name != HELD and name not in measures}
-        for arrays in (data.point_data, data.cell_data, data.field_data))
-    mesh = replace(data, point_data=point_data, cell_data=cell_data, field_data=field_data)
-    with np.errstate(all="ignore"):
-        FORMATS[path.suffix].write(mesh, path, on_loss)
-    # A label that all cells have says nothing, and the names of labels go with those.
-    minor = (*NAMES.values(), PHYSICAL_TAGS, COMMENTS)
-    return [*point_data,
-            *(name for name, values in cell_data.items()
-              if name not in NAMES or (values != values[:1]).any()),
-            *(name for name in field_data if name not in minor)]
+def as_mesh(data: Any, suffix: str) -> Mesh:
+    if isinstance(data, Mesh):
+        return data
+    from .polydata import to_mesh
+    return to_mesh(data, by_role=suffix not in VTK_WRITERS)
+
+
+def write_by_vtk(data: Any, path: Path, left_out: Collection[str] = ()) -> None:
+    from .polydata import to_polydata
+    from .vtk_writing import owners_in, write_data
+    data = to_polydata(data) if isinstance(data, Mesh) else data
+    for owner in owners_in(data):
+        for name in left_out:
+            owner.RemoveArray(name)
+    write_data(data, path)
+
+
+def write_plain_vtu(mesh: Mesh, path: Path, on_loss: OnLoss) -> None:
+    """meshio knows no texts, bits or lines of several segments."""
+    point_data, cell_data, field_data = map(
+        take_numbers, (mesh.point_data, mesh.cell_data, mesh.field_data))
+    write_by_vtk(replace(mesh, point_data=point_data, cell_data=cell_data,
+                         field_data=field_data).cut_to(np.inf), path)
 
 
 def publish(staged: Path, target: Path) -> None:

@@ -14,6 +14,7 @@ from .gmsh_sections import File, Section
 from .labels import NAMES, PHYSICAL, PHYSICAL_TAGS
 from .mesh import HELD, VERTEX, Arrays, Mesh, OnLoss, Run, texts
 from .native import distinct
+from .packing import content_of
 
 ELEMENTARY = "gmsh:geometrical"
 # A field array for elements that are in several physical groups. Each row has their dimension,
@@ -96,7 +97,13 @@ class Reader:
                    "Nodes": self.read_old_nodes if old else self.read_nodes,
                    "Elements": self.read_old_elements if old else self.read_elements,
                    "NodeData": self.read_view, "ElementData": self.read_view}
+        firsts: dict[str, Section] = {}
         for section in file.sections():
+            # Each time step that is appended to a file repeats the mesh.
+            if section.name in ("Entities", "Nodes", "Elements"):
+                first = firsts.setdefault(section.name, section)
+                if first is not section and first.content() == section.content():
+                    continue
             if section.name in readers:
                 readers[section.name](section)
                 section.finish()
@@ -189,6 +196,11 @@ class Reader:
             arrays[name] = table.ravel() if values.shape[1] == 1 else table
         return arrays
 
+    def unsigned(self, dimension: int, groups: np.ndarray) -> np.ndarray:
+        """A sign says how an entity is turned in its group, and is no part of the group's tag."""
+        named = [tag for own, tag in self.names if own == dimension]
+        return np.where(np.isin(groups, named), groups, abs(groups)).astype(np.int32)
+
     def mesh(self) -> Mesh:
         unsorted = Numbering(np.concatenate(self.node_tags))
         if (repeated := unsorted.tags[1:][np.diff(unsorted.tags) == 0]).size:
@@ -204,8 +216,9 @@ class Reader:
                 volumes += [corners] if len(corners) else []
                 continue
             tags.append(elements.tags)
-            runs.append(Run(dimension, corners, {PHYSICAL: elements.physical.astype(np.int32),
-                                                 ELEMENTARY: elements.elementary.astype(np.int32)}))
+            runs.append(Run(dimension, corners, {
+                PHYSICAL: self.unsigned(dimension, elements.physical),
+                ELEMENTARY: elements.elementary.astype(np.int32)}))
         mesh = Mesh.of(np.vstack(self.points)[unsorted.order], runs)
         mesh.volumes, mesh.style["gmsh"] = volumes, self.style
         mesh.point_data = self.arrays("NodeData", nodes.tags)
@@ -213,15 +226,14 @@ class Reader:
         if (ends := mesh.simplices(VERTEX)[1]).size:
             mesh.point_data[HELD] = np.zeros(len(mesh.points), np.uint8)
             mesh.point_data[HELD][ends] = 1
-        if names := {key: name for key, name in self.names.items() if key[0] != VOLUME}:
-            mesh.field_data[NAMES[PHYSICAL]] = texts(list(names.values()))
-            mesh.field_data[PHYSICAL_TAGS] = np.array(list(names), np.int32)
-        if further := sorted(row for row in self.further if row[0] != VOLUME):
+        if self.names:
+            mesh.field_data[NAMES[PHYSICAL]] = texts(list(self.names.values()))
+            mesh.field_data[PHYSICAL_TAGS] = np.array(list(self.names), np.int32)
+        if further := sorted([*row[:2], *self.unsigned(row[0], np.array(row[2:]))]
+                             for row in self.further if row[0] != VOLUME):
             mesh.field_data[FURTHER_GROUPS] = np.array(further, np.int32)
         if any(elements.nodes.shape[1] > shape_of(elements.type)[1] for elements in self.elements):
-            self.on_loss("the reader drops the nodes of higher order, and keeps the corners")
-            if not volumes:
-                mesh = mesh.with_points(*np.unique(mesh.corners, return_inverse=True))
+            return mesh.without_higher_order(self.on_loss)
         return mesh
 
 
@@ -259,4 +271,29 @@ def old_binary(section: Section, count: int) -> Iterator[tuple[int, int, np.ndar
 
 
 def read(path: Path, on_loss: OnLoss) -> Mesh:
-    return Reader(File(path.read_bytes()), on_loss).mesh()
+    return Reader(File(content_of(path)), on_loss).mesh()
+
+
+def times_of(mesh: Mesh) -> dict[str, float]:
+    """Of each array that is a view. Steps that were given no times have their numbers."""
+    views = mesh.style.get("gmsh", Style()).views
+    try:
+        times = {array: float(view.time) for array, view in views.items()}
+    except ValueError:
+        raise Failure("the time of a view is not a number") from None
+    if len(set(times.values())) < 2 <= len({view.step for view in views.values()}):
+        return {array: view.step for array, view in views.items()}
+    return times
+
+
+def keep_time(mesh: Mesh, time: float) -> None:
+    """Leaves of each view its last step up to that time, or else its first, under its name."""
+    style, times = mesh.style["gmsh"], times_of(mesh)
+    for arrays in mesh.point_data, mesh.cell_data:
+        steps: dict[str, list[str]] = {}
+        for array in filter(arrays.__contains__, times):
+            steps.setdefault(style.views[array].name, []).append(array)
+        for own in steps.values():
+            chosen = min(own, key=lambda array: (times[array] > time, abs(times[array] - time)))
+            values = {array: arrays.pop(array) for array in own}[chosen]
+            arrays[own[0]], style.views[own[0]] = values, style.views[chosen]._replace(step=0)

@@ -20,8 +20,12 @@ class Section:
 
     def __init__(self, file: File, name: str, start: int, end: int) -> None:
         self.file, self.name, self.at, self.end = file, name, start, end
+        self.start = start
         self.lines: Lines | None = None  # Of the rest of a text, once its numbers are begun.
         self.taken = 0
+
+    def content(self) -> bytes:
+        return self.file.content[self.start:self.end]
 
     def cut_short(self) -> Failure:
         return Failure(f"it is cut short: its section ${self.name} holds less than it declares")

@@ -13,11 +13,11 @@ from .mesh import FACE, LINE, VERTEX, Arrays, Mesh, OnLoss, take
 from .native import distinct, printed
 from .text import encoded, placeholders
 
-TYPES = {VERTEX: 15, LINE: 1, FACE: 2}
+TYPES = {1: 15, 2: 1, 3: 2, 4: 3}  # By the count of corners.
 
 
 class Block(NamedTuple):
-    """Elements with the same tags."""
+    """Elements of one type, with the same tags."""
 
     dimension: int
     elementary: int
@@ -25,6 +25,10 @@ class Block(NamedTuple):
     cells: np.ndarray
     corners: np.ndarray
     tags: np.ndarray
+
+    @property
+    def type(self) -> int:
+        return TYPES[self.corners.shape[1]]
 
 
 def section(name: str, parts: Iterable[bytes]) -> Iterator[bytes]:
@@ -51,8 +55,10 @@ def write(mesh: Mesh, path: Path, on_loss: OnLoss) -> None:
         elementary = distinct(physical)[1] + 1
     blocks = list(blocks_of(mesh, physical, elementary.astype(int), style))
     used = {(block.dimension, group) for block in blocks for group in block.groups}
+    # A volume's name waits for the group that will be made of it.
     names = [b"%d %d %b" % (*key, quoted(name))
-             for key, name in (labels.names if labels else {}).items() if name and key in used]
+             for key, name in (labels.names if labels else {}).items()
+             if name and (key in used or key[0] == VOLUME)]
     with path.open("wb") as file:
         file.writelines(section("MeshFormat", [line(2.2 if style.version == 2 else 4.1, 0, 8)]))
         if names:
@@ -61,7 +67,8 @@ def write(mesh: Mesh, path: Path, on_loss: OnLoss) -> None:
             file.writelines(section("Nodes", old_nodes(mesh.points)))
             file.writelines(section("Elements", old_elements(blocks)))
         else:
-            file.writelines(section("Entities", entities(mesh.points, blocks, style)))
+            used_ones = used_entities(mesh.points, blocks, style)
+            file.writelines(section("Entities", entities(used_ones)))
             file.writelines(section("Nodes", nodes(mesh.points, blocks)))
             file.writelines(section("Elements", elements(blocks)))
         points = np.arange(len(mesh.points))
@@ -80,8 +87,8 @@ def blocks_of(mesh: Mesh, physical: np.ndarray, elementary: np.ndarray,
     # The faces that were found on a volume are in no entity yet.
     spare = max([0, elementary.max(), *(tag for _, tag in style.entities)]) + 1
     count = 0
-    for dimension in TYPES:
-        cells, corners = mesh.simplices(dimension)
+    for dimension, (cells, corners) in ((dimension, table) for dimension in (VERTEX, LINE, FACE)
+                                        for table in mesh.tables(dimension)):
         kinds = distinct(elementary[cells], physical[cells])[1]
         parts = np.split(np.argsort(kinds, kind="stable"), np.cumsum(np.bincount(kinds)))[:-1]
         for part in filter(len, parts):
@@ -101,18 +108,30 @@ def old_elements(blocks: list[Block]) -> Iterator[bytes]:
     yield line(sum(len(block.cells) * len(block.groups) for block in blocks))
     for block in blocks:
         for k, group in enumerate(block.groups):
-            yield from printed(f"%i {TYPES[block.dimension]} 2 {group} {block.elementary} "
+            yield from printed(f"%i {block.type} 2 {group} {block.elementary} "
                                f"{placeholders(block.corners)}\n",
                                block.tags + k * len(block.tags), block.corners + 1)
 
 
-def entities(points: np.ndarray, blocks: list[Block], style: Style) -> Iterator[bytes]:
-    known = {key: entity for key, entity in style.entities.items() if key[0] != VOLUME}
+def used_entities(points: np.ndarray, blocks: list[Block],
+                  style: Style) -> dict[tuple[int, int], Entity]:
+    """Gmsh fills no volume that an empty surface bounds, and makes none beside an empty volume."""
+    owned: dict[tuple[int, int], list[Block]] = {}
     for block in blocks:
-        key, places = (block.dimension, block.elementary), points[block.corners.ravel()].T
+        owned.setdefault((block.dimension, block.elementary), []).append(block)
+    used = {}
+    for key, own in owned.items():
+        places = points[np.concatenate([block.corners.ravel() for block in own])].T
         box = [float(extreme(axis)) for extreme in (np.min, np.max) for axis in places]
-        known[key] = Entity(box if block.dimension else box[:3], list(filter(None, block.groups)),
-                            known[key].boundary if key in known else [])
+        old = style.entities.get(key, Entity([], [], []))
+        is_bounded = all((key[0] - 1, abs(tag)) in owned for tag in old.boundary)
+        groups = [-group if -group in old.groups and group not in old.groups else group
+                  for group in own[0].groups if group]
+        used[key] = Entity(box if key[0] else box[:3], groups, old.boundary if is_bounded else [])
+    return used
+
+
+def entities(known: dict[tuple[int, int], Entity]) -> Iterator[bytes]:
     yield line(*(sum(key[0] == dimension for key in known) for dimension in range(VOLUME + 1)))
     for (dimension, tag), (box, groups, boundary) in sorted(known.items()):
         yield line(tag, *box, len(groups), *groups, *([len(boundary), *boundary] * bool(dimension)))
@@ -135,7 +154,7 @@ def elements(blocks: list[Block]) -> Iterator[bytes]:
     count = sum(len(block.cells) for block in blocks)
     yield line(len(blocks), count, 1, count)
     for block in blocks:
-        yield line(block.dimension, block.elementary, TYPES[block.dimension], len(block.cells))
+        yield line(block.dimension, block.elementary, block.type, len(block.cells))
         yield from printed(f"%i {placeholders(block.corners)}\n", block.tags, block.corners + 1)
 
 

@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import Any, Callable, Dict, NamedTuple, Sequence
+from typing import Any, Callable, Dict, NamedTuple, Sequence, Tuple
 
 import numpy as np
 
 from .native import distinct
+from .polygons import triangles_of
 from .text import spans
 
 VERTEX, LINE, FACE = 0, 1, 2  # The dimensions of cells.
 HELD = "HeldByFile"  # A point array: the points that the file says must stay.
+ORIGINS = "vtkOriginalPointIds"  # After remeshing: the input's id of each point, or -1.
 Arrays = Dict[str, np.ndarray]
 OnLoss = Callable[[str], None]  # Is told what is about to be dropped or spoilt, and may raise.
+# VTK's cell types by dimension: of a vertex, a segment and a triangle, and of larger cells.
+SIMPLEX_TYPES, OTHER_TYPES = np.array([1, 3, 5], np.uint8), np.array([2, 4, 7], np.uint8)
+QUAD_TYPE = 9
+Table = Tuple[np.ndarray, np.ndarray]  # Places among the cells, and a row of corners for each.
 
 
 class Run(NamedTuple):
@@ -40,6 +46,8 @@ class Mesh:
     # By format: how the file was written, to write it the same way.
     style: dict[str, Any] = field(default_factory=dict)
     volumes: list[np.ndarray] = field(default_factory=list)  # A row of corners for each.
+    source: str = ""  # The extension of the file that it was read from.
+    regions: str = ""  # The cell array that the user has named as the labels.
 
     @classmethod
     def of(cls, points: np.ndarray, runs: Sequence[Run]) -> Mesh:
@@ -76,16 +84,60 @@ class Mesh:
                        point_data=rows_of(self.point_data, sources),
                        twins=None if self.twins is None else self.twins[sources])
 
-    def simplices(self, dimension: int) -> tuple[np.ndarray, np.ndarray]:
-        """The vertices, segments or triangles: the cell that each is cut from, and its corners."""
+    def tables(self, dimension: int) -> list[Table]:
+        """The vertices, the segments, or the faces of each size. There is at least one table."""
         cells = np.flatnonzero(self.dimensions == dimension)
-        if len(cells) == len(self.sizes) and (self.sizes == dimension + 1).all():
-            return cells, self.corners.reshape(-1, dimension + 1)
-        starts, pieces = self.starts()[cells], np.maximum(self.sizes[cells] - dimension, 0)
-        places = spans(starts, pieces)[:, None] + np.arange(dimension + 1)
-        if dimension == FACE:
-            places[:, 0] = np.repeat(starts, pieces)
-        return np.repeat(cells, pieces), self.corners[places]
+        sizes = self.sizes[cells]
+        if (sizes == dimension + 1).all() and len(cells) == len(self.sizes):
+            return [(cells, self.corners.reshape(-1, dimension + 1))]
+        starts = self.starts()[cells]
+        if dimension == FACE and len(cells):
+            return [(cells[own], self.corners[starts[own, None] + np.arange(size)])
+                    for size in np.flatnonzero(np.bincount(sizes)) for own in [sizes == size]]
+        pieces = np.maximum(sizes - dimension, 0)
+        return [(np.repeat(cells, pieces),
+                 self.corners[spans(starts, pieces)[:, None] + np.arange(dimension + 1)])]
+
+    def simplices(self, dimension: int) -> Table:
+        """The vertices, segments or triangles: the cell that each is cut from, and its corners."""
+        mesh = self.cut_to(3) if dimension == FACE else self
+        (cells, corners), = mesh.tables(dimension)
+        return (cells if mesh is self else self.pieces(3)[cells]), corners
+
+    def pieces(self, most_corners: float) -> np.ndarray:
+        """For each cell of cut_to(), the one that it is cut from."""
+        return np.repeat(np.arange(len(self.sizes)),
+                         np.where(self.is_cut(most_corners), self.sizes - self.dimensions, 1))
+
+    def is_cut(self, most_corners: float) -> np.ndarray:
+        return self.sizes > np.where(self.dimensions == FACE, most_corners, self.dimensions + 1)
+
+    def cut_to(self, most_corners: float) -> Mesh:
+        """Larger faces become triangles, lines segments, and sets of vertices single ones."""
+        is_cut = self.is_cut(most_corners)
+        if not is_cut.any():
+            return self
+        sources = self.pieces(most_corners)
+        sizes = np.where(is_cut, self.dimensions + 1, self.sizes)[sources]
+        mesh = replace(self, dimensions=self.dimensions[sources], sizes=sizes,
+                       corners=np.empty(sizes.sum(), np.int64),
+                       cell_data=rows_of(self.cell_data, sources))
+        starts = mesh.starts()[np.searchsorted(sources, np.arange(len(self.sizes)))]
+        for dimension in VERTEX, LINE, FACE:
+            for cells, corners in self.tables(dimension):
+                if dimension == FACE and corners.shape[1] > most_corners:
+                    corners = triangles_of(self.points, corners).reshape(len(cells), -1)
+                cells, rows = np.unique(cells, return_counts=True)
+                mesh.corners[spans(starts[cells], rows * corners.shape[1])] = corners.ravel()
+        return mesh
+
+    def without_loose_points(self) -> Mesh:
+        return self.with_points(*np.unique(self.corners, return_inverse=True))
+
+    def without_higher_order(self, on_loss: OnLoss) -> Mesh:
+        """For a reader that took only the corners of its cells."""
+        on_loss("the reader drops the nodes of higher order, and keeps the corners")
+        return self if self.volumes else self.without_loose_points()
 
     def with_corner_data(self, arrays: Arrays) -> Mesh:
         """Arrays with a row for each corner go on the points, with a copy for each further value.
@@ -128,6 +180,19 @@ def take(arrays: Arrays, name: str, *widths: int) -> np.ndarray | None:
     return values.ravel() if widths == (1,) else values.reshape(len(values), width_of(values))
 
 
+def numbers_in(arrays: Arrays) -> Arrays:
+    """Bits become bytes, which every format has."""
+    return {name: values.astype(np.uint8) if values.dtype == bool else values
+            for name, values in arrays.items() if values.dtype.kind in "biuf"}
+
+
+def take_numbers(arrays: Arrays) -> Arrays:
+    numbers = numbers_in(arrays)
+    for name in numbers:
+        del arrays[name]
+    return numbers
+
+
 def width_of(values: np.ndarray) -> int:
     return int(np.prod(values.shape[1:]))
 
@@ -146,11 +211,10 @@ def rank_among_equals(rows: np.ndarray) -> np.ndarray:
     return ranks
 
 
-def unit_normals(points: np.ndarray, triangles: np.ndarray) -> np.ndarray:
-    first, second, third = (points[corner].astype(np.float64) for corner in triangles.T)
-    normals = np.cross(second - first, third - first)
-    lengths = np.sqrt(np.einsum("ij,ij->i", normals, normals))
-    return (normals / np.where(lengths > 0, lengths, 1)[:, None]).astype(np.float32)
+def cell_types(dimensions: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    types = np.where(sizes == dimensions + 1, SIMPLEX_TYPES[dimensions], OTHER_TYPES[dimensions])
+    types[(dimensions == FACE) & (sizes == 4)] = QUAD_TYPE
+    return types
 
 
 def single_precision_damage(points: np.ndarray) -> float:

@@ -10,9 +10,11 @@ import numpy as np
 
 from .colours import as_fractions, colour_array
 from .labels import GROUPS, MATERIALS, NAMES, OBJECTS, Labels, take_labels, take_named
-from .mesh import FACE, LINE, VERTEX, Mesh, OnLoss, take, texts, unit_normals
+from .mesh import FACE, LINE, VERTEX, Mesh, OnLoss, take, texts
 from .native import CORNER_WIDTH, NO_KEYWORD, UNKNOWN_KEYWORD, distinct, printed
-from .text import Lines, encoded, placeholders, plain_text, spans
+from .packing import content_of
+from .polygons import unit_normals
+from .text import Lines, encoded, in_order, placeholders, plain_text, spans
 
 CELLS = "p", "l", "f"  # By dimension.
 SMOOTHING, LIBRARIES = "SmoothingGroup", "MaterialLibraries"
@@ -24,7 +26,7 @@ PRESENCE = {"TCoords": "HasTCoords", "Normals": "HasNormals"}
 
 
 def read(path: Path, on_loss: OnLoss) -> Mesh:
-    lines = Lines(joined_lines(plain_text(path.read_bytes())), KEYWORDS, len(CELLS))
+    lines = Lines(joined_lines(plain_text(content_of(path))), KEYWORDS, len(CELLS))
     rows = lines.having(*CELLS)
     if len(rows):
         check_statements(lines, on_loss)
@@ -173,29 +175,37 @@ def body(mesh: Mesh) -> Iterator[bytes]:
     flat = "Normals" not in references and take(mesh.cell_data, "Normals", 3) is not None
     presence = {name: take(mesh.cell_data, array, 1) for name, array in PRESENCE.items()}
     labels, is_curve = Statements(mesh), mesh.dimensions.max() == LINE
+    normal_count = 0
     for dimension in FACE, LINE, VERTEX:
-        cells, corners = mesh.simplices(dimension)
-        order = labels.order(cells)
-        cells, corners = cells[order], corners[order]
-        tables = {name: ids[corners] for name, ids in references.items()
-                  if dimension == FACE or (dimension == LINE and is_curve and name == "TCoords")}
-        if flat and dimension == FACE:
-            normals = unit_normals(mesh.points, corners)
-            rows, ids = distinct(normals)
-            yield from printed("vn %f %f %f\n", normals[rows])
-            tables["Normals"] = np.repeat(ids[:, None], 3, axis=1)
-        for name, present in presence.items():
-            if name in tables and present is not None:
-                tables[name][present[cells] == 0] = -1
-        yield from labels.among(cell_lines(dimension, vertices[corners], tables), dimension, cells)
+        tables, parts = mesh.tables(dimension), []
+        every = np.sort(np.concatenate([cells for cells, _ in tables]), kind="stable")
+        every = every[labels.order(every)]
+        places = np.empty(len(mesh.sizes), np.int64)
+        places[every] = np.arange(len(every))
+        for cells, corners in tables:
+            order = np.argsort(places[cells], kind="stable")
+            cells, corners = cells[order], corners[order]
+            own = {name: ids[corners] for name, ids in references.items()
+                   if dimension == FACE or (dimension == LINE and is_curve and name == "TCoords")}
+            if flat and dimension == FACE:
+                normals = unit_normals(mesh.points, corners)
+                rows, ids = distinct(normals)
+                yield from printed("vn %f %f %f\n", normals[rows])
+                own["Normals"] = np.repeat(normal_count + ids[:, None], corners.shape[1], axis=1)
+                normal_count += len(rows)
+            for name, present in presence.items():
+                if name in own and present is not None:
+                    own[name][present[cells] == 0] = -1
+            parts.append((places[cells], [cell_lines(dimension, vertices[corners], own)]))
+        yield from labels.among(b"".join(in_order(parts)), dimension, every)
 
 
 def cell_lines(dimension: int, vertices: np.ndarray, tables: dict[str, np.ndarray]) -> bytes:
     corner = " %i" + ("/%i" if "TCoords" in tables else "/" * ("Normals" in tables))
     corner += "/%i" * ("Normals" in tables)
     numbers = np.stack([vertices, *tables.values()], axis=2) + 1
-    text = b"".join(printed(f"{CELLS[dimension]}{corner * (dimension + 1)}\n",
-                            numbers.reshape(-1, (dimension + 1) * (1 + len(tables)))))
+    text = b"".join(printed(f"{CELLS[dimension]}{corner * vertices.shape[1]}\n",
+                            numbers.reshape(-1, vertices.shape[1] * (1 + len(tables)))))
     if numbers.all():
         return text
     return re.sub(rb"/+(?=\s)", b"", text.replace(b"/0", b"/"))  # What a cell lacks came as 0.
@@ -206,8 +216,8 @@ class Statements:
 
     def __init__(self, mesh: Mesh) -> None:
         found = {keyword: take_named(mesh, array) for keyword, array in LABELS.items()}
-        if not found["g"]:
-            found["g"] = take_labels(mesh, GROUPS)
+        if not found["g"] and (others := take_labels(mesh, GROUPS)):
+            found["g"] = others.in_single_words()  # A space would begin another group.
         self.labels: dict[str, Labels] = {key: labels for key, labels in found.items() if labels}
         self.smoothing = take(mesh.cell_data, SMOOTHING, 1)
         self.columns = [labels.ids for labels in self.labels.values()]

@@ -10,8 +10,9 @@ import numpy as np
 from .colours import as_bytes, colour_array, take_colours
 from .failure import Failure
 from .mesh import FACE, LINE, VERTEX, Arrays, Mesh, OnLoss, take
-from .native import printed
-from .text import Lines, is_whole, placeholders, plain_text, spans
+from .native import distinct, printed, walk
+from .packing import content_of
+from .text import Lines, in_order, is_whole, placeholders, plain_text, spans
 
 # The keyword is optional, and ModelNet's files have the counts right after it.
 KEYWORD = re.compile(rb"(?i)(?:\s|#[^\n]*\n)*(?:(ST)?(C)?(N)?(C)?(4)?(n)?OFF([ \t]*BINARY)?)?")
@@ -20,14 +21,20 @@ COLOUR_INDEX = "ColorIndex"
 
 
 def read(path: Path, on_loss: OnLoss) -> Mesh:
-    text = plain_text(path.read_bytes())
-    keyword = KEYWORD.match(text)
+    content = content_of(path)
+    keyword = KEYWORD.match(content)
+    if not (keyword and keyword[7]):
+        keyword = KEYWORD.match(content := plain_text(content))
     assert keyword
-    textured, coloured, normals, also_coloured, *unread = keyword.groups()
+    textured, coloured, normals, also_coloured, *unread, binary = map(bool, keyword.groups())
     if any(unread):
-        raise Failure("binary OFF, and OFF in other than three dimensions, are not read; "
-                      "export it as plain OFF")
-    lines = Lines(text, start=keyword.end())
+        raise Failure("OFF in other than three dimensions is not read; export it as plain OFF")
+    coloured |= also_coloured
+    text, start = content, keyword.end()
+    if binary:
+        width = 3 + 3 * normals + 4 * coloured + 2 * textured
+        text, start = as_text(content, content.find(b"\n", start) + 1, width), 0
+    lines = Lines(text, start=start)
     counts = lines.numbers[:lines.first[1]] if len(lines) and lines.keys[0] == -1 else np.empty(0)
     if not 2 <= len(counts) <= 4 or not is_whole(counts, 0, 2**53).all():
         raise Failure("it is not OFF: that begins with 'OFF', then counts of vertices and faces")
@@ -38,11 +45,40 @@ def read(path: Path, on_loss: OnLoss) -> Mesh:
                       f"faces, and has {len(lines) - 1} lines for them")
     if len(lines) > end:
         raise lines.failure(end, "is beyond the vertices and faces that the header declares")
-    points, arrays = read_vertices(lines, np.arange(1, 1 + point_count), bool(normals),
-                                   bool(coloured or also_coloured), bool(textured), on_loss)
+    points, arrays = read_vertices(lines, np.arange(1, 1 + point_count), normals, coloured,
+                                   textured, on_loss)
     mesh = read_faces(lines, np.arange(1 + point_count, end), points, on_loss)
     mesh.point_data = arrays
     return mesh
+
+
+def as_text(content: bytes, start: int, width: int) -> bytes:
+    """Of binary OFF. Geomview's is big-endian, and its faces end with a list for their colour.
+    OpenMesh's is little-endian, and has no such list.
+    """
+    words = content[start:start + (len(content) - start) // 4 * 4]
+    for order, lists in (">", 2), ("<", 2), ("<", 1), (">", 1):
+        wholes, reals = (np.frombuffer(words, order + kind) for kind in ("u4", "f4"))
+        point_count, cell_count = map(int, wholes[:2]) if len(wholes) > 2 else (1, 1)
+        faces = 3 + width * point_count
+        if faces + lists * cell_count > len(wholes):
+            continue
+        starts, end = walk(words, 4 * faces, [(4, 4)] * lists, order == ">", cell_count)
+        if end < 0 or content[start + end:].strip():
+            continue
+        starts //= 4
+        sizes = wholes[starts].astype(np.int64)
+        shades = wholes[starts + 1 + sizes].astype(np.int64) if lists > 1 else 0 * sizes
+        firsts, kinds = distinct(sizes, shades)
+        return b"".join([
+            b"%d %d\n" % (point_count, cell_count),
+            *printed("%d " * width + "\n", reals[3:faces].reshape(-1, width)),
+            *in_order([(own, printed("%i " * (1 + size) + "%f " * shade + "\n",
+                                     wholes[starts[own, None] + np.arange(1 + size)],
+                                     reals[starts[own, None] + 2 + size + np.arange(shade)]))
+                       for k, (size, shade) in enumerate(zip(sizes[firsts], shades[firsts]))
+                       for own in [np.flatnonzero(kinds == k)]])])
+    raise Failure("it is cut short, or damaged: its binary data do not fit the counts before them")
 
 
 def read_vertices(lines: Lines, rows: np.ndarray, normals: bool, coloured: bool, textured: bool,
@@ -104,12 +140,14 @@ def write(mesh: Mesh, path: Path, on_loss: OnLoss) -> None:
     colours = take_written_colours(mesh.cell_data)
     if colours is None:
         colours = take(mesh.cell_data, COLOUR_INDEX, 1)
-    parts = [mesh.simplices(dimension) for dimension in (FACE, LINE, VERTEX)]
+    tables = [table for dimension in (FACE, LINE, VERTEX) for table in mesh.tables(dimension)]
     with path.open("wb") as file:
         file.write(f"{''.join(reversed(given))}OFF\n"
-                   f"{len(mesh.points)} {sum(len(cells) for cells, _ in parts)} 0\n".encode())
+                   f"{len(mesh.points)} {sum(len(cells) for cells, _ in tables)} 0\n".encode())
         columns = [mesh.points, *given.values()]
         file.writelines(printed(f"{placeholders(*columns)}\n", *columns))
-        for cells, corners in parts:
-            columns = [corners] if colours is None else [corners, colours[cells]]
-            file.writelines(printed(f"{corners.shape[1]} {placeholders(*columns)}\n", *columns))
+        file.writelines(in_order([
+            (cells + len(mesh.sizes) * (corners.shape[1] < 3),
+             printed(f"{corners.shape[1]} {placeholders(*row)}\n", *row))
+            for cells, corners in tables
+            for row in [[corners] if colours is None else [corners, colours[cells]]]]))

@@ -5,14 +5,18 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Mapping
 
 import numpy as np
 
 from .colours import as_bytes
 from .failure import Failure
-from .mesh import FACE, LINE, VERTEX, Arrays, Mesh, OnLoss, Run, rows_of, take, texts, width_of
-from .ply_tables import Element, Property, read_tables, write_tables
+from .mesh import (FACE, LINE, VERTEX, Arrays, Mesh, OnLoss, Run, rows_of, take, take_numbers,
+                   texts, width_of)
+from .packing import content_of
+from .ply_tables import Column, Element, Lists, Property, read_tables, write_tables
 from .text import is_whole, out_of_range
+from .welding import welded
 
 # Properties that together make one array. The first spelling is the usual one.
 SPELLINGS = {
@@ -35,7 +39,7 @@ class Style:
 
 
 def read(path: Path, on_loss: OnLoss) -> Mesh:
-    tables = read_tables(path.read_bytes())
+    tables = read_tables(content_of(path))
     elements, style = dict(tables.elements), Style(not tables.order)
     vertices = elements.pop("vertex", Element("vertex", 0))
     axes = pop_scalars(vertices, ["x", "y", "z"])
@@ -151,7 +155,8 @@ def other_elements(elements: list[Element], on_loss: OnLoss) -> Arrays:
     return fields
 
 
-def properties_of(element: str, arrays: Arrays, style: Style, first: Arrays) -> Arrays:
+def properties_of(element: str, arrays: Arrays, style: Style, first: Mapping[str, Column]
+                  ) -> dict[str, Column]:
     properties = dict(first)
     for array, values in arrays.items():
         values = values.reshape(len(values), width_of(values))
@@ -171,30 +176,30 @@ def properties_of(element: str, arrays: Arrays, style: Style, first: Arrays) -> 
     return properties
 
 
-def take_numbers(arrays: Arrays) -> Arrays:
-    return {name: arrays.pop(name) for name in list(arrays) if arrays[name].dtype.kind in "biuf"}
-
-
 def write(mesh: Mesh, path: Path, on_loss: OnLoss) -> None:
     style = mesh.style.get("ply", Style())
-    texture = take(mesh.point_data, "TCoords", 2) if style.corner_texture else None
-    firsts = vertices = np.arange(len(mesh.points))
-    if texture is not None:
-        firsts, vertices = mesh.shared_vertices()
+    whole, jumping = welded(mesh)
+    texture = None
+    if style.corner_texture or "TCoords" in jumping:
+        texture = take(mesh.point_data, "TCoords", 2)
+    point_data = take_numbers({name: values for name, values in whole.point_data.items()
+                               if name in mesh.point_data})
+    for name in point_data:
+        del mesh.point_data[name]
     cell_data = take_numbers(mesh.cell_data)
     edge_data = {name[len(EDGE):]: cell_data.pop(name) for name in list(cell_data)
                  if name.startswith(EDGE)}
-    cells, triangles = mesh.simplices(FACE)
-    first = {"vertex_indices": vertices[triangles].astype(np.int32)}
+    is_face = mesh.dimensions == FACE
+    of_faces, sizes = np.repeat(is_face, mesh.sizes), mesh.sizes[is_face]
+    lists = {"vertex_indices": Lists(whole.corners[of_faces].astype(np.int32), sizes)}
     if texture is not None:
-        first["texcoord"] = texture[triangles].reshape(-1, 6)
+        lists["texcoord"] = Lists(texture[mesh.corners[of_faces]].ravel(), 2 * sizes)
     elements = {
-        "vertex": properties_of("vertex", rows_of(take_numbers(mesh.point_data), firsts), style,
-                                dict(zip("xyz", mesh.points[firsts].T))),
-        "face": properties_of("face", rows_of(cell_data, cells), style, first)}
-    cells, segments = mesh.simplices(LINE)
+        "vertex": properties_of("vertex", point_data, style, dict(zip("xyz", whole.points.T))),
+        "face": properties_of("face", rows_of(cell_data, is_face), style, lists)}
+    cells, segments = whole.simplices(LINE)
     if len(cells):
-        ends = dict(zip(("vertex1", "vertex2"), vertices[segments].astype(np.int32).T))
+        ends = dict(zip(("vertex1", "vertex2"), segments.astype(np.int32).T))
         elements["edge"] = properties_of("edge", rows_of(edge_data, cells), style, ends)
     if lone := np.count_nonzero(mesh.dimensions == VERTEX):
         on_loss(f".ply files cannot hold the mesh's {lone} vertex cells; write .vtp")
@@ -206,8 +211,8 @@ def write(mesh: Mesh, path: Path, on_loss: OnLoss) -> None:
         write_tables(file, style.text, comments, elements)
 
 
-def take_other_elements(mesh: Mesh) -> dict[str, Arrays]:
-    elements: dict[str, Arrays] = {}
+def take_other_elements(mesh: Mesh) -> dict[str, dict[str, Column]]:
+    elements: dict[str, dict[str, Column]] = {}
     for found in filter(None, map(OTHER.fullmatch, list(mesh.field_data))):
         properties = elements.get(found[1], {})
         if all(len(other) == len(mesh.field_data[found[0]]) for other in properties.values()) \

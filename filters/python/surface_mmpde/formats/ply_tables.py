@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
-from typing import BinaryIO
+from typing import BinaryIO, Iterator, Union
 
 import numpy as np
 
 from . import native
 from .failure import Failure
 from .mesh import single_precision_damage
-from .text import (Lines, bad_line, decoded, encoded, is_whole, placeholders, plain_text, spans,
-                   without_mark)
+from .text import (Lines, bad_line, decoded, encoded, in_order, interleaved, is_whole, placeholders,
+                   plain_text, spans, without_mark)
 
 TYPES = {
     "char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4",
@@ -165,34 +165,74 @@ def storable(values: np.ndarray) -> np.ndarray:
     return values.astype(np.int32 if values.dtype.kind != "f" and is_whole(values).all() else float)
 
 
+@dataclass
+class Lists:
+    """A list for each row, to be written."""
+
+    values: np.ndarray  # One list after another.
+    lengths: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.lengths)
+
+
+Column = Union[np.ndarray, Lists]  # An array of two dimensions has a list in each row.
+
+
+def as_stored(column: Column) -> Column:
+    if not isinstance(column, Lists):
+        if column.ndim == 1:
+            return storable(column)
+        column = Lists(column.ravel(), np.full(len(column), column.shape[1]))
+    is_short = column.lengths.max(initial=0) < 256
+    return Lists(storable(column.values), column.lengths.astype(np.uint8 if is_short else np.int32))
+
+
 def write_tables(file: BinaryIO, text: bool, comments: list[str],
-                 elements: dict[str, dict[str, np.ndarray]]) -> None:
-    """A property whose values have two dimensions is a list."""
+                 elements: dict[str, dict[str, Column]]) -> None:
     header = [b"ply", b"format %b 1.0" % (b"ascii" if text else b"binary_little_endian")]
     # Some readers look for this word anywhere.
     header += [encoded(comment).replace(b"end_header", b"end header") for comment in comments]
-    tables = []
-    for element, properties in elements.items():
-        count, columns = len(next(iter(properties.values()))), []
-        header.append(b"element %b %d" % (encoded(element, " "), count))
-        for name, values in properties.items():
-            kinds = [storable(values)]
-            if values.ndim == 2:
-                width = values.shape[1]
-                kinds.insert(0, np.full(count, width, np.uint8 if width < 256 else np.int32))
-            types = " ".join(TYPE_NAMES[column.dtype.str[1:]] for column in kinds).encode()
-            header.append(b"property %b%b %b" % (b"list " * (values.ndim == 2), types,
+    tables = [list(map(as_stored, properties.values())) for properties in elements.values()]
+    for (element, properties), columns in zip(elements.items(), tables):
+        header.append(b"element %b %d" % (encoded(element, " "), len(columns[0])))
+        for name, column in zip(properties, columns):
+            parts = [column.lengths, column.values] if isinstance(column, Lists) else [column]
+            types = " ".join(TYPE_NAMES[part.dtype.str[1:]] for part in parts).encode()
+            header.append(b"property %b%b %b" % (b"list " * (len(parts) - 1), types,
                                                  encoded(name, " ") or b"_"))
-            columns += kinds
-        tables.append(columns)
     file.write(b"\n".join([*header, b"end_header\n"]))
     for columns in tables:
+        groups = list(even_groups(columns))
         if text:
-            file.writelines(native.printed(f"{placeholders(*columns)}\n", *columns))
-            continue
-        row = [(f"f{k}", column.dtype.newbyteorder("<"), column.shape[1:])
-               for k, column in enumerate(columns)]
-        rows = np.empty(len(columns[0]), row)
-        for k, column in enumerate(columns):
-            rows[f"f{k}"] = column
-        file.write(rows.tobytes())
+            file.writelines(in_order([(rows, native.printed(f"{placeholders(*parts)}\n", *parts))
+                                      for rows, parts in groups]))
+        elif len(groups) == 1:
+            file.write(records(groups[0][1]).tobytes())
+        elif groups:
+            file.write(interleaved([(rows, records(parts).tolist()) for rows, parts in groups]))
+
+
+def even_groups(columns: list[Column]) -> Iterator[tuple[np.ndarray, list[np.ndarray]]]:
+    """Rows whose lists are equally long, and their numbers. The first column decides."""
+    first = columns[0]
+    lengths = first.lengths if isinstance(first, Lists) else np.zeros(len(first), np.uint8)
+    for length in np.flatnonzero(np.bincount(lengths)):
+        rows, parts = np.flatnonzero(lengths == length), []
+        for column in columns:
+            if isinstance(column, Lists):
+                starts = np.cumsum(column.lengths, dtype=np.int64) - column.lengths
+                places = starts[rows, None] + np.arange(column.lengths[rows[0]])
+                parts += [column.lengths[rows], column.values[places]]
+            else:
+                parts.append(column[rows])
+        yield rows, parts
+
+
+def records(columns: list[np.ndarray]) -> np.ndarray:
+    """The bytes of each row."""
+    rows = np.empty(len(columns[0]), [(f"f{k}", column.dtype.newbyteorder("<"), column.shape[1:])
+                                      for k, column in enumerate(columns)])
+    for k, column in enumerate(columns):
+        rows[f"f{k}"] = column
+    return rows.view(f"V{rows.itemsize}")

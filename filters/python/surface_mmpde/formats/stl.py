@@ -11,13 +11,16 @@ import numpy as np
 from .colours import as_bytes, take_colours
 from .failure import Failure
 from .labels import NAMES, SOLIDS, Labels, take_labels
-from .mesh import FACE, Mesh, OnLoss, Run, single_precision_damage, take, texts, unit_normals
+from .mesh import FACE, Mesh, OnLoss, Run, single_precision_damage, take, texts
 from .native import distinct, printed
+from .packing import content_of
+from .polygons import unit_normals
 from .text import Lines, encoded, placeholders, plain_text, without_mark
 
 TITLE_SIZE, HEADER_SIZE = 80, 84
 FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
 KEYWORDS = "vertex", "facet", "outer", "endloop", "endfacet", "solid", "endsolid", "color"
+PADDING = re.compile(rb"[\0\t-~\xff]*")
 ATTRIBUTE = "STLAttribute"
 # Materialise has red in the lowest five bits, and clears the highest bit of a facet that has a
 # colour. It marks the title. Others have blue there, and set that bit.
@@ -27,13 +30,15 @@ SHIFTS = np.array([10, 5, 0])
 
 
 def read(path: Path, on_loss: OnLoss) -> Mesh:
-    content = path.read_bytes()
+    content = content_of(path)
     declared = int.from_bytes(content[TITLE_SIZE:HEADER_SIZE], "little")
     fits = len(content) == HEADER_SIZE + declared * FACET.itemsize
     # Many binary files begin with "solid" too.
     is_text = re.match(rb"(?is)(\s|\xc2\xa0|#[^\r\n]*[\r\n])*solid.*?\b(facet|endsolid)\b",
                        without_mark(content[:4096]))
-    return read_text(content, on_loss) if is_text and not fits else read_binary(content, declared)
+    if is_text and not fits:
+        return read_text(content, on_loss)
+    return read_binary(content, declared, on_loss)
 
 
 def welded(corners: np.ndarray, arrays: dict[str, np.ndarray]) -> Mesh:
@@ -41,16 +46,20 @@ def welded(corners: np.ndarray, arrays: dict[str, np.ndarray]) -> Mesh:
     return Mesh.of(corners[firsts], [Run(FACE, ids.reshape(-1, 3), arrays)])
 
 
-def read_binary(content: bytes, declared: int) -> Mesh:
-    present, rest = divmod(len(content) - HEADER_SIZE, FACET.itemsize)
+def read_binary(content: bytes, declared: int, on_loss: OnLoss) -> Mesh:
+    present = (len(content) - HEADER_SIZE) // FACET.itemsize
     if present < declared:
         if b"\0" not in content[:HEADER_SIZE + FACET.itemsize]:
             raise Failure("it is not STL: as text it would begin with 'solid', then 'facet'")
         raise Failure(f"it is cut short: it declares {declared} triangles "
                       f"and holds {max(present, 0)}")
-    # Some programs leave the count at 0, and others pad the file.
-    padded = rest or not content[HEADER_SIZE + declared * FACET.itemsize:].strip(b"\0")
-    facets = np.frombuffer(content, FACET, declared if padded else present, HEADER_SIZE)
+    facets = np.frombuffer(content, FACET, present, HEADER_SIZE)
+    facets = facets[:declared + count_uncounted(facets, declared)]
+    rest = content[HEADER_SIZE + facets.nbytes:]
+    # A few bytes after as many triangles as the header says are no triangle.
+    if (len(rest) >= FACET.itemsize or len(facets) > declared) and not PADDING.fullmatch(rest):
+        on_loss(f"it may be cut short: the reader drops the {len(rest)} bytes after its "
+                f"{len(facets)} triangles")
     title, attributes, arrays = content[:TITLE_SIZE], facets["attribute"], {}
     if attributes.any():
         arrays[ATTRIBUTE] = attributes.astype(np.uint16)
@@ -59,6 +68,22 @@ def read_binary(content: bytes, declared: int) -> Mesh:
     mesh = welded(facets["corners"].reshape(-1, 3), arrays)
     mesh.style["stl"] = title
     return mesh
+
+
+def count_uncounted(facets: np.ndarray, declared: int) -> int:
+    """Some programs leave the count too low, and others pad the file or sign it."""
+    extra = facets[declared:]
+    corners = extra["corners"]
+    sound = np.isfinite(corners).all(axis=(1, 2)) & (corners != corners[:, :1]).any(axis=(1, 2))
+    if not sound.any():
+        return 0
+    lengths = np.linalg.norm(extra["normal"], axis=1)
+    vertices = distinct(facets["corners"].reshape(-1, 3))[1]
+    joined = (np.bincount(vertices)[vertices] > 1).reshape(-1, 3)[declared:].any(axis=1)
+    sound &= (abs(lengths - 1) < 0.01) | ~extra["normal"].any(axis=1) | joined
+    letters = extra.view(np.uint8).reshape(len(extra), -1)
+    sound &= ((letters < ord("\t")) | (letters > ord("~"))).any(axis=1)
+    return int(np.flatnonzero(sound).max(initial=-1)) + 1
 
 
 def colours_of(attributes: np.ndarray, title: bytes) -> np.ndarray | None:

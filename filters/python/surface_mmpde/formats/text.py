@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
-from typing import Sequence
+from typing import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -56,6 +56,21 @@ def placeholders(*arrays: np.ndarray) -> str:
     """The pattern with which native.printed() gives a row of the arrays exactly."""
     return " ".join("%i" if array.dtype.kind != "f" else "%f" if array.itemsize <= 4 else "%d"
                     for array in arrays for _ in range(int(np.prod(array.shape[1:]))))
+
+
+def in_order(parts: Sequence[tuple[np.ndarray, Iterable[bytes]]]) -> Iterator[bytes]:
+    """Merges texts, each of which has a line for each of its rising places."""
+    parts = [part for part in parts if len(part[0])]
+    if len(parts) == 1:
+        yield from parts[0][1]
+    elif parts:
+        yield interleaved([(places, b"".join(text).splitlines(True)) for places, text in parts])
+
+
+def interleaved(parts: Sequence[tuple[np.ndarray, list[bytes]]]) -> bytes:
+    rows = [row for _, own in parts for row in own]
+    order = np.argsort(np.concatenate([places for places, _ in parts]), kind="stable")
+    return b"".join(map(rows.__getitem__, order.tolist()))
 
 
 def spans(starts: np.ndarray, lengths: np.ndarray, step: int = 1) -> np.ndarray:

@@ -31,5 +31,5 @@ def outer_surface(mesh: Mesh) -> Mesh:
         lone[:len(own.sizes)] = False
         runs.append(Run(FACE, faces[lone], {}))
     surface = replace(Mesh.of(mesh.points, runs), point_data=mesh.point_data,
-                      field_data=mesh.field_data, style=mesh.style)
-    return surface.with_points(*np.unique(surface.corners, return_inverse=True))
+                      field_data=mesh.field_data, style=mesh.style, source=mesh.source)
+    return surface.without_loose_points()
