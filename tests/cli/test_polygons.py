@@ -7,8 +7,9 @@ from io import StringIO
 import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal
 
-from file_samples import InFolder, corners, cube, faces_of, is_closed
-from surface_mmpde.command.writing import as_mesh
+from file_samples import InFolder, corners, cube, faces_of
+from surface_mmpde import adapt
+from surface_mmpde.command.polydata import to_mesh
 from surface_mmpde.formats import gmsh_reader, ply
 from surface_mmpde.formats.mesh import FACE, Mesh, Run
 
@@ -74,14 +75,12 @@ class KeptPolygons(InFolder):
             for options in [], ["--plain"]:
                 with self.subTest((extension, options)):
                     self.written(mesh, extension)
-                    back = as_mesh(self.adapt(f"out.{extension}", f"kept.{extension}", *options,
-                                              "--keep-polygons", "--extract-surface"), "")
-                    if extension in ("vtk", "vtu"):  # The surface of a grid has its points anew.
-                        self.assertEqual(sorted(back.sizes), sorted(mesh.sizes))
-                        self.assertTrue(is_closed(faces_of(back)))
-                    else:
-                        self.assertEqual(faces_of(back), faces)
-                        self.assertGreater(abs(back.points - points).max(), 0.05)
+                    back = self.adapt(f"out.{extension}", f"kept.{extension}", "--keep-polygons",
+                                      *options)
+                    if not isinstance(back, Mesh):  # A grid becomes polydata first.
+                        back = to_mesh(adapt(back, keep_polygons=True, final_time=0))
+                    self.assertEqual(faces_of(back), faces)
+                    self.assertGreater(abs(back.points - points).max(), 0.05)
 
 
 if __name__ == "__main__":

@@ -75,10 +75,10 @@ class Meshes(unittest.TestCase):
 
     def test_kept_polygons_come_back_in_their_form(self):
         def kept(cells):
-            result = adapt(POINTS, cells, keep_polygons=True, cell_data={"k": range(count(cells))},
-                           **GATHER)
+            result = adapt(POINTS, cells, keep_polygons=True, **GATHER,
+                           cell_data={"id": range(count(cells))})
             self.assertGreater(result.points[:, 0].mean(), 0.55)
-            assert_array_equal(result.cell_data["k"], range(count(cells)))
+            assert_array_equal(result.cell_data["id"], range(count(cells)))
             return result.cells
 
         def count(cells):
@@ -208,6 +208,11 @@ class Options(unittest.TestCase):
             self.assertEqual(set(getattr(named, place)) - {"w"}, set(getattr(given, place)))
         pinned = adapt(POINTS, CELLS, pin_array=X < 0.5, **GATHER).points
         assert_array_equal((pinned == POINTS).all(axis=1)[Y % 1 > 0], (X < 0.5)[Y % 1 > 0])
+
+    def test_frozen_cells_by_value(self):
+        frozen = POINTS[CELLS, 0].max(axis=1) < 0.5
+        moved = adapt(POINTS, CELLS, frozen_array=frozen, **GATHER).points != POINTS
+        self.assertTrue(moved.any() and not moved[CELLS[frozen]].any())
 
     def test_shapes_gather_at_their_distance(self):
         x, y = X - 0.5, Y - 0.5

@@ -23,7 +23,7 @@ from .properties import panel_properties
 IMPLIED_SIZINGS = {"EdgeLength": "Edge Length", "ElementCount": "Element Count"}
 # Where each option looks for its array.
 ARRAY_PLACES = {"MetricArray": ("point_data", "cell_data"), "PinArray": ("point_data",),
-                "RegionArray": ("cell_data",)}
+                "RegionArray": ("cell_data",), "FrozenArray": ("cell_data",)}
 
 
 class AdaptWarning(UserWarning):
@@ -50,7 +50,7 @@ def _imply_sizing(settings: dict[str, Any]) -> None:
 
 
 def _unmasked(option: str, values: NDArray[Any]) -> NDArray[Any]:
-    """What is masked gives no metric and pins nothing. As a region, it is one of its own."""
+    """What is masked gives no metric and holds nothing. As a region, it is one of its own."""
     if not isinstance(values, np.ma.MaskedArray) or values.dtype.kind not in "biuf":
         return values
     if option == "MetricArray":
@@ -129,7 +129,8 @@ def _check_sums(settings: dict[str, Any], blocks: Sequence[Block]) -> None:
                              "floating point.")
 
 
-def _warn_of_unused(given: Mapping[str, Any], settings: Mapping[str, Any]) -> None:
+def _unused(given: Mapping[str, Any], settings: Mapping[str, Any]) -> Iterator[str]:
+    """A warning for each option that is given, and that the engine will ignore."""
     for name, item in panel_properties().items():
         is_default = np.isscalar(given.get(name)) and (
             given[name] == "" or item.chosen(given) == item.chosen({}))
@@ -137,7 +138,7 @@ def _warn_of_unused(given: Mapping[str, Any], settings: Mapping[str, Any]) -> No
             needs = [f"{choice.keyword}={' or '.join(map(repr, useful))}"
                      for choice, useful in item.needs(settings)]
             if needs:
-                warn(f"{item.keyword} has no effect without {' and '.join(needs)}.")
+                yield f"{item.keyword} has no effect without {' and '.join(needs)}."
 
 
 def warn(message: str) -> None:
@@ -155,10 +156,12 @@ class Job:
     settings: dict[str, Any]
     function: Function | None
     made_up: set[str]  # The names that arrays given by value got.
+    unused: list[str]  # Warnings, which wait since the engine may refuse what they are about.
 
     def finish(self, outcome: engine.Outcome) -> engine.Outcome:
         """Issues the outcome's warnings, and takes out the arrays that were given by value."""
-        for message in outcome.warnings:
+        messages, self.unused = self.unused + outcome.warnings, []
+        for message in messages:
             warn(message)
         return replace(outcome, blocks=[block.without(self.made_up) for block in outcome.blocks])
 
@@ -172,9 +175,9 @@ def prepare(blocks: Sequence[Block], reference: Sequence[Block] | None,
     _imply_sizing(settings)
     _check_sums(settings, blocks)
     made_up = _name_arrays(settings, blocks)
-    _warn_of_unused(given if reference is None else {**given, "ReferenceSurface": reference},
-                    settings)
-    return Job(settings, function, made_up)
+    if reference is not None:
+        given["ReferenceSurface"] = reference
+    return Job(settings, function, made_up, list(_unused(given, settings)))
 
 
 @contextmanager

@@ -95,8 +95,9 @@ def keywords_of(settings: dict[str, Any], source: Any, reference: Any) -> dict[s
         if name in ARRAY_PLACES:
             value = place_of(name, value, known), value
         elif isinstance(value, list):
+            names = known["points"] | known["cells"]
             value = [part for text in value
-                     for part in ([text] if text in known["cells"] else text.split(","))]
+                     for part in ([text] if text in names else text.split(","))]
             for part in value:
                 place_of(name, part, known)
         keywords[option_table()[name].keyword] = value

@@ -9,6 +9,7 @@ COMPARED = (("Qeq", "largest size over the mean", ".4g"),
             ("QeqInverse", "the same for 1 / size", ".4g"),
             ("Qali", "worst shape", ".4g"))
 COUNTED = (("MinAngle", "smallest, in degrees", ".3g"),
+           ("MinScaledJacobian", "worst polygon", ".3g"),
            ("Crossings", "triangles through another", ".0f"))
 
 
@@ -16,8 +17,8 @@ def print_report(report: Mapping[str, Any], history: Mapping[str, Any], counts: 
                  seconds: float, is_remeshed: bool) -> None:
     def compare(figures: tuple[tuple[str, str, str], ...]) -> None:
         for name, meaning, form in figures:
-            if name in report:  # A curve has no angles.
-                print(f"  {name:11}{meaning:27}{report['Initial' + name]:10{form}}"
+            if name in report:  # A curve has no angles, and triangles no Jacobian.
+                print(f"  {f'{name:10} {meaning}':38}{report['Initial' + name]:10{form}}"
                       f"{report[name]:10{form}}")
 
     print(f"{'Quality (1 is ideal)':40}{'before':>10}{'after':>10}")
