@@ -117,6 +117,15 @@ class WithGmsh(InFolder):
                 self.assertIn('"air"', (self.folder / "out.msh").read_text())
                 self.assert_fills("out.msh", 1)
 
+    def test_its_files_for_solvers(self):
+        (self.folder / "box.geo").write_text(BOX)
+        for name, floor in ("in.inp", "floor"), ("in.bdf", ""):
+            with self.subTest(name):
+                self.gmsh("box.geo", "-3", "-o", name)
+                surface = self.adapt(name, "out.msh", "--extract-surface")
+                self.assertIn(floor, "".join(surface.field_data.get("gmsh:physical_names", [])))
+                self.assert_fills("out.msh", 1)
+
     def test_medit_of_second_order(self):
         (self.folder / "box.geo").write_text(BOX)
         self.gmsh("box.geo", "-3", "-order", "2", "-o", "in.mesh")

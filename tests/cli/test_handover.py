@@ -94,6 +94,10 @@ class Labels(InFolder):
             self.written(mesh, "off")
         self.assertIn(".off files cannot hold SolidNames", said.getvalue())
 
+    def test_a_lone_object_is_the_title_of_a_binary_stl(self):
+        content = self.written(self.read("obj", "o Cube\n" + TEXTS["obj"]), "stl")
+        self.assertEqual((content[:12], len(content)), (b"Object Cube\0", len(binary_stl())))
+
     def test_a_name_is_one_group_in_obj(self):
         names = "inlet wall", "inlet_wall", "a\tb #c"
         mesh = self.read("stl", "".join(solid(name, POINTS[FACES[k:k + 1]])

@@ -85,12 +85,25 @@ class Trimesh(InFolder):
 
 
 class Gmsh(InFolder):
-    def test_it_fills_a_seamed_and_labelled_part(self):
-        source = self.save("obj", seamed_cube("vt")).name
-        self.command(source, "out.msh", "--connectivity", "remesh")
+    def setUp(self):
+        super().setUp()
         gmsh.initialize(readConfigFiles=False)
         self.addCleanup(gmsh.finalize)
         gmsh.option.setNumber("General.Verbosity", 2)
+
+    def test_the_groups_of_its_med_file(self):
+        gmsh.model.occ.addBox(0, 0, 0, 1, 1, 1)
+        gmsh.model.occ.synchronize()
+        gmsh.model.addPhysicalGroup(2, [1], name="inlet")
+        gmsh.model.addPhysicalGroup(2, [2, 3, 4, 5, 6], name="walls")
+        gmsh.model.mesh.generate(2)
+        gmsh.write(str(self.folder / "in.med"))
+        mesh = self.adapt("in.med", "out.stl")
+        self.assertEqual(sorted(mesh.field_data["SolidNames"]), ["inlet", "walls"])
+
+    def test_it_fills_a_seamed_and_labelled_part(self):
+        source = self.save("obj", seamed_cube("vt")).name
+        self.command(source, "out.msh", "--connectivity", "remesh")
         gmsh.open(str(self.folder / "out.msh"))
         model = gmsh.model
         model.geo.addVolume([model.geo.addSurfaceLoop([tag for _, tag in model.getEntities(2)])])

@@ -211,8 +211,12 @@ class Options(unittest.TestCase):
 
     def test_frozen_cells_by_value(self):
         frozen = POINTS[CELLS, 0].max(axis=1) < 0.5
-        moved = adapt(POINTS, CELLS, frozen_array=frozen, **GATHER).points != POINTS
-        self.assertTrue(moved.any() and not moved[CELLS[frozen]].any())
+        given = adapt(POINTS, CELLS, frozen_array=frozen, **GATHER)
+        named = adapt(POINTS, CELLS, frozen_array="ice", cell_data={"ice": frozen}, **GATHER)
+        assert_array_equal(given.points, named.points)
+        self.assertEqual(set(given.cell_data), set(named.cell_data) - {"ice"})
+        with self.assertRaisesRegex(ValueError, "FrozenArray has 169 values.* 288 cells"):
+            adapt(POINTS, CELLS, frozen_array=X)
 
     def test_shapes_gather_at_their_distance(self):
         x, y = X - 0.5, Y - 0.5

@@ -21,7 +21,7 @@ def write_fitted(mesh: Mesh, path: Path, writer: Writer, room: Room, on_loss: On
                  measures: Collection[str]) -> list[str]:
     """Returns the names of the arrays, other than `measures`, that the format does not hold."""
     point_data, cell_data, field_data = (
-        {name: values for name, values in arrays.items() if name != HELD and name not in measures}
+        {name: values for name, values in arrays.items() if name not in {HELD, PART, *measures}}
         for arrays in (mesh.point_data, mesh.cell_data, mesh.field_data))
     mesh = replace(mesh, point_data=point_data, cell_data=cell_data, field_data=field_data)
     with np.errstate(all="ignore"):
@@ -52,7 +52,7 @@ def left_in(mesh: Mesh) -> list[str]:
     """A label that all cells have says nothing, unless it has a name."""
     labels = [name for name, values in mesh.cell_data.items()
               if name in NAMES and (values != values[:1]).any()]
-    minor = {PART, PHYSICAL_TAGS, COMMENTS, *NAMES.keys() - labels,
+    minor = {PHYSICAL_TAGS, COMMENTS, *NAMES.keys() - labels,
              *(names for array, names in NAMES.items()
                if array in labels or not has_names(mesh, names))}
     return [*mesh.point_data,

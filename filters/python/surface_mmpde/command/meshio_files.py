@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import importlib.util
+import io
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -14,6 +15,7 @@ import numpy as np
 from ..formats.labels import take_labels
 from ..formats.mesh import Mesh, OnLoss, numbers_in
 from ..formats.meshio_meshes import from_meshio, to_meshio
+from ..formats.text import decoded, plain_text
 from .messages import failures_in, warn
 
 MODULES = {".bdf": "nastran", ".nas": "nastran", ".fem": "nastran", ".xdmf": "xdmf", ".xmf": "xdmf",
@@ -28,12 +30,25 @@ def module_of(path: Path) -> Any:
 
 
 def read(path: Path, on_loss: OnLoss) -> Mesh:
-    with failures_in("meshio"):
-        given = module_of(path).read(str(path))
+    source: Any = str(path)
     if MODULES[path.suffix.lower()] == "nastran":
-        if cards := dict.fromkeys(OTHER_CARD.findall(path.read_bytes().partition(b"BULK")[2])):
+        # Gmsh's files, and those that are to be included, have only the bulk data.
+        bulk = plain_text(path.read_bytes()).split(b"BEGIN BULK", 1)[-1].strip(b"\n")
+        source = io.StringIO(f"BEGIN BULK\n{decoded(bulk)}\n")
+        if cards := dict.fromkeys(OTHER_CARD.findall(bulk)):
             warn(f"only the mesh is read from '{path}', without {b', '.join(cards).decode()}")
+    with failures_in("meshio"):
+        given = module_of(path).read(source)
+        add_families(given)
     return from_meshio(given, on_loss)
+
+
+def add_families(given: Any) -> None:
+    """As sets. MED gives each cell a family, and each family the names of its groups."""
+    families = getattr(given, "cell_tags", None) or {}
+    for name in dict.fromkeys(name for names in families.values() for name in names):
+        own = [family for family, names in families.items() if name in names]
+        given.cell_sets[name] = [np.isin(tags, own) for tags in given.cell_data["cell_tags"]]
 
 
 def write(mesh: Mesh, path: Path, on_loss: OnLoss) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from .colours import as_bytes, take_colours
 from .failure import Failure
-from .labels import NAMES, SOLIDS, Labels, take_labels
+from .labels import NAMES, OBJECTS, SOLIDS, Labels, take_labels
 from .mesh import FACE, Mesh, OnLoss, Run, single_precision_damage, take, texts
 from .native import distinct, printed
 from .packing import content_of
@@ -125,12 +125,17 @@ def write(mesh: Mesh, path: Path, on_loss: OnLoss) -> None:
         raise Failure(".stl files cannot hold curves; write .vtp or .obj")
     if others := np.count_nonzero(mesh.dimensions != FACE):
         on_loss(f".stl files cannot hold the mesh's {others} line and vertex cells; write .vtp")
-    solids = take_labels(mesh, SOLIDS)
+    solids, title = take_labels(mesh, SOLIDS), mesh.style.get("stl", b"")
+    is_text = bool(solids or single_precision_damage(mesh.points))
+    # Exporters name every object, which is no reason for five times the bytes.
+    if solids and solids.array == OBJECTS and (solids.ids == solids.ids[0]).all():
+        title = b"Object " + encoded(solids.name(FACE, solids.ids[0]), "=")
+        is_text = bool(single_precision_damage(mesh.points))
     with path.open("wb") as file:
-        if solids or single_precision_damage(mesh.points):
+        if is_text:
             file.writelines(as_text(mesh.points, cells, triangles, solids))
         else:
-            file.writelines(as_binary(mesh, cells, triangles))
+            file.writelines(as_binary(mesh, cells, triangles, title[:TITLE_SIZE]))
 
 
 def as_text(points: np.ndarray, cells: np.ndarray, triangles: np.ndarray,
@@ -147,13 +152,13 @@ def as_text(points: np.ndarray, cells: np.ndarray, triangles: np.ndarray,
         yield b"endsolid %b\n" % name
 
 
-def as_binary(mesh: Mesh, cells: np.ndarray, triangles: np.ndarray) -> Iterator[bytes]:
+def as_binary(mesh: Mesh, cells: np.ndarray, triangles: np.ndarray,
+              title: bytes) -> Iterator[bytes]:
     facets = np.zeros(len(triangles), FACET)
     facets["corners"] = mesh.points[triangles]
     facets["normal"] = unit_normals(mesh.points, triangles)
-    title = mesh.style.get("stl", b"")
     attributes, colours = take(mesh.cell_data, ATTRIBUTE, 1), take_colours(mesh.cell_data)
-    if attributes is not None and (title or colours is None):
+    if attributes is not None and ("stl" in mesh.style or colours is None):
         facets["attribute"] = attributes[cells]
     elif colours is not None and MATERIALISE not in title:
         levels = (as_bytes(colours)[cells, :3].astype(int) * 31 + 127) // 255
