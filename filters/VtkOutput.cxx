@@ -64,6 +64,8 @@ void fillBlock(vtkDataSet* given, const MeshBlock& block, const Result& result,
 
 void fillOutputs(vtkDataObject* input, const Result& result, vtkDataObject* output,
                  vtkTable* history) {
+  // A run through time may have been stopped at a step of another kind.
+  if (!vtkDataObjectTree::SafeDownCast(input) != !vtkDataObjectTree::SafeDownCast(output)) return;
   if (auto* tree = vtkDataObjectTree::SafeDownCast(output)) {
     auto* inputTree = vtkDataObjectTree::SafeDownCast(input);
     tree->CopyStructure(inputTree);

@@ -12,7 +12,9 @@
 #include <vtkLogger.h>
 #include <new>
 #include <set>
+#include <tuple>
 
+#include "Playback.h"
 #include "Ranks.h"
 #include "VtkInput.h"
 #include "VtkOutput.h"
@@ -122,6 +124,8 @@ vtkAdaptSurfaceMesh::vtkAdaptSurfaceMesh() {
   this->SetNumberOfInputPorts(2);
   this->SetNumberOfOutputPorts(2);
 }
+
+vtkAdaptSurfaceMesh::~vtkAdaptSurfaceMesh() = default;
 
 vtkMTimeType vtkAdaptSurfaceMesh::GetMTime() {
   const bool usesFunction = this->Metric == METRIC_IMPLICIT_FUNCTION && this->MetricFunction;
@@ -238,6 +242,8 @@ int vtkAdaptSurfaceMesh::RequestDataObject(vtkInformation* /*request*/,
 int vtkAdaptSurfaceMesh::RequestInformation(vtkInformation* /*request*/,
                                             vtkInformationVector** inputs,
                                             vtkInformationVector* outputs) {
+  // This request comes whenever a property has changed, here or upstream.
+  this->Playback.reset();
   vtkInformation* reference =
       this->Surface == SURFACE_REFERENCE ? inputs[1]->GetInformationObject(0) : nullptr;
   for (int port = 0; port < this->GetNumberOfOutputPorts(); ++port) {
@@ -253,25 +259,27 @@ int vtkAdaptSurfaceMesh::RequestData(vtkInformation* request, vtkInformationVect
   vtkDataObject* output = vtkDataObject::GetData(outputs, 0);
   vtkTable* history = vtkTable::GetData(outputs, 1);
   // Only the port that was updated holds the request for a piece.
-  mmpde::Ranks ranks(
-      outputs->GetInformationObject(std::max(0, request->Get(Pipeline::FROM_OUTPUT_PORT()))));
+  vtkInformation* updated =
+      outputs->GetInformationObject(std::max(0, request->Get(Pipeline::FROM_OUTPUT_PORT())));
+  mmpde::Ranks ranks(updated);
   const auto fail = [&](const char* message) {
     output->Initialize();
     history->Initialize();
     if (ranks.speaks()) vtkErrorMacro(<< message);
   };
 
-  // The flag is sticky. Left set, it would stop the next run, and the filters downstream.
-  this->AbortExecute = 0;
-  try {
-    vtkDataObject* data = vtkDataObject::GetData(inputs[0]);
-    vtkDataObject* reference = vtkDataObject::GetData(inputs[1]);
+  std::vector<vtkInformation*> used{inputs[0]->GetInformationObject(0)};
+  if (this->Surface == SURFACE_REFERENCE && inputs[1]->GetInformationObject(0))
+    used.push_back(inputs[1]->GetInformationObject(0));
+  const auto read = [&] {
     mmpde::Input input;
     ranks.runTogether([&] {
       // On a parallel server, a block's partitions only say which rank holds what.
-      input.blocks = mmpde::blocksOf(data, ranks.communicator() != nullptr, "");
-      if (reference && this->Surface == SURFACE_REFERENCE) {
-        input.reference = mmpde::blocksOf(reference, false, " of ReferenceSurface");
+      input.blocks =
+          mmpde::blocksOf(vtkDataObject::GetData(used[0]), ranks.communicator() != nullptr, "");
+      if (used.size() > 1) {
+        input.reference =
+            mmpde::blocksOf(vtkDataObject::GetData(used[1]), false, " of ReferenceSurface");
       }
     });
     input.communicator = ranks.communicator();
@@ -286,7 +294,17 @@ int vtkAdaptSurfaceMesh::RequestData(vtkInformation* request, vtkInformationVect
     nameActiveArray(input.blocks, false, this->ActiveArrays[PIN_ARRAY], options.pinArray);
     nameActiveArray(input.blocks, true, this->ActiveArrays[REGION_ARRAY], options.regionArray);
     nameActiveArray(input.blocks, true, this->ActiveArrays[FROZEN_ARRAY], options.frozenArray);
-    mmpde::Result result = mmpde::adapt(input, options);
+    return std::pair(std::move(input), std::move(options));
+  };
+
+  // The flag is sticky. Left set, it would stop the next run, and the filters downstream.
+  this->AbortExecute = 0;
+  try {
+    const bool plays =
+        this->TimeSteps == TIME_STEPS_CONTINUOUS && mmpde::Playback::hasSteps(updated);
+    if (plays && !this->Playback) this->Playback = std::make_unique<mmpde::Playback>();
+    mmpde::Result result =
+        plays ? this->Playback->play(updated, used, read) : std::apply(mmpde::adapt, read());
     if (ranks.isStreamed() && this->Boundary != FIXED && !result.report.empty()) {
       result.warnings.emplace_back(
           "This is one piece of several, adapted by itself, so the pieces may no longer fit "
@@ -294,7 +312,7 @@ int vtkAdaptSurfaceMesh::RequestData(vtkInformation* request, vtkInformationVect
           "Adapt the whole mesh, run on as many ranks as there are pieces, or set Boundary to "
           "Fixed.");
     }
-    mmpde::fillOutputs(data, result, output, history);
+    mmpde::fillOutputs(vtkDataObject::GetData(used[0]), result, output, history);
     for (const std::string& line : result.log) vtkLog(TRACE, "Adapt Surface Mesh " << line);
     ranks.logTraffic();
     for (const std::string& warning : result.warnings) {

@@ -16,6 +16,7 @@
 #ifndef vtkAdaptSurfaceMesh_h
 #define vtkAdaptSurfaceMesh_h
 
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -26,6 +27,9 @@
 #include "vtkSurfaceMMPDEFiltersModule.h"
 
 class vtkTable;
+namespace mmpde {
+class Playback;
+}
 
 class VTKSURFACEMMPDEFILTERS_EXPORT vtkAdaptSurfaceMesh : public vtkDataObjectAlgorithm {
  public:
@@ -247,6 +251,7 @@ class VTKSURFACEMMPDEFILTERS_EXPORT vtkAdaptSurfaceMesh : public vtkDataObjectAl
 
  protected:
   vtkAdaptSurfaceMesh();
+  ~vtkAdaptSurfaceMesh() override;
 
   int FillInputPortInformation(int port, vtkInformation* info) override;
   int FillOutputPortInformation(int port, vtkInformation* info) override;
@@ -301,6 +306,8 @@ class VTKSURFACEMMPDEFILTERS_EXPORT vtkAdaptSurfaceMesh : public vtkDataObjectAl
   /// For each of InputArrays: the attribute type that stands for it while it has no name, or -1.
   int ActiveArrays[4] = {-1, -1, -1, -1};
   int NumberOfThreads = 0;
+  /// The meshes of the time steps so far, for TIME_STEPS_CONTINUOUS.
+  std::unique_ptr<mmpde::Playback> Playback;
 };
 
 #endif

@@ -80,6 +80,11 @@ ImplicitFunction functionOf(const mmpde_function& given, void* context) {
   return function;
 }
 
+std::function<bool(double)> progressOf(std::int32_t (*progress)(double, void*), void* context) {
+  if (!progress) return nullptr;
+  return [=](double fraction) { return progress(fraction, context) != 0; };
+}
+
 }  // namespace
 
 Input inputOf(const mmpde_request& request) {
@@ -87,16 +92,17 @@ Input inputOf(const mmpde_request& request) {
   if (request.reference) {
     input.reference = convertAll(request.reference, request.reference_block_count, blockOf);
   }
-  if (request.progress) {
-    input.progress = [&request](double fraction) {
-      return request.progress(fraction, request.context) != 0;
-    };
-  }
+  input.progress = progressOf(request.progress, request.context);
   return input;
 }
 
-Options optionsOf(const mmpde_request& request) {
-  Options options;
+MovingMesh::Step stepOf(const mmpde_step& step) {
+  return {step.dt ? std::optional(*step.dt) : std::nullopt,
+          convertAll(step.blocks, step.block_count, blockOf),
+          progressOf(step.progress, step.context)};
+}
+
+Options optionsOf(const mmpde_request& request, Options options) {
   const auto same = [](const mmpde_setting& setting) { return setting; };
   for (const mmpde_setting& setting : convertAll(request.settings, request.setting_count, same)) {
     if (setting.text) {

@@ -8,7 +8,7 @@
 
 #include <stdint.h>
 
-/* Rises when a struct or a function changes. New options and result arrays do not change it. */
+/* Rises when a struct or a function changes. New functions, options and result arrays leave it. */
 #define MMPDE_ABI_VERSION 1
 
 /* More points or cells than this are refused before they are read. */
@@ -168,6 +168,50 @@ MMPDE_API const struct mmpde_option* mmpde_option_at(int64_t index);
 MMPDE_API const struct mmpde_result* mmpde_adapt(const struct mmpde_request* request);
 
 MMPDE_API void mmpde_free(const struct mmpde_result* result);
+
+/* From release 1.2 on: a mesh that moves through time, as engine/MovingMesh.h describes it. One
+ * thread at a time may use each. Every result is for mmpde_free(), and is never null. */
+struct mmpde_mesh;
+
+struct mmpde_step {
+  const double* dt; /* Null for FinalTime. */
+  /* None, or one for each block of the present mesh. Their arrays join the mesh's, or replace their
+   * namesakes. Their points, if they have values, are new places. Their cells are not read. */
+  const struct mmpde_block* blocks;
+  int64_t block_count;
+  int32_t (*progress)(double fraction, void* context); /* As a request's. */
+  void* context;
+};
+
+/* Sets *mesh, to null if the result is an error; the result has nothing else. The request's arrays
+ * are copied. A custom function and its context must outlive the mesh. Interpolation is Quadratic
+ * unless it is set. */
+MMPDE_API const struct mmpde_result* mmpde_mesh_create(const struct mmpde_request* request,
+                                                       struct mmpde_mesh** mesh);
+
+/* The result views nothing of the caller's. After an error the mesh is as it was. */
+MMPDE_API const struct mmpde_result* mmpde_mesh_step(struct mmpde_mesh* mesh,
+                                                     const struct mmpde_step* step);
+
+/* A mesh that goes on by itself from the same state. It is cheap. Null if memory has run out. */
+MMPDE_API struct mmpde_mesh* mmpde_mesh_copy(const struct mmpde_mesh* mesh);
+
+MMPDE_API void mmpde_mesh_free(struct mmpde_mesh* mesh);
+
+/* From release 1.2 on: the frames of a series, each adapted from the mesh of the one before. */
+struct mmpde_series;
+
+/* Null if memory has run out. */
+MMPDE_API struct mmpde_series* mmpde_series_create(void);
+
+/* The frame to adapt next on the way to `wanted`, counted from 0. */
+MMPDE_API int64_t mmpde_series_next(const struct mmpde_series* series, int64_t wanted);
+
+/* As mmpde_adapt(), for a frame that mmpde_series_next() has named. */
+MMPDE_API const struct mmpde_result* mmpde_series_adapt(struct mmpde_series* series, int64_t frame,
+                                                        const struct mmpde_request* request);
+
+MMPDE_API void mmpde_series_free(struct mmpde_series* series);
 
 #ifdef __cplusplus
 }

@@ -115,26 +115,24 @@ std::unique_ptr<Metric> metricNearFunction(const Mesh& mesh, const Options& opti
 
 }  // namespace
 
-std::unique_ptr<Surface> chosenSurface(const Welded& input, const Welded* reference,
-                                       const Options& options) {
+std::unique_ptr<Surface> chosenSurface(const Mesh& mesh, const Features& features,
+                                       const Welded* reference, const Options& options) {
   if (reference) {
-    return makeReferenceSurface(input.mesh, input.features, reference->mesh, reference->features);
+    return makeReferenceSurface(mesh, features, reference->mesh, reference->features);
   }
   if (options.surface == Options::Surface::Formula) {
     const Formula phi = surfaceFormulaOf(options);
-    return makeFormulaSurface(input.mesh, input.features, phi.evaluate, phi.name);
+    return makeFormulaSurface(mesh, features, phi.evaluate, phi.name);
   }
   return options.surface == Options::Surface::SmoothFit
-             ? makeSmoothSurface(input.mesh, input.features, options.shapeTolerance)
-             : makeInputSurface(input.mesh, input.features);
+             ? makeSmoothSurface(mesh, features, options.shapeTolerance)
+             : makeInputSurface(mesh, features);
 }
 
-std::unique_ptr<Metric> chosenMetric(const Welded& input, const Welded* reference,
-                                     const Options& options, Warnings& warnings) {
-  const auto background = [&](const Welded& source) {
-    return BackgroundMesh{source.mesh, source.features,
-                          &source == reference ? Background::Reference : Background::Input};
-  };
+std::unique_ptr<Metric> chosenMetric(const Mesh& mesh, const Features& features,
+                                     const Welded* reference, const Options& options,
+                                     Warnings& warnings) {
+  const BackgroundMesh input{mesh, features};
   switch (options.metric) {
     case Options::Metric::Uniform:
       break;
@@ -142,22 +140,25 @@ std::unique_ptr<Metric> chosenMetric(const Welded& input, const Welded* referenc
       const CurvatureOptions bending{options.curvatureFloor, options.anisotropic,
                                      options.metricSmoothing};
       return options.surface == Options::Surface::Formula
-                 ? makeCurvatureMetric(background(input), surfaceFormulaOf(options).evaluate,
-                                       bending)
-                 : makeCurvatureMetric(background(reference ? *reference : input), bending);
+                 ? makeCurvatureMetric(input, surfaceFormulaOf(options).evaluate, bending)
+                 : makeCurvatureMetric(reference
+                                           ? BackgroundMesh{reference->mesh, reference->features,
+                                                            Background::Reference}
+                                           : input,
+                                       bending);
     }
     case Options::Metric::Formula: {
       const Formula weight = compileFormula("MetricFormula", options.metricFormula);
-      return makeFormulaMetric(input.mesh, weight.evaluate, weight.name);
+      return makeFormulaMetric(mesh, weight.evaluate, weight.name);
     }
     case Options::Metric::ImplicitFunction:
-      return metricNearFunction(input.mesh, options, warnings);
+      return metricNearFunction(mesh, options, warnings);
     case Options::Metric::PointArray:
     case Options::Metric::FieldGradient:
     case Options::Metric::FieldHessian:
-      return metricFromArray(input, reference, options, warnings);
+      return nullptr;
     case Options::Metric::KeepSizes:
-      return makeKeepSizesMetric(background(input), options.metricSmoothing);
+      return makeKeepSizesMetric(input, options.metricSmoothing);
   }
   return std::make_unique<UniformMetric>();
 }

@@ -20,10 +20,12 @@ ScalarFunction distanceFrom(const ImplicitFunction& function, double scale);
 
 // The engine's objects for the Surface and Metric menus. `reference` is null unless it is chosen.
 
-std::unique_ptr<Surface> chosenSurface(const Welded& input, const Welded* reference,
-                                       const Options& options);
+std::unique_ptr<Surface> chosenSurface(const Mesh& mesh, const Features& features,
+                                       const Welded* reference, const Options& options);
 
-std::unique_ptr<Metric> chosenMetric(const Welded& input, const Welded* reference,
-                                     const Options& options, Warnings& warnings);
+/// Null if the metric comes from an array: see metricFromArray().
+std::unique_ptr<Metric> chosenMetric(const Mesh& mesh, const Features& features,
+                                     const Welded* reference, const Options& options,
+                                     Warnings& warnings);
 
 }  // namespace mmpde

@@ -20,13 +20,14 @@ from .engine import Progress
 from .functions import Box, Cylinder, Plane, Sphere
 from .job import AdaptWarning
 from .library import vector_code, version
+from .moving import MovingMesh
 from .properties import options_help
 
 if TYPE_CHECKING:
     from .algorithm import vtkAdaptSurfaceMesh  # noqa: F401
 
-__all__ = ["AdaptWarning", "Box", "Cells", "Cylinder", "Plane", "Result", "Sphere", "adapt",
-           "vector_code"]
+__all__ = ["AdaptWarning", "Box", "Cells", "Cylinder", "MovingMesh", "Plane", "Result", "Sphere",
+           "adapt", "vector_code"]
 
 
 @overload

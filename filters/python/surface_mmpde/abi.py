@@ -55,6 +55,11 @@ class Request(Structure):
                 ("progress", ProgressCallback), ("context", c_void_p)]
 
 
+class Step(Structure):
+    _fields_ = [("dt", POINTER(c_double)), ("blocks", POINTER(Block)), ("block_count", c_int64),
+                ("progress", ProgressCallback), ("context", c_void_p)]
+
+
 class Result(Structure):
     _fields_ = [("status", c_int32), ("error", c_char_p),
                 ("blocks", POINTER(Block)), ("block_count", c_int64),
@@ -74,4 +79,12 @@ PROTOTYPES = {
     "mmpde_option_at": (POINTER(Option), [c_int64]),
     "mmpde_adapt": (POINTER(Result), [POINTER(Request)]),
     "mmpde_free": (None, [POINTER(Result)]),
+    "mmpde_mesh_create": (POINTER(Result), [POINTER(Request), POINTER(c_void_p)]),
+    "mmpde_mesh_step": (POINTER(Result), [c_void_p, POINTER(Step)]),
+    "mmpde_mesh_copy": (c_void_p, [c_void_p]),
+    "mmpde_mesh_free": (None, [c_void_p]),
+    "mmpde_series_create": (c_void_p, []),
+    "mmpde_series_next": (c_int64, [c_void_p, c_int64]),
+    "mmpde_series_adapt": (POINTER(Result), [c_void_p, c_int64, POINTER(Request)]),
+    "mmpde_series_free": (None, [c_void_p]),
 }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+from collections.abc import Sequence
 from typing import Any
 
 from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
@@ -42,6 +43,20 @@ def _add_times(source: Any, output: Any) -> None:
             output.Set(key, times, len(times))
 
 
+def _wanted_step(times: Sequence[float], request: Any, source: Any) -> int:
+    """The last that is not after the time asked for, or else that the input is at, to rounding."""
+    data, time = vtkDataObject.GetData(source).GetInformation(), times[0]
+    for info, key in (data, vtkDataObject.DATA_TIME_STEP()), (request, Pipeline.UPDATE_TIME_STEP()):
+        time = info.Get(key) if info.Has(key) else time
+    return sum(time >= at - 1e-6 * (at - before) for before, at in zip(times, times[1:]))
+
+
+def _update_at(source: Any, time: float) -> None:
+    source.Set(Pipeline.UPDATE_TIME_STEP(), time)
+    producer = Pipeline.PRODUCER()
+    producer.GetExecutive(source).Update(producer.GetPort(source))
+
+
 class vtkAdaptSurfaceMesh(VTKPythonAlgorithmBase):
     """Has SetName() and GetName() for each property of docs/properties.md.
 
@@ -67,6 +82,7 @@ class vtkAdaptSurfaceMesh(VTKPythonAlgorithmBase):
         self._settings = {name: option.default for name, option in engine.option_table().items()}
         self._function: Any = None
         self._function_observer = 0
+        self._series: dict[tuple[int, ...], engine.Series] = {}  # For the one piece last asked for.
 
     def _set(self, name: str, value: Any) -> None:
         if self._settings[name] != value:
@@ -144,6 +160,7 @@ class vtkAdaptSurfaceMesh(VTKPythonAlgorithmBase):
         return 1
 
     def RequestInformation(self, request: Any, inputs: Any, outputs: Any) -> int:
+        self._series = {}  # This request comes whenever a property has changed, here or upstream.
         reference = inputs[1].GetInformationObject(0)
         for output in map(outputs.GetInformationObject, range(2)):
             output.Remove(Pipeline.WHOLE_EXTENT())
@@ -152,15 +169,19 @@ class vtkAdaptSurfaceMesh(VTKPythonAlgorithmBase):
         return 1
 
     def RequestData(self, request: Any, inputs: Any, outputs: Any) -> int:
-        data, reference = map(vtkDataObject.GetData, inputs)
+        used = [port.GetInformationObject(0) for port in inputs]
+        if used[1] is None or self._settings["Surface"] != self.SURFACE_REFERENCE:
+            del used[1]
+        # Only the port that was updated holds the request for a time and a piece.
+        updated = outputs.GetInformationObject(max(0, request.Get(Pipeline.FROM_OUTPUT_PORT())))
         output, history = (vtkDataObject.GetData(outputs, port) for port in range(2))
-        rank = _rank_among_many(outputs.GetInformationObject(0))
+        rank = _rank_among_many(updated)
         if rank is not None:
             if rank == 0:
                 self._say("Error", NOT_IN_PARALLEL)
             return 1
         try:
-            self._adapt(data, reference, output, history)
+            self._adapt(updated, used, output, history)
         except (ValueError, RuntimeError, MemoryError) as error:
             output.Initialize()
             history.Initialize()
@@ -168,30 +189,58 @@ class vtkAdaptSurfaceMesh(VTKPythonAlgorithmBase):
         # Returning 0 would add the executive's error to ours.
         return 1
 
-    def _adapt(self, data: Any, reference: Any, output: Any, history: Any) -> None:
-        stopped = False
+    def _adapt(self, request: Any, inputs: list[Any], output: Any, history: Any) -> None:
+        stopped, done, count = False, 0, 1
 
         def progress(fraction: float) -> bool:
             nonlocal stopped
-            self.UpdateProgress(fraction)
+            self.UpdateProgress((done + fraction) / count)
             # Left set, the flag would stop the next run, and the filters downstream.
             stopped = stopped or bool(self.GetAbortExecute())
             return not stopped
 
-        uses_reference = self._settings["Surface"] == self.SURFACE_REFERENCE
-        references = (blocks_of(reference, " of ReferenceSurface")
-                      if uses_reference and reference is not None else None)
+        def read() -> engine.Request:
+            data, *others = map(vtkDataObject.GetData, inputs)
+            reference = blocks_of(others[0], " of ReferenceSurface") if others else None
+            return engine.Request(blocks_of(data), self._settings, reference,
+                                  function_of(self._function), progress)
+
+        times = request.Get(Pipeline.TIME_STEPS()) if request.Has(Pipeline.TIME_STEPS()) else ()
         self.AbortExecuteOff()
         try:
-            outcome = engine.run(blocks_of(data), self._settings, references,
-                                 function_of(self._function), progress)
+            if self._settings["TimeSteps"] == self.TIME_STEPS_CONTINUOUS and len(times) > 1:
+                series, wanted = self._series_for(request), _wanted_step(times, request, inputs[0])
+                steps = range(series.next(wanted), wanted + 1)
+                count = len(steps)
+                for done, step in enumerate(steps):
+                    for source in inputs:
+                        _update_at(source, times[step])
+                    try:
+                        outcome = series.run(step, read())
+                    except ValueError:
+                        # A step on the way that is refused only makes the mesh start again.
+                        if step == wanted or series.next(wanted) == step:
+                            raise
+                    if series.next(wanted) == step:
+                        break
+            else:
+                outcome = read().run()
         finally:
             self.AbortExecuteOff()
-        write_output(outcome, data, output)
+        write_output(outcome, vtkDataObject.GetData(inputs[0]), output)
         for column in outcome.history:
             history.AddColumn(new_array(column))
         for warning in outcome.warnings:
             self._say("Warning", warning)
+
+    def _series_for(self, request: Any) -> engine.Series:
+        piece = tuple(map(request.Get, (Pipeline.UPDATE_NUMBER_OF_PIECES(),
+                                        Pipeline.UPDATE_PIECE_NUMBER(),
+                                        Pipeline.UPDATE_NUMBER_OF_GHOST_LEVELS())))
+        piece = piece if piece[0] > 1 else ()
+        if piece not in self._series:
+            self._series = {piece: engine.Series()}
+        return self._series[piece]
 
     def _say(self, level: str, message: str) -> None:
         """As vtkErrorMacro and vtkWarningMacro do, which Python does not have."""

@@ -1,4 +1,4 @@
-"""The engine's door in Python: its options by their pvpython names, and one run."""
+"""The engine's public API in Python: its options by their pvpython names, and its runs."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import ctypes
 import itertools
 import math
 import re
+import weakref
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -74,16 +75,16 @@ class _Callbacks:
         # Python raises a pending Ctrl-C as soon as it enters a function, where nothing could catch
         # it. A generator is entered at its `yield`, which is inside the `try`.
         def listen() -> Generator[Any, Any, None]:
-            try:
-                argument = yield None
-                while not self.failure:
-                    argument = yield call(argument)
-            except GeneratorExit:
-                return
-            except BaseException as error:
-                self.failure = error
+            answer = None
             while True:
-                yield after_failure
+                try:
+                    while True:
+                        argument = yield answer
+                        answer = after_failure if self.failure else call(argument)
+                except GeneratorExit:
+                    return
+                except BaseException as error:
+                    self.failure, answer = self.failure or error, after_failure
 
         listener = listen()
         next(listener)
@@ -110,22 +111,11 @@ def _function_struct(function: Function, callbacks: _Callbacks) -> abi.Function:
     return struct
 
 
-def run(blocks: Sequence[Block], settings: Mapping[str, Any], reference: Sequence[Block] | None,
-        function: Function | None, progress: Progress | None) -> Outcome:
-    """Raises ValueError for what cannot be used. Other Python threads run meanwhile."""
-    packer, callbacks, packed_settings = Packer(), _Callbacks(), list(_settings(settings))
-    request = abi.Request(blocks=packer.blocks(blocks), block_count=len(blocks),
-                          settings=c_list(abi.Setting, packed_settings),
-                          setting_count=len(packed_settings), progress=callbacks.progress(progress))
-    if reference is not None:
-        request.reference, request.reference_block_count = packer.blocks(reference), len(reference)
-    if function:
-        request.function = _function_struct(function, callbacks)
-    reply = library().mmpde_adapt(request)
+def _outcome(reply: Any, callbacks: _Callbacks) -> Outcome:
     try:
-        result = reply.contents
-        if callbacks.failure:
-            raise callbacks.failure
+        result, failure, callbacks.failure = reply.contents, callbacks.failure, None
+        if failure:
+            raise failure
         if result.status:
             raise abi.ERRORS[result.status](result.error.decode(errors="replace"))
         return Outcome(list(map(unpack_block, result.blocks[:result.block_count])),
@@ -135,3 +125,78 @@ def run(blocks: Sequence[Block], settings: Mapping[str, Any], reference: Sequenc
                         for text in result.warnings[:result.warning_count]])
     finally:
         library().mmpde_free(reply)
+
+
+class Request:
+    """The struct, and all that it points to."""
+
+    def __init__(self, blocks: Sequence[Block], settings: Mapping[str, Any],
+                 reference: Sequence[Block] | None, function: Function | None,
+                 progress: Progress | None) -> None:
+        self._packer, self.callbacks, packed = Packer(), _Callbacks(), list(_settings(settings))
+        self.struct = abi.Request(blocks=self._packer.blocks(blocks), block_count=len(blocks),
+                                  settings=c_list(abi.Setting, packed), setting_count=len(packed),
+                                  progress=self.callbacks.progress(progress))
+        if reference is not None:
+            self.struct.reference = self._packer.blocks(reference)
+            self.struct.reference_block_count = len(reference)
+        self.function = _function_struct(function, self.callbacks) if function else abi.Function()
+        self.struct.function = self.function
+
+    def run(self) -> Outcome:
+        return _outcome(library().mmpde_adapt(self.struct), self.callbacks)
+
+
+def run(blocks: Sequence[Block], settings: Mapping[str, Any], reference: Sequence[Block] | None,
+        function: Function | None, progress: Progress | None) -> Outcome:
+    """Raises ValueError for what cannot be used. Other Python threads run meanwhile."""
+    return Request(blocks, settings, reference, function, progress).run()
+
+
+def _owned(owner: object, address: int | None, free: Callable[[int], None]) -> int:
+    if not address:
+        raise MemoryError("Out of memory.")
+    # At exit, another thread may still be using it.
+    weakref.finalize(owner, free, address).atexit = False
+    return address
+
+
+class Mesh:
+    """One state of an mmpde_mesh. A step leaves it as it is, and gives the next."""
+
+    def __init__(self, address: int | None, callbacks: _Callbacks, function: abi.Function) -> None:
+        self._address = _owned(self, address, library().mmpde_mesh_free)
+        self._callbacks, self._function = callbacks, function
+
+    @staticmethod
+    def of(request: Request) -> Mesh:
+        address = ctypes.c_void_p()
+        _outcome(library().mmpde_mesh_create(request.struct, address), request.callbacks)
+        return Mesh(address.value, request.callbacks, request.function)
+
+    def step(self, dt: float | None, blocks: Sequence[Block],
+             progress: Progress | None) -> tuple[Mesh, Outcome]:
+        """A block without points leaves the mesh's where they are."""
+        packer = Packer()
+        packed = packer.blocks(blocks)
+        for struct, block in zip(packed, blocks):
+            if not len(block.points):
+                struct.points = abi.Array()
+        step = abi.Step(None if dt is None else ctypes.pointer(ctypes.c_double(dt)), packed,
+                        len(blocks), self._callbacks.progress(progress))
+        mesh = Mesh(library().mmpde_mesh_copy(self._address), self._callbacks, self._function)
+        return mesh, _outcome(library().mmpde_mesh_step(mesh._address, step), self._callbacks)
+
+
+class Series:
+    """An mmpde_series: frames that are each adapted from the mesh of the one before."""
+
+    def __init__(self) -> None:
+        self._address = _owned(self, library().mmpde_series_create(), library().mmpde_series_free)
+
+    def next(self, wanted: int) -> int:
+        return int(library().mmpde_series_next(self._address, wanted))
+
+    def run(self, frame: int, request: Request) -> Outcome:
+        reply = library().mmpde_series_adapt(self._address, frame, request.struct)
+        return _outcome(reply, request.callbacks)

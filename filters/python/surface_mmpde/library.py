@@ -31,7 +31,8 @@ def library() -> ctypes.CDLL:
         raise ImportError(f"{package} has no library for {platform_name()}; it has {others}. "
                           "See docs/building.md for how to build one.")
     loaded = ctypes.CDLL(str(found[0]))
-    if loaded.mmpde_abi_version() != abi.VERSION:
+    if loaded.mmpde_abi_version() != abi.VERSION or not all(hasattr(loaded, name) for name in
+                                                            abi.PROTOTYPES):
         raise ImportError(f"{found[0]} is from another release. Install the package again.")
     for name, (result, arguments) in abi.PROTOTYPES.items():
         function = getattr(loaded, name)
