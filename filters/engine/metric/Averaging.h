@@ -54,10 +54,16 @@ class Averaging {
       values = atVertices<T>(mesh_, [&](Index v) -> T {
         T sum = 0.0 * values[v];
         double total = 0;
-        forEachAround(v, [&](Index other, double weight) {
-          sum += weight * values[other];
-          total += weight;
-        });
+        for (const Index corner : mesh_.fan(v)) {
+          const auto& [a, b, c] = mesh_.elements[corner / 3];
+          const double size = elementSizes_[corner / 3];
+          if (mesh_.dimension == 2) {
+            sum += size * (values[a] + values[b] + values[c]);
+          } else {
+            sum += size * (values[a] + values[b]);
+          }
+          total += size * mesh_.cornersPerElement();
+        }
         return total > 0 ? T(sum / total) : values[v];
       });
     }

@@ -1,4 +1,3 @@
-#include <Eigen/Eigenvalues>
 #include <cmath>
 #include <utility>
 #include <vector>
@@ -138,13 +137,6 @@ constexpr double kMostStretch = 25;
 /// Radians of turn over the diagonal, below which there is no curvature to speak of.
 constexpr double kFlat = 1e-4;
 
-Eigen::Matrix<double, 3, 2> axesAround(const Vec3& normal) {
-  Eigen::Matrix<double, 3, 2> axes;
-  axes.col(0) = normal.unitOrthogonal();
-  axes.col(1) = normal.cross(axes.col(0));
-  return axes;
-}
-
 double meanCurvature(const Shape& shape) { return std::abs(shape.bending.trace()) / 2; }
 
 /// (|k1| + |k2|) / 2, which a saddle has too.
@@ -167,14 +159,19 @@ struct CurvatureLaw {
     if (!(shape.normal.squaredNorm() > 0 && shape.bending.allFinite())) {
       return floor * Tensor::Identity();
     }
-    const auto axes = axesAround(shape.normal);
-    Eigen::SelfAdjointEigenSolver<Eigen::Matrix2d> principal;
-    principal.computeDirect(axes.transpose() * shape.bending * axes);
-    Eigen::Vector2d weights(weight(principal.eigenvalues()[0]), weight(principal.eigenvalues()[1]));
-    weights = weights.cwiseMax(weights.maxCoeff() / kMostStretch);
-    const Eigen::Matrix<double, 3, 2> directions = axes * principal.eigenvectors();
-    return directions * weights.asDiagonal() * directions.transpose() +
-           std::sqrt(weights.prod()) * shape.normal * shape.normal.transpose();
+    const Vec3 u = shape.normal.unitOrthogonal(), v = shape.normal.cross(u);
+    const double uu = u.dot(shape.bending * u), vv = v.dot(shape.bending * v);
+    const double mean = (uu + vv) / 2, half = (uu - vv) / 2, uv = u.dot(shape.bending * v);
+    const double radius = std::sqrt(half * half + uv * uv);
+    const double first = weight(mean + radius), second = weight(mean - radius);
+    const double least = std::max(first, second) / kMostStretch;
+    const double a = std::max(first, least), b = std::max(second, least);
+    // The weights have the principal axes of the bending, so they differ as its eigenvalues do.
+    const double gain = radius > 0 ? (a - b) / (2 * radius) : 0;
+    const Vec3 ofU = ((a + b) / 2 + gain * half) * u + gain * uv * v,
+               ofV = ((a + b) / 2 - gain * half) * v + gain * uv * u;
+    return ofU * u.transpose() + ofV * v.transpose() +
+           std::sqrt(a * b) * shape.normal * shape.normal.transpose();
   }
 };
 

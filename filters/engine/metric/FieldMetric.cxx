@@ -71,19 +71,23 @@ struct Invariants {
 
 /// The mean over the triangles around a vertex, which needs no normal at the vertex itself.
 Invariants tangentialInvariants(const Mesh& mesh, Index vertex, const Tensor& tensor) {
-  Tensor normals = Tensor::Zero();
+  // The sum of n n^T is symmetric: its diagonal, and the entries xy, yz and zx.
+  Vec3 squares = Vec3::Zero(), mixed = Vec3::Zero();
   for (const Index corner : mesh.fan(vertex)) {
-    const Vec3 normal = areaNormal(mesh.points, mesh.elements[corner / 3]);
-    normals += normal * normal.transpose();
+    const Vec3 n = areaNormal(mesh.points, mesh.elements[corner / 3]);
+    squares += n.cwiseAbs2();
+    mixed += Vec3(n.x() * n.y(), n.y() * n.z(), n.z() * n.x());
   }
-  if (!(normals.trace() > 0)) return {};
-  normals /= normals.trace();
+  const double total = squares.sum();
+  if (!(total > 0)) return {};
+  const auto alongNormals = [&](const Tensor& t) {
+    return (squares.dot(t.diagonal()) + 2 * mixed.dot(Vec3(t(0, 1), t(1, 2), t(2, 0)))) / total;
+  };
   Tensor adjugate;
   for (int k = 0; k < 3; ++k) {
     adjugate.col(k) = tensor.col((k + 1) % 3).cross(tensor.col((k + 2) % 3));
   }
-  return {tensor.trace() - tensor.cwiseProduct(normals).sum(),
-          adjugate.cwiseProduct(normals).sum()};
+  return {tensor.trace() - alongNormals(tensor), alongNormals(adjugate)};
 }
 
 /// det(A)^(-1/6) A, with A = I + gain |H|.
@@ -138,7 +142,7 @@ std::unique_ptr<Metric> makeHessianMetric(const BackgroundMesh& background, cons
   if (!variation) return std::make_unique<UniformMetric>();
   const double power = surface ? 2.0 / 3 : 2.0 / 5;
   return isotropicMetric(background, averaging, *variation, options.concentration,
-                         [power](double bend) { return std::pow(1 + bend, power); });
+                         [power](double bend) { return bend > 0 ? std::pow(1 + bend, power) : 1; });
 }
 
 }  // namespace mmpde

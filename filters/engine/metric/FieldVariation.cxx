@@ -92,7 +92,9 @@ bool UnitField::isLinear(int component) const {
   const double ridge = 1e-13 * spread.trace() + sums[4] * placeRounding * placeRounding;
   spread.diagonal().array() += ridge;
   NormalEquations<3> equations;
-  equations.set(spread);
+  for (int i = 0; i < 3; ++i) {
+    for (int j = i; j < 3; ++j) equations.at(i, j) = spread(i, j);
+  }
   equations.factorise({ridge, ridge, ridge});
   const Vec3 slope(equations.solve({moments(0, 3), moments(1, 3), moments(2, 3)}).data());
 

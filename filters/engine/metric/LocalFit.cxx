@@ -27,22 +27,36 @@ bool Neighbourhood::passesThrough(Index vertex) const {
   return mesh_.fan(vertex).size() == 2 && !features_.corners[vertex];
 }
 
+void Neighbourhood::add(Index vertex, Index corner, bool isNeighbour) {
+  // Filled in place: copying a sample that was just put together stalls the processor.
+  Sample& sample = samples_.emplace_back();
+  sample.vertex = vertex;
+  sample.corner = corner;
+  sample.isNeighbour = isNeighbour;
+}
+
 bool Neighbourhood::gatherChain(Index vertex, IndexRange corners) {
   corners_ = corners;
-  samples_.assign(1, {vertex, *corners.first});
+  samples_.clear();
+  add(vertex, *corners.first, false);
+  places_.assign(kChainSamples / 2 + 1, {SamplePair::Zero(), SamplePair::Zero()});
   double sign = 1;
   for (Index corner : corners) {
     double length = 0;
     for (int step = 0; step < kChainSamples / corners.size(); ++step) {
       const Index far = corner % 3 == 0 ? corner + 1 : corner - 1, next = mesh_.vertexAt(far);
       length += (mesh_.points[next] - mesh_.points[mesh_.vertexAt(corner)]).norm();
-      if (!isMasked(next)) samples_.push_back({next, far, step == 0, {sign * length, 0}});
+      if (!isMasked(next)) {
+        places_[samples_.size() / 2].x(static_cast<Index>(samples_.size() % 2)) = sign * length;
+        add(next, far, step == 0);
+      }
       if (!passesThrough(next)) break;
       const IndexRange onward = mesh_.fan(next);
       corner = onward.first[onward.first[0] == far ? 1 : 0];
     }
     sign = -sign;
   }
+  places_.resize((samples_.size() + 1) / 2);
   return samples_.size() > 1;
 }
 
@@ -58,15 +72,14 @@ void Neighbourhood::growPatch(const Wedge& wedge) {
     for (const Index halfEdge : front_) {
       if (wedges_.isFeature(halfEdge)) continue;
       const Index across = mesh_.opposite[halfEdge], corner = previousCorner(across);
-      if (std::count(elements_.begin(), elements_.end(), across / 3) > 0) continue;
+      const Index apex = mesh_.vertexAt(corner);
+      bool isKnown = isMasked(apex);
+      for (const Sample& sample : samples_) isKnown |= sample.vertex == apex;
+      if (isKnown && std::count(elements_.begin(), elements_.end(), across / 3) > 0) continue;
+      if (!isKnown) add(apex, corner, false);
       elements_.push_back(across / 3);
       nextFront_.push_back(nextCorner(across));
       nextFront_.push_back(corner);
-      const Index apex = mesh_.vertexAt(corner);
-      const auto isApex = [&](const Sample& sample) { return sample.vertex == apex; };
-      if (!isMasked(apex) && std::none_of(samples_.begin(), samples_.end(), isApex)) {
-        samples_.push_back({apex, corner});
-      }
     }
     front_.swap(nextFront_);
   }
@@ -79,94 +92,96 @@ bool Neighbourhood::gatherPatch(const Wedge& wedge) {
   axes_.col(1) = normal_.cross(axes_.col(0));
 
   corners_ = {wedge.corners.data(), wedge.corners.data() + wedge.corners.size()};
-  samples_.assign(1, {wedge.vertex, wedge.corners[0]});
+  samples_.clear();
+  add(wedge.vertex, wedge.corners[0], false);
   for (std::size_t i = wedge.closed() ? 1 : 0; i < wedge.rim.size(); ++i) {
     const Index vertex = wedge.rim[i], next = nextCorner(wedge.corners[i == 0 ? 0 : i - 1]);
     if (!isMasked(vertex))
-      samples_.push_back({vertex, mesh_.vertexAt(next) == vertex ? next : nextCorner(next), true});
+      add(vertex, mesh_.vertexAt(next) == vertex ? next : nextCorner(next), true);
   }
   if (samples_.size() < wantedSamples_) growPatch(wedge);
 
-  for (Sample& sample : samples_) {
+  places_.resize((samples_.size() + 1) / 2);
+  const Vec3& centre = mesh_.points[wedge.vertex];
+  for (std::size_t i = 0; i < samples_.size(); i += 2) {
+    const Vec3& a = mesh_.points[samples_[i].vertex];
+    const Vec3& b = mesh_.points[samples_[i + 1 < samples_.size() ? i + 1 : 0].vertex];
+    const SamplePair dx = SamplePair(a.x(), b.x()) - centre.x(),
+                     dy = SamplePair(a.y(), b.y()) - centre.y(),
+                     dz = SamplePair(a.z(), b.z()) - centre.z();
+    const SamplePair x = axes_(0, 0) * dx + axes_(1, 0) * dy + axes_(2, 0) * dz,
+                     y = axes_(0, 1) * dx + axes_(1, 1) * dy + axes_(2, 1) * dz;
     // Keeping the chord's length, not its shadow's, makes a sphere's height exactly quadratic.
-    const Vec3 chord = mesh_.points[sample.vertex] - mesh_.points[wedge.vertex];
-    const Eigen::Vector2d shadow(axes_.col(0).dot(chord), axes_.col(1).dot(chord));
-    const double squared = shadow.squaredNorm();
-    if (squared > 0) sample.place = shadow * std::sqrt(chord.squaredNorm() / squared);
+    const SamplePair stretch = ((dx * dx + dy * dy + dz * dz) / (x * x + y * y).max(1e-150)).sqrt();
+    places_[i / 2] = {stretch * x, stretch * y};
   }
   return samples_.size() > 2;
 }
 
 bool Neighbourhood::whiten() {
-  double x = 0, y = 0, xx = 0, xy = 0, yy = 0;
-  for (const Sample& sample : samples_) {
-    const double a = sample.place.x(), b = sample.place.y();
-    x += a, y += b, xx += a * a, xy += a * b, yy += b * b;
+  SamplePair sumX = SamplePair::Zero(), sumY = sumX, sumXX = sumX, sumXY = sumX, sumYY = sumX;
+  for (const auto& [x, y] : places_) {
+    sumX += x;
+    sumY += y;
+    sumXX += x * x;
+    sumXY += x * y;
+    sumYY += y * y;
   }
   const double share = 1.0 / static_cast<double>(samples_.size());
-  xx = share * (xx - share * x * x);
-  xy = share * (xy - share * x * y);
-  yy = mesh_.dimension == 1 ? xx : share * (yy - share * y * y);
+  const double meanX = share * sumX.sum(), meanY = share * sumY.sum();
+  const double xx = share * sumXX.sum() - meanX * meanX, xy = share * sumXY.sum() - meanX * meanY;
+  const double yy = mesh_.dimension == 1 ? xx : share * sumYY.sum() - meanY * meanY;
   const double determinant = xx * yy - xy * xy;
   if (!(determinant > 1e-12 * (xx * xx + 2 * xy * xy + yy * yy))) return false;
   // The inverse of the covariance's Cholesky factor.
   const double first = 1 / std::sqrt(xx), second = std::sqrt(xx / determinant);
   const double shear = -xy * first * first * second;
   whitening_ << first, 0, shear, second;
-  for (Sample& sample : samples_)
-    sample.place = {first * sample.place.x(), shear * sample.place.x() + second * sample.place.y()};
+  for (auto& [x, y] : places_) {
+    y = shear * x + second * y;
+    x *= first;
+  }
   return true;
 }
 
 LocalFit::LocalFit(const Mesh& mesh, const Features& features, const Flags& masked)
-    : dimension_(mesh.dimension), near_(mesh, features, masked, kQuadraticSamples) {}
+    : dimension_(mesh.dimension), around_(mesh, features, masked, kQuadraticSamples) {}
 
 void LocalFit::factorise() {
-  constexpr Equations::Terms kRidges{0, 1e-12, 1e-12, kRidge, kRidge, kRidge};
-  Equations equations(kRidges);
-  rows_.clear();
-  for (const Neighbourhood::Sample& sample : near_.samples()) {
-    const double x = sample.place.x(), y = sample.place.y(), falloff = 1 + x * x + y * y;
-    const Row row{{1, x, y, x * x, M_SQRT2 * x * y, y * y}, 1 / (falloff * falloff * falloff), 0};
-    equations.add(row.weight, row.terms);
-    rows_.push_back(row);
-  }
-  equations.factorise(kRidges);
-  equations_ = equations;
+  constexpr std::array<double, 6> kRidges{0, 1e-12, 1e-12, kRidge, kRidge / 2, kRidge};
+  fit_.factorise(around_, 1, kRidges, kRidges);
 }
 
 Jet LocalFit::solve() const {
-  Equations::Terms sums{};
-  for (const Row& row : rows_) {
-    for (int k = 0; k < 6; ++k) sums[k] += row.weight * row.value * row.terms[k];
+  const auto c = fit_.solve(around_, rises_);
+  const auto count = static_cast<int>(around_.samples().size());
+  SamplePair sums = SamplePair::Zero();
+  for (std::size_t i = 0; i < rises_.size(); ++i) {
+    const auto& [x, y] = around_.places()[i];
+    SamplePair residual =
+        rises_[i] - c[0] - x * (c[1] + c[3] * x + c[4] * y) - y * (c[2] + c[5] * y);
+    if (2 * i + 1 == around_.samples().size()) residual[1] = 0;
+    sums += residual * residual;
   }
-  const Equations::Terms c = equations_.solve(sums);
-
-  double squares = 0;
-  for (const Row& row : rows_) {
-    double residual = row.value;
-    for (int k = 0; k < 6; ++k) residual -= row.terms[k] * c[k];
-    squares += residual * residual;
-  }
-  const int spare = static_cast<int>(rows_.size()) - 3 * dimension_;
+  const int spare = count - 3 * dimension_;
   Eigen::Matrix2d hessian;
-  hessian << 2 * c[3], M_SQRT2 * c[4], M_SQRT2 * c[4], 2 * c[5];
-  const Eigen::Matrix2d back = near_.whitening().transpose();
+  hessian << 2 * c[3], c[4], c[4], 2 * c[5];
+  const Eigen::Matrix2d back = around_.whitening().transpose();
   return {back.lazyProduct(Eigen::Vector2d(c[1], c[2])),
-          back.lazyProduct(hessian).lazyProduct(near_.whitening()),
-          std::sqrt(squares / std::max(spare, 1))};
+          back.lazyProduct(hessian).lazyProduct(around_.whitening()),
+          std::sqrt(sums.sum() / std::max(spare, 1))};
 }
 
 Tensor LocalFit::inSpace(const Eigen::Matrix2d& tensor) const {
-  return near_.axes().lazyProduct(tensor).lazyProduct(near_.axes().transpose());
+  return around_.axes().lazyProduct(tensor).lazyProduct(around_.axes().transpose());
 }
 
 double LocalFit::gradientNoise() const {
-  return 1.8 * near_.whitening().norm() / std::sqrt(rows_.size());
+  return 1.8 * around_.whitening().norm() / std::sqrt(around_.samples().size());
 }
 
 double LocalFit::hessianNoise() const {
-  return near_.whitening().transpose().lazyProduct(near_.whitening()).norm();
+  return around_.whitening().transpose().lazyProduct(around_.whitening()).norm();
 }
 
 }  // namespace mmpde

@@ -17,46 +17,12 @@ constexpr int kCubicSamples = 15;
 /// Resolved data stay within it, while a plateau beside a front does not ring.
 constexpr double kMostBulge = 2;
 
-using CubicEquations = NormalEquations<9>;
-
-/// The gradients of weighted least-squares cubics that take the vertex's own value.
-class CubicFit {
- public:
-  explicit CubicFit(const Neighbourhood& near) : near_(near) {}
-
-  void factorise() {
-    // Quadratics come out exactly, wherever the samples determine them.
-    CubicEquations equations({0, 0, 0, 0, 0, 1e-3, 3e-3, 3e-3, 1e-3});
-    weightedTerms_.resize(near_.samples().size());
-    for (std::size_t i = 1; i < weightedTerms_.size(); ++i) {
-      const double x = near_.samples()[i].place.x(), y = near_.samples()[i].place.y();
-      const double xx = x * x, yy = y * y, falloff = xx + yy + 0.2;
-      const double weight = 1 / (falloff * falloff * falloff);
-      const CubicEquations::Terms terms{x, y, xx, x * y, yy, xx * x, xx * y, x * yy, y * yy};
-      equations.add(weight, terms);
-      for (int k = 0; k < 9; ++k) weightedTerms_[i][k] = weight * terms[k];
-    }
-    equations.factorise({1e-9, 1e-9, 3e-3, 3e-3, 3e-3, 1e-3, 1e-3, 1e-3, 1e-3});
-    equations_ = equations;
-  }
-
-  /// In the neighbourhood's frame. rise(i) is the value of sample i less the vertex's.
-  template <class Rise>
-  Eigen::Vector2d gradientOf(const Rise& rise) const {
-    CubicEquations::Terms sums{};
-    for (std::size_t i = 1; i < weightedTerms_.size(); ++i) {
-      const double value = rise(i);
-      for (int k = 0; k < 9; ++k) sums[k] += value * weightedTerms_[i][k];
-    }
-    const CubicEquations::Terms c = equations_.solve(sums);
-    return near_.whitening().transpose().lazyProduct(Eigen::Vector2d(c[0], c[1]));
-  }
-
- private:
-  const Neighbourhood& near_;
-  std::vector<CubicEquations::Terms> weightedTerms_;
-  CubicEquations equations_;
-};
+/// Cubics that take the vertex's own value. Only their last four terms have a ridge, so quadratics
+/// come out exactly wherever the samples determine them.
+using CubicFit = PolynomialFit<3, false>;
+constexpr CubicFit::Terms kCubicRidges{0, 0, 0, 0, 0, 1e-3, 3e-3, 3e-3, 1e-3};
+constexpr CubicFit::Terms kCubicFloors{1e-9, 1e-9, 3e-3, 3e-3, 3e-3, 1e-3, 1e-3, 1e-3, 1e-3};
+constexpr double kCubicCore = 0.2;
 
 /// The components of all fields, at the vertices that are asked for.
 class Slopes {
@@ -69,7 +35,7 @@ class Slopes {
   /// `values` has `width` numbers for each point of the source.
   Slopes(const Welded& source, const Features& features, const std::vector<Stencil>& stencils,
          const std::vector<double>& values, std::size_t width)
-      : source_(source), mesh_(source.mesh), starts_(mesh_.points.size() + 1), width_(width) {
+      : mesh_(source.mesh), starts_(mesh_.points.size() + 1), width_(width) {
     Flags wanted(mesh_.points.size());
     for (const Stencil& stencil : stencils) {
       if (stencil.element == kNone) continue;
@@ -82,17 +48,20 @@ class Slopes {
     slopes_.resize(starts_.back() * width);
     const Flags noMask;
     forEachChunk(mesh_.vertexCount(), [&](Index begin, Index end) {
-      Neighbourhood near(mesh_, features, noMask, kCubicSamples);
-      CubicFit fit(near);
-      std::vector<const double*> rows;
+      Neighbourhood around(mesh_, features, noMask, kCubicSamples);
+      CubicFit fit;
+      std::vector<std::size_t> rows;
+      std::vector<SamplePair> rises;
       for (Index v = begin; v < end; ++v) {
         if (!wanted[v]) continue;
-        near.forEachSide(v, [&] {
-          fit.factorise();
+        around.forEachSide(v, [&] {
+          fit.factorise(around, kCubicCore, kCubicRidges, kCubicFloors);
           rows.clear();
-          for (const auto& sample : near.samples())
-            rows.push_back(&values[source_.pointAt(sample.corner) * width]);
-          for (std::size_t k = 0; k < width; ++k) fitComponent(near, fit, rows, k);
+          for (const auto& sample : around.samples()) rows.push_back(source.pointAt(sample.corner));
+          for (std::size_t k = 0; k < width; ++k) {
+            around.rises([&](std::size_t i) { return values[rows[i] * width + k]; }, rises);
+            store(around, fit.solve(around, rises), rises, k);
+          }
         });
       }
     });
@@ -117,20 +86,20 @@ class Slopes {
     return starts_[vertex] + (std::lower_bound(fan.begin(), fan.end(), corner) - fan.begin());
   }
 
-  void fitComponent(const Neighbourhood& near, const CubicFit& fit,
-                    const std::vector<const double*>& rows, std::size_t k) {
-    const auto rise = [&](std::size_t i) { return rows[i][k] - rows[0][k]; };
-    const Eigen::Vector2d gradient = fit.gradientOf(rise);
+  void store(const Neighbourhood& around, const CubicFit::Terms& cubic,
+             const std::vector<SamplePair>& rises, std::size_t k) {
+    const Eigen::Vector2d gradient =
+        around.whitening().transpose().lazyProduct(Eigen::Vector2d(cubic[0], cubic[1]));
     if (!gradient.allFinite()) return;
-    const IndexRange corners = near.corners();
-    const Index vertex = near.samples()[0].vertex;
+    const IndexRange corners = around.corners();
+    const Index vertex = around.samples()[0].vertex;
     const bool hasOneSlot = starts_[vertex + 1] - starts_[vertex] == 1;
     Slope slope;
-    for (std::size_t i = 1; i < rows.size(); ++i) {
-      if (near.samples()[i].isNeighbour)
-        slope.mostBulge = std::max(slope.mostBulge, kMostBulge * std::abs(rise(i)));
+    for (Index i = 1; i < static_cast<Index>(around.samples().size()); ++i) {
+      if (around.samples()[i].isNeighbour)
+        slope.mostBulge = std::max(slope.mostBulge, kMostBulge * std::abs(rises[i / 2][i % 2]));
     }
-    if (mesh_.dimension == 2) slope.gradient = near.axes().lazyProduct(gradient);
+    if (mesh_.dimension == 2) slope.gradient = around.axes().lazyProduct(gradient);
     for (const Index corner : corners) {
       if (mesh_.dimension == 1) {
         const Index other = mesh_.elements[corner / 3][1 - corner % 3];
@@ -142,7 +111,6 @@ class Slopes {
     }
   }
 
-  const Welded& source_;
   const Mesh& mesh_;
   std::vector<Index> starts_;  ///< A vertex has no slot, one, or one for each of its corners.
   std::size_t width_;
