@@ -199,12 +199,6 @@ class Stepper {
     solution_.summary = summaryOf(options_, adapted, findings);
     solution_.history = result.flow.history;
     addWarnings(options_, adapted, findings, solution_.warnings);
-    if (result.needsMore) {
-      solution_.warnings.push_back(joined("ShapeTolerance (", options_.shapeTolerance,
-                                          ") and the features need ", result.mesh.elementCount(),
-                                          " elements, where ", std::llround(result.askedCount),
-                                          " were asked for. Raise it for fewer."));
-    }
     if (!run_.goesOn) return;
     solution_.wasAborted = result.flow.status == Status::Aborted;
     solution_.keptShape = result.flow.shapeError <= options_.shapeTolerance + 1e-12 &&

@@ -59,16 +59,10 @@ std::vector<Contact> CrossingBarrier::contacts(const Problem& problem, const Sta
 }
 
 void CrossingGuard::restart(const Problem& problem, const State& /*state*/) {
-  edits_.clear();
   problem_ = &problem;
   search_.reset();
   barrier_.clear();
   oldIntersectionTree_.reset();
-}
-
-void CrossingGuard::beginEdits(const EditedMesh& mesh) {
-  search_.reset();
-  edits_.beginEdits(mesh);
 }
 
 std::vector<Violation> CrossingGuard::check(const Trial& trial) {

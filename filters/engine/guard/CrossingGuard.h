@@ -1,7 +1,8 @@
 #pragma once
 
+#include <optional>
+
 #include "engine/geometry/Crossings.h"
-#include "engine/guard/CrossingEdits.h"
 #include "engine/guard/Guard.h"
 
 namespace mmpde {
@@ -24,7 +25,7 @@ class CrossingBarrier {
   std::vector<Watch> watches_;
 };
 
-/// Keeps elements from intersection where the moving mesh's own points did not. Two triangles may
+/// Keeps elements from intersecting where the moving mesh's own points did not. Two triangles may
 /// cross only if those two did. Touching may go on where there was some, so that faces that rest on
 /// each other can slide; and so may the crossing of curves, so that vertices can pass through it.
 class CrossingGuard final : public Guard {
@@ -36,20 +37,11 @@ class CrossingGuard final : public Guard {
     return barrier_.contacts(*problem_, state);
   }
 
-  void beginEdits(const EditedMesh& mesh) override;
-  bool allows(const EditedMesh& mesh, const Edit& edit) const override {
-    return edits_.allows(mesh, edit);
-  }
-  void commit(const EditedMesh& mesh, const Edit& edit, const std::vector<Index>& slots) override {
-    edits_.commit(mesh, edit, slots);
-  }
-
  private:
   bool dependsOnPlace(const Encounter& encounter) const;
   bool isAtOldIntersection(const Simplex& simplex) const;
   void findOldIntersections();
 
-  CrossingEdits edits_;
   const Problem* problem_ = nullptr;
   std::optional<CrossingSearch> search_;
   CrossingBarrier barrier_;

@@ -2,8 +2,6 @@
 
 #include "engine/Threads.h"
 #include "engine/energy/Polygons.h"
-#include "engine/guard/EditFolds.h"
-#include "engine/guard/EditableMesh.h"
 
 namespace mmpde {
 
@@ -141,11 +139,6 @@ Limit ElementGuard::polygonViolation(const Trial& trial, Index polygon) const {
   // Vertices that are not put on the surface are held, which is worse than a little skew.
   if (trial.purpose == Purpose::Attach) return was > 0 && is <= 0 ? kDamage : kNoLimit;
   return is < was ? kDamage : kNoLimit;
-}
-
-// An edit keeps the order of a curve's vertices, so it cannot make the curve double back.
-bool ElementGuard::allows(const EditedMesh& mesh, const Edit& edit) const {
-  return mesh.whole->dimension() == 1 || !foldsTriangles(mesh, edit);
 }
 
 void ElementGuard::blameNeighbours(Index element, Limit limit,

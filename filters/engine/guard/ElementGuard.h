@@ -29,7 +29,6 @@ class ElementGuard final : public Guard {
   std::vector<Violation> check(const Trial& trial) override;
   /// The barriers against folds and against the worst alignment allowed.
   std::vector<Contact> contacts(const State& state, bool isFirstStep) override;
-  bool allows(const EditedMesh& mesh, const Edit& edit) const override;
 
  private:
   Limit violation(const Trial& trial, Index element) const;

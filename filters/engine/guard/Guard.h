@@ -4,7 +4,6 @@
 #include <memory>
 
 #include "engine/energy/State.h"
-#include "engine/guard/Edit.h"
 
 namespace mmpde {
 
@@ -100,11 +99,10 @@ struct Violation {
 
 /// Keeps one promise about the moving mesh. On a partitioned mesh all processes make the same calls
 /// in the same order, so a guard may communicate in any of them.
-///
-/// It answers for two kinds of change: the flow's trials, in which many vertices move at once, and
-/// single edits between flows.
-class Guard : public EditGuard {
+class Guard {
  public:
+  virtual ~Guard() = default;
+
   /// For profiles.
   virtual const char* name() const = 0;
 

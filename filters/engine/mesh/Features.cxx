@@ -6,6 +6,7 @@
 
 #include "engine/Memory.h"
 #include "engine/Threads.h"
+#include "engine/mesh/FlatFaces.h"
 #include "engine/mesh/Mesh.h"
 #include "engine/mesh/Walk.h"
 
@@ -289,7 +290,7 @@ namespace {
 struct Verdict {
   bool junction = false;
   bool corner = false;
-  bool fixed = false;
+  bool fixed = false;  ///< Not even Remesh may take it away.
   bool onFeature = false;
 };
 
@@ -312,54 +313,96 @@ Verdict judgeOnCurve(const Mesh& mesh, const Flags& featureEdges, const FeatureO
       fan.size() != 2 || (!options.borderVertices.empty() && options.borderVertices[vertex]) ||
       (options.features != FeatureRule::Ignore &&
        lineTurns(mesh, featureEdges, vertex, *fan.first / 3 * 3, options.featureAngle * kPi / 180));
+  verdict.fixed = verdict.corner;
   return verdict;
+}
+
+/// Whether a vertex is within a line along which the same sheets meet, with no other feature.
+bool isWithinJunction(const Mesh& mesh, const Flags& featureEdges, Index vertex) {
+  std::array<Index, 2> ends{kNone, kNone};
+  Index reached = 0;
+  for (const Index corner : mesh.fan(vertex)) {
+    for (Index halfEdge : {corner, previousCorner(corner)}) {
+      if (!featureEdges[halfEdge]) continue;
+      if (mesh.opposite[halfEdge] != Mesh::kJunction) return false;
+      const Index start = otherEnd(mesh, halfEdge, vertex);
+      for (halfEdge = turnAt(mesh, halfEdge, vertex), ++reached; !featureEdges[halfEdge];
+           ++reached) {
+        halfEdge = turnAt(mesh, mesh.opposite[halfEdge], vertex);
+      }
+      const Index end = otherEnd(mesh, halfEdge, vertex);
+      if (ends[0] == kNone) ends = {start, end};
+      if (start == end || std::minmax(start, end) != std::minmax(ends[0], ends[1])) return false;
+    }
+  }
+  // Each sheet was swept from both of its ends.
+  return reached == 2 * mesh.fan(vertex).size();
 }
 
 Verdict judgeOnSurface(const Mesh& mesh, const Flags& featureEdges, const FeatureOptions& options,
                        Index vertex) {
   Verdict verdict;
-  Index boundaryHalfEdge = kNone, featureHalfEdge = kNone;
-  int halfLines = 0;
+  Index boundaryEdge = kNone, featureEdge = kNone, borderEdge = kNone;
+  // An edge between two triangles is met twice, and one on a boundary counts double.
+  int features = 0, borders = 0;
   for (const Index corner : mesh.fan(vertex)) {
     for (const Index halfEdge : {corner, previousCorner(corner)}) {
       if (!featureEdges[halfEdge]) continue;
       const bool open = mesh.opposite[halfEdge] == Mesh::kBoundary;
-      featureHalfEdge = halfEdge;
-      if (open) boundaryHalfEdge = halfEdge;
-      halfLines += open ? 2 : 1;
+      featureEdge = halfEdge;
+      if (open) boundaryEdge = halfEdge;
+      features += open ? 2 : 1;
+      if (featureEdges[halfEdge] >= kBorder) {
+        borderEdge = halfEdge;
+        borders += open ? 2 : 1;
+      }
       verdict.junction |= mesh.opposite[halfEdge] == Mesh::kJunction;
-      verdict.fixed |= (open ? options.boundary : options.features) == FeatureRule::Fixed;
+      verdict.fixed |= featureEdges[halfEdge] == kFixed;
     }
   }
-  const Index start = boundaryHalfEdge != kNone ? boundaryHalfEdge : *mesh.fan(vertex).first;
-  verdict.junction = verdict.junction || !isOneFan(mesh, vertex, start);
-  verdict.onFeature = halfLines > 0;
+  if (verdict.junction && options.junctionsSlide && isWithinJunction(mesh, featureEdges, vertex)) {
+    verdict.junction = false;
+    features = borders = 4;
+  } else if (!verdict.junction) {
+    const Index start = boundaryEdge != kNone ? boundaryEdge : *mesh.fan(vertex).first;
+    verdict.junction = !isOneFan(mesh, vertex, start);
+  }
+  verdict.onFeature = features > 0;
   const double angle = options.featureAngle * kPi / 180;
-  if (verdict.junction || (verdict.onFeature && halfLines != 4)) {
+  if (verdict.junction || (verdict.onFeature && features != 4)) {
     verdict.corner = true;
   } else if (verdict.onFeature) {
-    verdict.corner = lineTurns(mesh, featureEdges, vertex, featureHalfEdge, angle);
+    verdict.corner = lineTurns(mesh, featureEdges, vertex, featureEdge, angle);
   } else {
     verdict.corner = options.features != FeatureRule::Ignore && isConeTip(mesh, vertex, angle);
   }
+  // Where only a crease ends on a border, the corner is the crease's.
+  const bool bordersGoOn = borderEdge == kNone || (borders == 4 && features > 4);
+  verdict.fixed |= verdict.corner &&
+                   (verdict.junction || !bordersGoOn || options.features == FeatureRule::Fixed);
   return verdict;
 }
 
 Flags findFeatureEdges(const Mesh& mesh, const FeatureOptions& options) {
   const bool withCreases = mesh.dimension == 2 && options.features != FeatureRule::Ignore;
-  Flags lines = withCreases ? findCreases(mesh, options.featureAngle * kPi / 180)
+  Flags kinds = withCreases ? findCreases(mesh, options.featureAngle * kPi / 180)
                             : Flags(3 * mesh.elements.size());
-  forEach(3 * mesh.elementCount(), [&](Index halfEdge) {
-    if (mesh.dimension == 1) {
-      lines[halfEdge] = halfEdge % 3 == 0;
-    } else if (mesh.opposite[halfEdge] < 0 ||
-               (!options.borderEdges.empty() && options.borderEdges[halfEdge])) {
-      lines[halfEdge] = 1;
-    } else if (!options.hiddenEdges.empty() && options.hiddenEdges[halfEdge]) {
-      lines[halfEdge] = 0;
-    }
-  });
-  return lines;
+  const auto isSet = [](const Flags& flags, Index i) { return !flags.empty() && flags[i]; };
+  const auto kindOf = [&](Index halfEdge) {
+    if (mesh.dimension == 1) return halfEdge % 3 == 0 ? kBorder : kNoFeature;
+    const Index across = mesh.opposite[halfEdge];
+    const bool isFrozen = isSet(options.frozen, halfEdge / 3);
+    if (across >= 0 && isFrozen != isSet(options.frozen, across / 3)) return kFixed;
+    const bool isBorder = across < 0 || isSet(options.borderEdges, halfEdge);
+    if (!isBorder && (!kinds[halfEdge] || isSet(options.hiddenEdges, halfEdge))) return kNoFeature;
+    const FeatureRule rule = across == Mesh::kBoundary ? options.boundary : options.features;
+    return rule == FeatureRule::Fixed || isFrozen ? kFixed : isBorder ? kBorder : kCrease;
+  };
+  forEach(3 * mesh.elementCount(), [&](Index halfEdge) { kinds[halfEdge] = kindOf(halfEdge); });
+  if (mesh.dimension == 2 && std::isfinite(options.flatFaceWidth)) {
+    markFlatFaces(mesh, options.flatFaceWidth, kinds);
+  }
+  return kinds;
 }
 
 }  // namespace
@@ -369,22 +412,28 @@ Features findFeatures(const Mesh& mesh, const FeatureOptions& options) {
   features.featureEdges = findFeatureEdges(mesh, options);
   features.kinds.resize(mesh.points.size());
   features.corners.resize(mesh.points.size());
-  Flags pinned = options.pinned;
+  features.frozen = options.frozen;
+  Flags& pinned = features.pinned = options.pinned;
   pinned.resize(mesh.points.size());
+  for (std::size_t element = 0; element < options.frozen.size(); ++element) {
+    for (const Index vertex : mesh.elements[element]) pinned[vertex] |= options.frozen[element];
+  }
   mesh.partition.unite(pinned);
 
   const auto judge = mesh.dimension == 1 ? judgeOnCurve : judgeOnSurface;
   const double junctions = sumOver(mesh.vertexCount(), [&](Index vertex) {
     const Verdict verdict = judge(mesh, features.featureEdges, options, vertex);
     features.corners[vertex] = verdict.corner;
-    features.kinds[vertex] = verdict.corner || verdict.fixed || pinned[vertex] ? VertexKind::Held
-                             : verdict.onFeature                               ? VertexKind::Sliding
-                                                                               : VertexKind::Free;
+    pinned[vertex] |= verdict.fixed;
+    features.kinds[vertex] = verdict.corner || pinned[vertex] ? VertexKind::Held
+                             : verdict.onFeature              ? VertexKind::Sliding
+                                                              : VertexKind::Free;
     return verdict.junction && vertex < mesh.ownedVertices ? 1.0 : 0.0;
   });
   features.junctions = static_cast<std::int64_t>(mesh.partition.sum(junctions));
   mesh.partition.share(features.kinds);
   mesh.partition.share(features.corners);
+  if (mesh.dimension == 2) features.flatness = flatnessOf(mesh, features.featureEdges);
   features.lines = FeatureLines(mesh, features.featureEdges, features.corners);
   if (options.boundary != FeatureRule::Periodic) return features;
   matchPartners(mesh, features);

@@ -245,7 +245,7 @@ Index elementTowards(const Mesh& mesh, const MeshPoint& place, const Vec3& direc
   Index best = place.halfEdge / 3;
   double least = std::numeric_limits<double>::infinity();
   const auto consider = [&](Index element) {
-    if (!mayTake(element)) return;
+    if (mayTake && !mayTake(element)) return;
     const double squared = nearestOn(mesh, mesh.points, element, inside).squaredDistance;
     if (squared >= least - 1e-8 * nudge * nudge) return;
     least = squared;
@@ -262,7 +262,7 @@ Index elementTowards(const Mesh& mesh, const MeshPoint& place, const Vec3& direc
     consider(place.halfEdge / 3);
     if (mesh.opposite[place.halfEdge] >= 0) consider(mesh.opposite[place.halfEdge] / 3);
   }
-  return best;
+  return std::isinf(least) && mayTake ? elementTowards(mesh, place, direction, nullptr) : best;
 }
 
 Index featureEdgeTowards(const Mesh& mesh, const Flags& featureEdges, const MeshPoint& place,
@@ -274,7 +274,7 @@ Index featureEdgeTowards(const Mesh& mesh, const Flags& featureEdges, const Mesh
   double most = std::numeric_limits<double>::lowest();
   for (const Index corner : mesh.fan(vertex)) {
     for (const Index halfEdge : {corner, previousCorner(corner)}) {
-      if (!featureEdges[halfEdge] || !mayTake(halfEdge / 3)) continue;
+      if (!featureEdges[halfEdge] || (mayTake && !mayTake(halfEdge / 3))) continue;
       const Vec3 way = mesh.points[otherEnd(mesh, halfEdge, vertex)] - mesh.points[vertex];
       const double ahead = way.normalized().dot(direction.normalized());
       if (ahead <= most + 1e-12) continue;
@@ -282,7 +282,11 @@ Index featureEdgeTowards(const Mesh& mesh, const Flags& featureEdges, const Mesh
       best = halfEdge;
     }
   }
-  return best;
+  // Remesh may have given up the crease that bounded the elements asked for.
+  constexpr double kAhead = 0.5;
+  return most < kAhead && mayTake
+             ? featureEdgeTowards(mesh, featureEdges, place, direction, nullptr)
+             : best;
 }
 
 Index WedgeFinder::sweep(Index corner, Index halfEdge) {

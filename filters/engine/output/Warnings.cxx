@@ -52,6 +52,67 @@ bool anglesAreWorse(const Findings& findings) {
          (after.badShare > before.badShare + kShare && after.meanMinAngle < before.meanMinAngle);
 }
 
+/// Its largest element is several times the mean, or its smallest a fraction of it.
+bool isGraded(const Quality& quality) { return std::max(quality.qeq, quality.qeqInverse) > 3; }
+
+void addCountWarning(const Options& options, const Shortfall& shortfall, double count,
+                     Warnings& warnings) {
+  constexpr double kMargin = 0.1;
+  const double asked = shortfall.askedCount;
+  std::string text = joined("Remesh made ", std::llround(count), " elements, where ",
+                            std::llround(asked), " were asked for.");
+  if (count < (1 - kMargin) * asked - 2 && options.minEdgeLength > 0) {
+    warnings.push_back(text + " MinEdgeLength allows no more: lower it.");
+  }
+  // The user's own limit on lengths is no surprise.
+  if (count - shortfall.forMaxEdgeLength <= (1 + kMargin) * asked + 2) return;
+  const double most =
+      std::max({shortfall.forFeatures, shortfall.forLocalTolerance, shortfall.forTolerance});
+  const auto add = [&](double needed, const std::string& advice) {
+    if (needed == most || needed > kMargin / 3 * asked) text += advice;
+  };
+  const bool hasCreases = options.features != Options::Features::Ignore;
+  add(shortfall.forFeatures,
+      hasCreases ? " Creases, corners and borders need many: raise FeatureAngle, or set Features "
+                   "to Ignore."
+                 : " Borders and pins need many: ask for more elements, or keep fewer of those.");
+  add(shortfall.forLocalTolerance,
+      " Thin or small parts need many: turn LocalTolerance off, or raise ShapeTolerance.");
+  add(shortfall.forTolerance,
+      joined(" ShapeTolerance (", options.shapeTolerance, ") needs many: raise it."));
+  warnings.push_back(text);
+}
+
+void addSliverWarning(const Shortfall& shortfall, Warnings& warnings) {
+  std::string causes;
+  std::int64_t total = 0;
+  const auto add = [&](std::int64_t count, const char* cause) {
+    if (count > 0) causes += joined(total > 0 ? "; " : "", count, " ", cause);
+    total += count;
+  };
+  add(shortfall.sliversAtCreases,
+      "between creases that ShapeTolerance keeps apart (raise it, or ask for more elements)");
+  add(shortfall.sliversByTolerance,
+      "where ShapeTolerance allows no better (raise it, or ask for more elements)");
+  add(shortfall.sliversAtBorders, "at borders, pins or fixed edges, which must stay");
+  add(shortfall.sliversAtCrossings, "where the input crosses or touches itself (repair it)");
+  if (total == 0) return;
+  warnings.push_back(joined(total, total == 1 ? " triangle keeps" : " triangles keep",
+                            " an angle under 10 degrees: ", causes, "."));
+}
+
+void addRemeshWarnings(const Options& options, const Adapted& adapted, Warnings& warnings) {
+  const Shortfall& shortfall = adapted.remeshed->shortfall;
+  if (shortfall.askedCount == 0) return;
+  addCountWarning(options, shortfall, adapted.mesh.elementCount(), warnings);
+  addSliverWarning(shortfall, warnings);
+  if (shortfall.shortEdges > 0) {
+    warnings.push_back(joined("Some edges are shorter than MinEdgeLength (", options.minEdgeLength,
+                              "), for the sake of ShapeTolerance, corners or pins. Raise ",
+                              "ShapeTolerance, or lower MinEdgeLength."));
+  }
+}
+
 }  // namespace
 
 void addWarnings(const Options& options, const Adapted& adapted, const Findings& findings,
@@ -82,14 +143,16 @@ void addWarnings(const Options& options, const Adapted& adapted, const Findings&
         "The volume could not be kept: the vertices where it changed are held, on the boundary, or "
         "stopped by ShapeTolerance or a close sheet.");
   }
-  if (options.metric == Options::Metric::Uniform && anglesAreWorse(findings)) {
+  if (options.metric == Options::Metric::Uniform && isGraded(result.initial) &&
+      anglesAreWorse(findings)) {
     warnings.push_back(
         joined(std::setprecision(3),
                "Equal sizes made the angles worse: the mean smallest angle fell from ",
                findings.before.meanMinAngle, " to ", findings.after.meanMinAngle,
                " degrees. For a mesh that is graded on purpose, set Metric to Keep Sizes."));
   }
-  if (!adapted.remeshed && result.heldByTolerance >= kLimitingFraction) {
+  if (adapted.remeshed) addRemeshWarnings(options, adapted, warnings);
+  if (result.heldByTolerance >= kLimitingFraction) {
     warnings.push_back(joined("ShapeTolerance (", options.shapeTolerance, ") stopped ",
                               std::lround(100 * result.heldByTolerance), "% of the vertices, and ",
                               "limits the result. Raise it, or start from a finer mesh."));

@@ -1,188 +1,421 @@
 #include "engine/remesh/Remesh.h"
 
+#include <atomic>
+#include <iomanip>
+#include <thread>
+
+#include "engine/Data.h"
+#include "engine/Text.h"
 #include "engine/Threads.h"
+#include "engine/geometry/Crossings.h"
 #include "engine/parallel/Workers.h"
-#include "engine/remesh/Grading.h"
-#include "engine/remesh/Passes.h"
-#include "engine/remesh/WorstAngles.h"
+#include "engine/remesh/Blocks.h"
+#include "engine/remesh/Pass.h"
+#include "engine/remesh/Records.h"
 
 namespace mmpde {
 namespace {
 
-/// The last only flips. Twice as many raise the mean smallest angle by about half a degree at most.
-constexpr int kRemeshPasses = 6;
-/// A count that is still this much too high after some passes is out of the tolerance's reach.
-constexpr double kGiveUp = 1.1;
-constexpr int kVerdict = 3;
-/// Good angles then get up to this many times the elements that could not be collapsed.
-constexpr double kRoomForAngles = 2;
-/// The count may rise by these factors for the sake of angles under 35 and under 30 degrees.
+/// Twice as many passes or sweeps raise the mean smallest angle by about half a degree at most.
+#define kPasses int(TUNE(PASSES, 6))
+#define kSweeps int(TUNE(SWEEPS, 3))
+/// A pass takes this many long steps where it moves the vertices by the whole flow.
+constexpr int kFlowSteps = 2;
+/// The first pass is repeated while it changes the count by this factor, but no more often.
+constexpr double kStillChanging = 1.6;
+constexpr int kMostRepeats = 20;
+/// The count may rise by these factors for the sake of poor triangles, and of bad ones.
 constexpr double kSpareForPoor = 1.015, kSpareForBad = 1.08;
+/// A mesh is nearly as asked if no more than this part of it is bad or of the wrong size, and if
+/// its angles and count are this good.
+#define kNearlyDone TUNE(NEARLY, 0.08)
+#define kGoodMeanSine TUNE(GOODSINE, 0.73)
+constexpr double kNearCount = 0.08, kExactCount = 0.005;
+/// Vertices are at rest when they are this many edges from it, in the mean of the squares.
+constexpr double kRestingWay = 0.05;
+
+void checkElementCount(double count, const char* cause) {
+  if (count <= kMaxCells) return;
+  refuse(std::setprecision(3), cause, " asks for about ", count, " elements, and the limit is ",
+         kMaxCells, ". Ask for fewer, or for longer edges.");
+}
 
 class Remesher {
  public:
   Remesher(const Surface& surface, const Metric& metric, const GuardOptions& guardOptions,
            const FlowOptions& flowOptions, const RemeshOptions& options)
-      : source_(surface.source()),
-        progress_(flowOptions.progress),
+      : surface_(surface),
+        source_(surface.source()),
+        metric_(metric),
+        flowOptions_(flowOptions),
         options_(options),
-        tolerance_(surface, guardOptions.shapeTolerance, guardOptions.toleranceLengths),
-        passes_(surface, metric, guardOptions, flowOptions, options, [this] { return mayGoOn(); }),
-        first_(passes_.attach(stage_)),
-        count_(source_.elementCount()) {}
+        tolerance_(toleranceOf(surface, guardOptions)),
+        guarding_{guardOptions.shapeTolerance, {}, tolerance_},
+        sourcePatches_(findPatches(source_, surface.sourceFeatures())),
+        context_{*tolerance_,        metric,
+                 sourcePatches_,     {flowOptions.theta, flowOptions.p, source_.dimension},
+                 !options.onlyFlips, [this] { return mayGoOn(); }},
+        usesFlow_(options.onlyFlips || source_.dimension == 1) {}
 
   Remeshed lead() {
-    for (int pass = 0; pass < kRemeshPasses && mayGoOn(pass); ++pass) runPass(pass);
-    if (mayGoOn(kRemeshPasses)) passes_.edit(stage_, [&](Editor& editor) { liftAngles(editor); });
-    return finish();
+    // The flow has a guard against crossings of its own, which must not start from new ones.
+    for (isCareful_ = usesFlow_ || TUNE(CAREFUL, 0);; isCareful_ = true) {
+      begin();
+      if (mayGoOn()) runPasses();
+      if (options_.onlyFlips) restoreOrder(records_);
+      surfacePoints_ = fillMesh(records_, source_.diagonal, result_);
+      if (isCareful_ || !hasNewIntersections()) return finish();
+      if (TUNE(LOG, 0)) std::fprintf(stderr, "again with care\n");
+    }
   }
 
   void help() {
-    stage_ = {};
-    first_ = {};
-    options_.workers->serve(answerer(), [&](double done) {
+    const auto work = [&](const Communicator::Bytes& order) { return answer(order); };
+    options_.workers->serve(work, [&](double done) {
       fractionDone_ = done;
       return mayGoOn();
     });
   }
 
  private:
-  bool mayGoOn(int passesDone) {
-    fractionDone_ = passesDone / (kRemeshPasses + 1.0);
-    if (options_.workers && !options_.workers->mayGoOn(fractionDone_)) aborted_ = true;
-    return mayGoOn();
-  }
+  /// Only the thread that started the run may report progress.
   bool mayGoOn() {
-    aborted_ = aborted_ || (progress_ && !progress_(fractionDone_));
+    if (!aborted_ && flowOptions_.progress && std::this_thread::get_id() == thread_) {
+      aborted_ = !flowOptions_.progress(fractionDone_);
+    }
     return !aborted_;
   }
 
-  void runPass(int number) {
-    pass_.resizes = !options_.onlyFlips && number + 1 < kRemeshPasses;
-    const bool trims = pass_.resizes && number > 0;
-    Division division;
-    passes_.edit(stage_, [&](Editor& editor) {
-      setSizes(editor, number);
-      if (options_.workers)
-        division = {editor.mesh(), editor.sizes(), options_.workers->size(), number};
-      if (division.size() == 1) return passes_.sweep(editor, pass_.resizes, trims ? count_ : 0);
-      sweepBorders(editor, division);
-      pass_.countFactor = trims ? countFactor(editor, division) : 0;
-    });
-    const Quality quality = division.size() == 1 ? relocate() : recutShares(division);
-    first_.history.push_back({static_cast<double>(first_.history.size()), quality});
+  FlowResult runFlow(const FlowMesh& moving, int steps, bool isLast) {
+    FlowOptions options = flowOptions_;
+    options.mostSteps = steps;
+    options.startsWithLongSteps = true;
+    options.finalTime /= steps > 0 ? kPasses : 1;
+    options.measuresShapeError = isLast;
+    options.keepsVolume = isLast && flowOptions_.keepsVolume;
+    // Without steps a flow only attaches or measures, which must not be cut short.
+    options.progress = nullptr;
+    if (steps > 0) options.progress = [&](double) { return mayGoOn(); };
+    return flow(moving, surface_, metric_, makeGuards(surface_, guarding_), options);
   }
 
-  void setSizes(Editor& editor, int number) {
-    Sizes& sizes = editor.sizes();
-    if (!pass_.resizes) return sizes.want(pass_.length, pass_.slack, sizes.caps());
-    const Index count = editor.mesh().elementCount();
-    if (!grading_) grading_.emplace(editor, tolerance_, options_);
-    if (number == kVerdict && count > kGiveUp * count_)
-      grading_->giveUpCount(kRoomForAngles * count);
-    // The source's bends and short edges may be noise that the first pass removes.
-    count_ = grading_->setSizes(editor, number > 0);
-    pass_.length = sizes.length();
-    pass_.slack = sizes.slack();
+  void begin() {
+    const Remeshed* start = options_.start;
+    const Features& features = surface_.sourceFeatures();
+    if (start) {
+      records_ = recordsOf(start->mesh, start->features, start->flow.surfacePoints, start->patches,
+                           metric_);
+      // Nothing tells any more where creases were given up.
+      for (Face& face : records_.faces) face.isMixed = std::isinf(face.flatness);
+    } else if (surface_.isSource()) {
+      std::vector<SurfacePoint> attached(source_.points.size());
+      forEach(source_.vertexCount(), [&](Index v) { attached[v] = surface_.attach(v); });
+      records_ = recordsOf(source_, features, attached, sourcePatches_, metric_);
+    } else {
+      Mesh exact = source_;
+      exact.singlePrecision = false;
+      const FlowResult attached = runFlow({exact, features}, 0, false);
+      records_ = recordsOf(source_, features, attached.surfacePoints, sourcePatches_, metric_);
+      history_ = {{0, attached.initial}};
+      unattached_ = attached.unattachedVertices;
+    }
+    if (start || surface_.isSource()) history_.clear();
+    census_.emplace(records_);
+    if (history_.empty()) history_ = {{0, census_->quality(context_.energy)}};
+    asked_ = census_->askedCount(options_);
+    checkElementCount(asked_, options_.elementCount ? "ElementCount"
+                              : options_.edgeLength ? "EdgeLength"
+                                                    : "The metric");
+    checkElementCount(census_->count(census_->plainTarget(options_, asked_)), "MaxEdgeLength");
+    wanted_ = asked_;
+    correction_ = 1;
+    isPeriodic_ = !features.partners.empty();
+    isSettled_ = true;
   }
 
-  Quality relocate() {
-    const FlowResult moved = passes_.relocate(stage_, pass_);
-    heldByTolerance_ = moved.heldByTolerance;
-    return moved.final;
+  double freeCount() const { return records_.elementCount() - census_->frozenCount(); }
+
+  /// The sizes for the next pass, with the limits that the last one has found.
+  SizeTarget chooseTarget() {
+    if (options_.onlyFlips) return census_->plainTarget(options_, asked_);
+    asked_ = wanted_ = census_->askedCount(options_);
+    checkElementCount(asked_, "The metric");
+    // The source's own count is within any tolerance.
+    const double enough = source_.elementCount() - census_->frozenCount();
+    if (options_.elementCount && asked_ < enough) {
+      wanted_ = std::clamp(census_->leastCount(options_), asked_, enough);
+    }
+    const SizeTarget target = census_->targetFor(options_, correction_ * wanted_);
+    if (!options_.elementCount) wanted_ = census_->count(target);
+    checkElementCount(wanted_, "ShapeTolerance");
+    return target;
   }
 
-  /// No share can edit an edge between two regions, or one whose twin is elsewhere.
-  void sweepBorders(Editor& editor, const Division& division) const {
-    const EditableMesh& mesh = editor.mesh();
-    editor.setScope([&](Index a, Index b) {
-      return editor.isTwin(a) || editor.isTwin(b) ||
-             !division[division.regionOf(mesh.point(a))].holds(mesh.point(b));
-    });
-    passes_.sweep(editor, pass_.resizes, 0);
-    editor.setScope(nullptr);
+  Pass plainPass() const {
+    Pass pass;
+    pass.isCareful = isCareful_;
+    // From the flow's equation, for a mesh whose edges have length 1 in the metric.
+    const double time = flowOptions_.finalTime / flowOptions_.tau / (kPasses * kSweeps);
+    pass.mass = kPi * kPi / (kUnitArea * records_.elementCount() * context_.energy.factor() * time);
+    return pass;
   }
 
-  /// The elements across the borders stay, so the others must make up the count.
-  double countFactor(const Editor& editor, const Division& division) const {
-    const EditableMesh& mesh = editor.mesh();
-    const auto add = [&](Eigen::Array2d& sums, Index slot) {
-      if (mesh.isFree(slot)) return;
-      const Element& v = mesh.element(slot);
-      const ConvexRegion& region = division[division.regionOf(mesh.point(v[0]))];
-      const bool isWithin = region.holds(mesh.point(v[1])) && region.holds(mesh.point(v[2]));
-      sums += isWithin ? Eigen::Array2d(editor.sizes().wantedCount(slot), 0) : Eigen::Array2d(0, 1);
-    };
-    const auto sums = reduce(mesh.slotCount(), Eigen::Array2d(0, 0), add,
-                             [](Eigen::Array2d& all, const Eigen::Array2d& part) { all += part; });
-    return sums[0] > 0 ? (count_ - sums[1]) / sums[0] : 0;
+  /// If so, the vertices are left with their limits.
+  bool isNearlyDone() {
+    Pass look = plainPass();
+    look.target = census_->plainTarget(options_, asked_);
+    const Survey angles = census_->survey(look.target);
+    if (usesFlow_ || angles.bad > kNearlyDone * freeCount() ||
+        (!options_.start && angles.sines < kGoodMeanSine * freeCount()) ||
+        freeCount() < (1 - 3 * kNearCount) * asked_) {
+      return false;
+    }
+    look.updatesLimits = true;
+    runOnBlocks(look);
+    const Survey sizes = census_->survey(chooseTarget());
+    if (TUNE(LOG, 0))
+      std::fprintf(stderr, "survey bad %g wrong %g of %g wanted %g\n", sizes.bad, sizes.wrongSize,
+                   freeCount(), wanted_);
+    return sizes.bad + sizes.wrongSize <= kNearlyDone * freeCount() &&
+           std::abs(freeCount() / wanted_ - 1) <= (options_.elementCount ? 1 : 3) * kNearCount;
   }
 
-  Quality recutShares(const Division& division) {
-    std::vector<Tie> ties = passes_.ties();
+  void runPasses() {
+    passNumber_ = 0;
+    const bool isGentle = isNearlyDone();
+    // The borders between blocks take a second pass, unless the next step of a series is that.
+    const int passes = !isGentle ? kPasses : options_.start ? 1 : 2;
+    Pass pass;
+    for (int number = 0, repeats = 0; number < passes && reach(number / (passes + 1.0)); ++number) {
+      const double before = freeCount();
+      const SizeTarget last = pass.target;
+      pass = plainPass();
+      pass.isGentle = isGentle;
+      pass.resizes = !options_.onlyFlips && (isGentle || number + 1 < passes);
+      pass.flips = !pass.resizes;
+      pass.target = pass.resizes || options_.onlyFlips ? chooseTarget() : last;
+      const double miss = std::abs(before / wanted_ - 1);
+      const bool trims = !isGentle ? number > 0 : options_.elementCount && miss > kExactCount;
+      pass.countFactor = pass.resizes && trims ? 1 : 0;
+      pass.smoothingSweeps = usesFlow_             ? 0
+                             : number + 1 < passes ? kSweeps
+                                                   : int(TUNE(LASTSWEEPS, 4));
+      pass.updatesLimits = !options_.onlyFlips && !isGentle && number + 2 < passes;
+      const Tally tally = runOnBlocks(pass);
+      if (usesFlow_) relocateByFlow(pass.target);
+      if (tally.movable > 0) {
+        heldByTolerance_ = tally.heldByTolerance / records_.vertexCount();
+        isSettled_ = tally.squaredWays <= kRestingWay * kRestingWay * tally.movable;
+      }
+      record();
+      if (TUNE(LOG, 0))
+        std::fprintf(stderr,
+                     "pass %d count %g wanted %g edits %g way %.3f held %.3f L %.3g scale %.2f "
+                     "aspect %.2f corr %.3f E %.4f\n",
+                     number, freeCount(), wanted_, tally.edits,
+                     std::sqrt(tally.squaredWays / tally.movable), heldByTolerance_,
+                     pass.target.length, pass.target.bendingScale, pass.target.aspect, correction_,
+                     history_.back().quality.energy);
+
+      if (number == 0 && repeats++ < kMostRepeats &&
+          (tally.outgrownBlocks > 0 || before > kStillChanging * freeCount()) &&
+          std::abs(std::log(freeCount() / wanted_)) > TUNE(REPEAT, 0.25)) {
+        --number;
+      } else if (pass.countFactor > 0 && options_.elementCount) {
+        // Where the guards keep more elements than the sizes stand for, the others pay.
+        correction_ = std::clamp(correction_ * wanted_ / freeCount(), 0.5, 1.05);
+      }
+    }
+    liftAngles(pass);
+  }
+
+  void liftAngles(const Pass& last) {
+    if (source_.dimension == 1) return;
+    Pass pass = plainPass();
+    pass.target = last.target;
+    pass.isGentle = last.isGentle;
+    pass.liftsAngles = true;
+    const double count =
+        options_.elementCount && freeCount() < 1.1 * wanted_ ? wanted_ : freeCount();
+    // Each round reaches most of what the borders between blocks have kept from the one before.
+    for (int round = 0; round < TUNE(LIFTS, 3) && reach(1 - 1 / (kPasses + 1.0)); ++round) {
+      const Survey survey = census_->survey(pass.target);
+      if ((pass.isGentle || round > 1 ? survey.bad : survey.poor) == 0) break;
+      pass.sparePerPoor = std::max(0.0, kSpareForPoor * count - freeCount()) / survey.poor;
+      pass.sparePerBad =
+          std::max(0.0, kSpareForBad * count - freeCount()) / std::max(1.0, survey.bad);
+      const Tally tally = runOnBlocks(pass);
+      record();
+      if (TUNE(LOG, 0))
+        std::fprintf(stderr, "lift count %g poor %g bad %g edits %g\n", freeCount(), survey.poor,
+                     survey.bad, tally.edits);
+      if (blockCount_ == 1) break;
+    }
+    target_ = pass.target;
+  }
+
+  bool reach(double fraction) {
+    fractionDone_ = std::max(fractionDone_, fraction);
+    if (options_.workers && !options_.workers->mayGoOn(fractionDone_)) aborted_ = true;
+    return mayGoOn();
+  }
+
+  void record() {
+    history_.push_back({static_cast<double>(history_.size()), census_->quality(context_.energy)});
+  }
+
+  Tally runOnBlocks(const Pass& pass) {
+    // A periodic boundary changes together with its copies, which are far away.
+    std::function<double(Index)> work;
+    const std::vector<double> wanted = census_->wantedLengths(pass.target);
+    if (!isPeriodic_) {
+      work = [&](Index element) {
+        return pass.resizes ? std::clamp(census_->countAt(element, wanted), 1.0, 2.0) : 1.0;
+      };
+    }
+    const Blocks division(
+        records_, work,
+        passNumber_++ + (options_.start ? options_.start->mesh.elementCount() % 7 : 0));
+    blockCount_ = division.count();
+    std::vector<Block> blocks(division.count());
+    std::vector<Tally> tallies(division.count());
+    if (options_.workers) {
+      runOnWorkers(division, pass, blocks, tallies);
+    } else {
+      forEachTask(division.count(), [&](Index i) {
+        blocks[i] = division.extract(i);
+        tallies[i] = runPass(blocks[i], context_, pass);
+      });
+    }
+    records_ = division.join(blocks);
+    census_.emplace(records_);
+    Tally all;
+    for (const Tally& tally : tallies) all.add(tally);
+    return all;
+  }
+
+  void runOnWorkers(const Blocks& division, const Pass& pass, std::vector<Block>& blocks,
+                    std::vector<Tally>& tallies) {
+    const int ranks = options_.workers->size();
     Communicator::Messages orders;
-    for (const Share& share : cutIntoShares(stage_, ties, division)) {
-      Communicator::Bytes& order = orders[static_cast<int>(orders.size())];
-      pack(order, std::vector{pass_});
-      packShare(order, share);
+    for (Index i = 0; i < division.count(); ++i) {
+      if (i < ranks) pack(orders[i], std::vector{pass});
+      pack(orders[i % ranks], division.extract(i));
     }
-    std::vector<Share> shares;
-    heldByTolerance_ = 0;
-    for (const auto& [rank, bytes] : options_.workers->run(std::move(orders), answerer())) {
-      Unpacker answer(bytes);
-      heldByTolerance_ += answer.list<double>().front() / division.size();
-      shares.push_back(unpackShare(answer));
+    const auto work = [&](const Communicator::Bytes& order) { return answer(order); };
+    for (auto& [rank, bytes] : options_.workers->run(std::move(orders), work)) {
+      Unpacker message(bytes);
+      for (Index i = rank; i < division.count(); i += ranks) {
+        tallies[i] = message.list<Tally>().front();
+        blocks[i] = unpackBlock(message);
+      }
+      bytes = {};
     }
-    joinShares(shares, division, stage_, ties);
-    passes_.takeTies(ties, stage_);
-    return passes_.measure(stage_, pass_);
   }
 
-  Workers::Work answerer() {
-    return [this](const Communicator::Bytes& bytes) {
-      Unpacker order(bytes);
-      const Pass pass = order.list<Pass>().front();
-      Share share = unpackShare(order);
-      Communicator::Bytes answer;
-      pack(answer, std::vector{passes_.remeshed(share, pass)});
-      packShare(answer, share);
-      return answer;
-    };
+  Communicator::Bytes answer(const Communicator::Bytes& bytes) {
+    Unpacker order(bytes);
+    const Pass pass = order.list<Pass>().front();
+    std::vector<Block> blocks;
+    while (!order.done()) blocks.push_back(unpackBlock(order));
+    std::vector<Tally> tallies(blocks.size());
+    forEachTask(static_cast<Index>(blocks.size()),
+                [&](Index i) { tallies[i] = runPass(blocks[i], context_, pass); });
+    Communicator::Bytes message;
+    for (std::size_t i = 0; i < blocks.size(); ++i) {
+      pack(message, std::vector{tallies[i]});
+      pack(message, std::exchange(blocks[i], {}));
+    }
+    return message;
   }
 
-  void liftAngles(Editor& editor) const {
-    editor.sizes().want(pass_.length, pass_.slack, editor.sizes().caps());
-    liftWorstAngles(editor, {kSpareForPoor * count_, kSpareForBad * count_});
+  /// With the vertices fixed in number, or on a curve, they may have far to go.
+  void relocateByFlow(const SizeTarget& target) {
+    surfacePoints_ = fillMesh(records_, source_.diagonal, result_);
+    const std::vector<double> wanted = census_->wantedLengths(target);
+    std::vector<double> refinement(wanted.size());
+    const double most = maxOver(records_.vertexCount(), 0, [&](Index v) {
+      const double plain = target.length / std::sqrt(records_.vertices[v].weight);
+      refinement[v] = plain * plain / (wanted[v] * wanted[v]);
+      return std::abs(refinement[v] - 1);
+    });
+    const FlowResult moved =
+        runFlow({result_.mesh, result_.features, &surfacePoints_, most > 0 ? &refinement : nullptr},
+                kFlowSteps, false);
+    moveVertices(result_.mesh, moved.surfacePoints, metric_, records_);
+    census_.emplace(records_);
+    heldByTolerance_ = moved.heldByTolerance;
+    const double gain = 1 - moved.final.energy / moved.initial.energy;
+    const bool hadTime = flowOptions_.finalTime >= kPasses * flowOptions_.tau;
+    isSettled_ = hadTime && gain < kRestingWay * kRestingWay * 4;
+  }
+
+  bool hasNewIntersections() const {
+    const std::vector<Intersection> found = intersectionsOf(result_.mesh, result_.mesh.points);
+    return maxOver(records_.elementCount(), 0, [&](Index element) {
+             return found[element] != Intersection::Apart && !records_.faces[element].intersects;
+           }) > 0;
   }
 
   Remeshed finish() {
-    FlowResult last = passes_.finish(stage_);
-    last.initial = first_.initial;
-    last.history = std::move(first_.history);
-    last.history.push_back({static_cast<double>(last.history.size()), last.final});
-    last.unattachedVertices = first_.unattachedVertices;
+    if (!aborted_ && !options_.onlyFlips) {
+      result_.shortfall = census_->shortfall(options_, target_, *tolerance_, asked_);
+    }
+    result_.startVertices.resize(records_.vertices.size());
+    result_.sourceVertices.resize(records_.vertices.size());
+    forEach(records_.vertexCount(), [&](Index v) {
+      const Index start = result_.startVertices[v] = records_.vertices[v].start;
+      result_.sourceVertices[v] =
+          options_.start && start != kNone ? options_.start->sourceVertices[start] : start;
+    });
+    census_.reset();
+    records_ = {};
+
+    result_.mesh.singlePrecision = source_.singlePrecision;
+    FlowResult& last = result_.flow =
+        runFlow({result_.mesh, result_.features, &surfacePoints_}, 0, true);
+    forEach(result_.mesh.vertexCount(),
+            [&](Index v) { result_.mesh.points[v] = last.surfacePoints[v].position; });
+    last.initial = history_.front().quality;
+    if (history_.size() == 1) history_.push_back({1, {}});
+    history_.back().quality = last.final;
+    last.history = std::move(history_);
+    last.unattachedVertices = unattached_;
     last.heldByTolerance = heldByTolerance_;
-    last.status = aborted_ ? Status::Aborted : Status::Converged;
-    last.stall = Stall::None;
-    const double asked = grading_ ? grading_->askedCount() : source_.elementCount();
-    const bool needsMore = !aborted_ && stage_.mesh.elementCount() > kGiveUp * asked + 2;
-    return {{std::move(static_cast<RemeshedMesh&>(stage_))}, std::move(last), asked, needsMore};
+    last.status = aborted_     ? Status::Aborted
+                  : isSettled_ ? Status::Converged
+                               : Status::ReachedFinalTime;
+    return std::move(result_);
   }
 
+  const Surface& surface_;
   const Mesh& source_;
-  const std::function<bool(double)>& progress_;
+  const Metric& metric_;
+  const FlowOptions& flowOptions_;
   const RemeshOptions& options_;
-  Tolerance tolerance_;
-  Passes passes_;
-
-  Stage stage_;
-  FlowResult first_;
-  std::optional<Grading> grading_;
-  Pass pass_;
-  double count_;  ///< What the sizes stand for.
-  double heldByTolerance_ = 0;
+  const std::shared_ptr<const Tolerance> tolerance_;
+  const GuardOptions guarding_;
+  const std::vector<Index> sourcePatches_;
+  const RemeshContext context_;
+  const bool usesFlow_;
+  const std::thread::id thread_ = std::this_thread::get_id();
+  std::atomic<bool> aborted_ = false;
   double fractionDone_ = 0;
-  bool aborted_ = false;
+
+  bool isCareful_ = false, isPeriodic_ = false, isSettled_ = false;
+  MeshRecords records_;
+  std::optional<Census> census_;
+  int passNumber_ = 0;
+  Index blockCount_ = 0;
+  /// The elements that the options ask for, and that the passes aim at, without the frozen ones.
+  double asked_ = 0, wanted_ = 0;
+  double correction_ = 1;  ///< The sizes stand for this times the count that is wanted.
+  SizeTarget target_;
+  std::vector<HistoryRow> history_;
+  double heldByTolerance_ = 0;
+  std::int64_t unattached_ = 0;
+  Remeshed result_;
+  std::vector<SurfacePoint> surfacePoints_;
 };
 
 }  // namespace
@@ -193,6 +426,13 @@ Remeshed remesh(const Surface& surface, const Metric& metric, const GuardOptions
   if (!options.workers || options.workers->leads()) return remesher.lead();
   remesher.help();
   return {};
+}
+
+double meanEdgeLength(const Mesh& source, const RemeshOptions& options) {
+  const double area = sumOver(source.elementCount(), [&](Index e) { return inputSize(source, e); });
+  const double count = options.elementCount.value_or(source.elementCount());
+  return std::min(options.edgeLength.value_or(std::sqrt(area / (count * kUnitArea))),
+                  options.maxEdgeLength);
 }
 
 }  // namespace mmpde

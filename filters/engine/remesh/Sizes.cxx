@@ -1,93 +1,328 @@
 #include "engine/remesh/Sizes.h"
 
+#include <Eigen/Eigenvalues>
+
 #include "engine/Threads.h"
+#include "engine/guard/Distance.h"
+#include "engine/remesh/Remesh.h"
 
 namespace mmpde {
+namespace {
 
-Vec3 directionAt(const EditableMesh& mesh, Index vertex) {
-  Vec3 sum = Vec3::Zero();
-  for (const Index slot : mesh.fan(vertex)) {
-    const Element& v = mesh.element(slot);
-    const Vec3 edge = mesh.point(v[1]) - mesh.point(v[0]);
-    const Vec3 own = mesh.dimension() == 1 ? edge : edge.cross(mesh.point(v[2]) - mesh.point(v[0]));
-    sum += own.dot(sum) < 0 ? Vec3(-own) : own;
+/// To pay for the limits, the other edges grow by up to this factor. Beyond it the limits grow too.
+constexpr double kMostGrowth = 1.5;
+
+/// The inner products of a triangle's two edges from its first corner.
+struct Gram {
+  double first, mixed, second;
+
+  TriangleShape shape(double twiceArea) const {
+    const double third = first + second - 2 * mixed;
+    const double longestTwo = std::max({first * second, first * third, second * third});
+    return {twiceArea * (0.5 / kUnitArea), (first + second + third) * (1.0 / 3),
+            longestTwo > 0 ? twiceArea / std::sqrt(longestTwo) : 0};
   }
-  return sum.normalized();
+};
+
+TriangleShape shapeIn(double weight, const Vec3& first, const Vec3& second) {
+  return Gram{weight * first.squaredNorm(), weight * first.dot(second),
+              weight * second.squaredNorm()}
+      .shape(weight * first.cross(second).norm());
 }
 
-Sizes::Sizes(const EditableMesh& mesh, const Metric& metric, std::vector<double> caps)
-    : mesh_(mesh),
-      metric_(metric),
-      weights_(mesh.vertexCount(), 1),
-      tensors_(metric.form() == Metric::Form::Tensor ? mesh.vertexCount() : 0),
-      caps_(std::move(caps)) {
-  const bool needsDirection = metric.form() == Metric::Form::Scalar;
-  forEach(mesh.vertexCount(), [&](Index vertex) {
-    sample(vertex, needsDirection ? directionAt(mesh, vertex) : Vec3::UnitZ());
-  });
+TriangleShape shapeIn(const std::vector<Tensor>& tensors, const Element& v, const Vec3& first,
+                      const Vec3& second) {
+  const Tensor mean = (tensors[v[0]] + tensors[v[1]] + tensors[v[2]]) * (1.0 / 3);
+  const Vec3 image = mean * first;
+  const Gram g{image.dot(first), image.dot(second), second.dot(mean * second)};
+  return g.shape(std::sqrt(std::max(0.0, g.first * g.second - g.mixed * g.mixed)));
 }
 
-void Sizes::sample(Index vertex, const Vec3& direction) {
-  if (!tensors_.empty()) {
-    tensors_[vertex] = metric_.tensor(mesh_.surfacePoint(vertex));
+double plainSizeOf(int dimension, const Vec3& a, const Vec3& b, const Vec3& c) {
+  return dimension == 1 ? (b - a).norm() : (b - a).cross(c - a).norm() / (2 * kUnitArea);
+}
+
+double countOf(int dimension, double size, double a, double b, double c) {
+  return dimension == 1 ? 2 * size / (a + b) : 9 * size / ((a + b + c) * (a + b + c));
+}
+
+/// An element in the metric as it is given. A segment is as good as can be.
+TriangleShape givenShape(const MeshRecords& mesh, Index element) {
+  const Element& v = mesh.elements[element];
+  const Vec3 first = mesh.point(v[1]) - mesh.point(v[0]);
+  const auto weight = [&](int k) { return mesh.vertices[v[k]].weight; };
+  if (mesh.dimension == 1) {
+    const double squared = mesh.tensors.empty()
+                               ? first.squaredNorm() * (weight(0) + weight(1))
+                               : first.dot((mesh.tensors[v[0]] + mesh.tensors[v[1]]) * first);
+    return {std::sqrt(squared / 2), std::sqrt(squared / 2), 1};
+  }
+  const Vec3 second = mesh.point(v[2]) - mesh.point(v[0]);
+  return mesh.tensors.empty() ? shapeIn((weight(0) + weight(1) + weight(2)) / 3, first, second)
+                              : shapeIn(mesh.tensors, v, first, second);
+}
+
+}  // namespace
+
+void sampleMetric(const Metric& metric, const Vec3& direction, Vertex& vertex, Tensor* tensor) {
+  if (tensor) {
+    *tensor = metric.tensor(vertex.at);
     return;
   }
-  const double weight = metric_.weight(mesh_.surfacePoint(vertex), direction);
-  if (weight > 0 && std::isfinite(weight)) weights_[vertex] = weight;
+  const double weight = metric.weight(vertex.at, direction);
+  if (weight > 0 && std::isfinite(weight)) vertex.weight = weight;
 }
 
-void Sizes::addVertex(Index a, Index b, const Vec3& direction) {
-  const auto vertex = static_cast<Index>(weights_.size());
-  weights_.push_back((weights_[a] + weights_[b]) / 2);
-  if (!tensors_.empty()) tensors_.emplace_back();
-  sample(vertex, direction);
-  // Halfway to a vertex that nothing caps, the wanted length is halfway too.
-  const double most = std::max(length_ / slack_, std::min(caps_[a], caps_[b]));
-  caps_.push_back((std::min(caps_[a], most) + std::min(caps_[b], most)) / 2);
-  factors_.push_back(weights_[vertex] / (wanted(vertex) * wanted(vertex)));
+Sizes::Sizes(EditableMesh& mesh, const Metric& metric, const SizeTarget& target)
+    : mesh_(mesh),
+      metric_(metric),
+      target_(target),
+      isTensor_(metric.form() == Metric::Form::Tensor),
+      isUniform_(metric.form() == Metric::Form::Uniform),
+      scales_(mesh.vertexCount()),
+      tensors_(isTensor_ ? mesh.vertexCount() : 0) {
+  for (Index v = 0; v < mesh.vertexCount(); ++v) update(v);
 }
 
-void Sizes::want(double length, double slack, std::vector<double> caps) {
-  length_ = length;
-  slack_ = slack;
-  caps_ = std::move(caps);
-  factors_.resize(weights_.size());
-  forEach(mesh_.vertexCount(), [&](Index vertex) {
-    factors_[vertex] = weights_[vertex] / (wanted(vertex) * wanted(vertex));
+void Sizes::resample(Index v, const Vec3& direction) {
+  if (!isUniform_) {
+    sampleMetric(metric_, direction, mesh_.vertex(v), isTensor_ ? &mesh_.tensors()[v] : nullptr);
+  }
+  update(v);
+}
+
+void Sizes::update(Index v) {
+  if (v >= static_cast<Index>(scales_.size())) {
+    scales_.resize(v + 1);
+    if (isTensor_) tensors_.resize(v + 1);
+  }
+  scales_[v] = 1 / target_.wanted(mesh_.vertex(v), isTensor_);
+  if (!isTensor_) return;
+  tensors_[v] = scales_[v] * scales_[v] * mesh_.tensors()[v];
+  if (target_.minLength == 0 && std::isinf(target_.maxLength)) return;
+  Eigen::SelfAdjointEigenSolver<Tensor> axes;
+  axes.computeDirect(tensors_[v]);
+  const Vec3 kept = axes.eigenvalues()
+                        .cwiseMin(std::pow(target_.leastWanted(), -2))
+                        .cwiseMax(std::pow(target_.mostWanted(), -2));
+  tensors_[v] = axes.eigenvectors() * kept.asDiagonal() * axes.eigenvectors().transpose();
+}
+
+double Sizes::wantedCount(Index slot) const {
+  const Element& v = mesh_.element(slot);
+  if (isTensor_) {
+    return mesh_.dimension() == 1 ? std::sqrt(squaredLength(v[0], v[1])) : shape(slot).area;
+  }
+  const double size =
+      plainSizeOf(mesh_.dimension(), mesh_.point(v[0]), mesh_.point(v[1]), mesh_.point(v[2]));
+  return countOf(mesh_.dimension(), size, 1 / scales_[v[0]], 1 / scales_[v[1]], 1 / scales_[v[2]]);
+}
+
+TriangleShape Sizes::shape(const Element& v, Index moved, const Vec3& to) const {
+  const auto corner = [&](int k) -> auto& { return v[k] == moved ? to : mesh_.point(v[k]); };
+  const Vec3 first = corner(1) - corner(0), second = corner(2) - corner(0);
+  if (isTensor_) return shapeIn(tensors_, v, first, second);
+  const auto weight = [&](int k) { return scales_[v[k]] * scales_[v[k]]; };
+  return shapeIn((weight(0) + weight(1) + weight(2)) * (1.0 / 3), first, second);
+}
+
+Census::Census(const MeshRecords& mesh)
+    : mesh_(mesh), sizes_(mesh.elements.size()), sines_(mesh.elements.size()) {
+  using Totals = std::array<double, 3>;
+  const auto add = [&](Totals& totals, Index element) {
+    if (mesh.faces[element].isFrozen) {
+      ++totals[2];
+      return;
+    }
+    const Element& v = mesh.elements[element];
+    const double plain =
+        plainSizeOf(mesh.dimension, mesh.point(v[0]), mesh.point(v[1]), mesh.point(v[2]));
+    const TriangleShape shape = givenShape(mesh, element);
+    const double size = sizes_[element] = mesh.tensors.empty() ? plain : shape.area;
+    sines_[element] = static_cast<float>(shape.sine);
+    const auto length = [&](int k) { return 1 / std::sqrt(mesh.vertices[v[k]].weight); };
+    totals[0] += plain;
+    totals[1] += countOf(mesh.dimension, size, length(0), length(1), length(2));
+  };
+  const Totals totals = reduce(mesh.elementCount(), Totals{}, add, [](auto& all, const auto& part) {
+    for (int i = 0; i < 3; ++i) all[i] += part[i];
+  });
+  plainSize_ = totals[0];
+  metricSize_ = totals[1];
+  frozen_ = totals[2];
+}
+
+double Census::askedCount(const RemeshOptions& options) const {
+  if (options.elementCount) return std::max(1.0, *options.elementCount - frozen_);
+  if (!options.edgeLength) return metricSize_;
+  return plainSize_ / std::pow(*options.edgeLength, mesh_.dimension);
+}
+
+std::vector<double> Census::wantedLengths(const SizeTarget& target) const {
+  std::vector<double> wanted(mesh_.vertices.size());
+  forEach(mesh_.vertexCount(),
+          [&](Index v) { wanted[v] = target.wanted(mesh_.vertices[v], !mesh_.tensors.empty()); });
+  return wanted;
+}
+
+double Census::countAt(Index element, const std::vector<double>& wanted) const {
+  const Element& v = mesh_.elements[element];
+  return countOf(mesh_.dimension, sizes_[element], wanted[v[0]], wanted[v[1]], wanted[v[2]]);
+}
+
+double Census::count(const SizeTarget& target) const {
+  const std::vector<double> wanted = wantedLengths(target);
+  return sumOver(mesh_.elementCount(), [&](Index element) { return countAt(element, wanted); });
+}
+
+SizeTarget Census::plainTarget(const RemeshOptions& options, double count) const {
+  SizeTarget target;
+  if (metricSize_ > 0 && count > 0) {
+    target.length = std::pow(metricSize_ / count, 1.0 / mesh_.dimension);
+  }
+  target.slope = std::log(options.gradation);
+  target.minLength = options.minEdgeLength;
+  target.maxLength = options.maxEdgeLength;
+  target.keepsCount = options.elementCount.has_value();
+  target.isAbsolute = !target.keepsCount && !options.edgeLength;
+  return target;
+}
+
+SizeTarget Census::targetFor(const RemeshOptions& options, double wanted) const {
+  SizeTarget target = plainTarget(options, wanted);
+  const double root = 1.0 / mesh_.dimension, plain = target.length;
+
+  // Narrow features get good angles if the count can afford it, and else at least no slivers.
+  const double full = count(target);
+  target.aspect = HUGE_VAL;
+  const double affordable = TUNE(FCOST, 1.35) * count(target);
+  target.aspect = kGoodAspect;
+  const double mostAspect = TUNE(MAXASPECT, 4);
+  double now = full;
+  while (now > affordable && target.aspect < mostAspect) {
+    target.aspect = std::min(1.15 * target.aspect, mostAspect);
+    now = count(target);
+  }
+  if (!target.keepsCount) return target;
+
+  const double aspect = target.aspect;
+  // By the secant method on the logarithms, which from this start takes two or three rounds.
+  double exponent = root;
+  for (int round = 0; round < 20 && std::abs(now / wanted - 1) > 2e-3; ++round) {
+    const double before = now, factor = std::clamp(std::pow(now / wanted, exponent), 0.5, 2.0);
+    target.length *= factor;
+    target.bendingScale = std::max(1.0, target.length / (kMostGrowth * plain));
+    target.aspect = aspect * target.bendingScale;
+    now = count(target);
+    if (now == before) break;  // The user's range of lengths allows no other.
+    exponent = std::clamp(std::log(factor) / std::log(before / now), root, 4 * root);
+  }
+  return target;
+}
+
+double Census::leastCount(const RemeshOptions& options) const {
+  // It must not depend on the count asked for, or a lower one could give more elements.
+  SizeTarget target = plainTarget(options, 1);
+  target.bendingScale = TUNE(LEASTSCALE, 1.5);
+  target.aspect = TUNE(MAXASPECT, 4);
+  return count(target);
+}
+
+Survey Census::survey(const SizeTarget& target) const {
+  // In elements of the wanted size.
+  constexpr double kSmallest = 0.4, kLargest = 2.2;
+  const std::vector<double> wanted = wantedLengths(target);
+  const auto add = [&](Survey& survey, Index element) {
+    if (mesh_.faces[element].isFrozen) return;
+    const double count = countAt(element, wanted);
+    survey.poor += sines_[element] < kPoorSine;
+    survey.bad += sines_[element] < kBadSine;
+    survey.wrongSize += count < kSmallest || count > kLargest;
+    survey.sines += sines_[element];
+  };
+  return reduce(mesh_.elementCount(), Survey(), add, [](Survey& all, const Survey& part) {
+    all = {all.poor + part.poor, all.bad + part.bad, all.wrongSize + part.wrongSize,
+           all.sines + part.sines};
   });
 }
 
-double Sizes::givenSize(Index slot) const {
-  const Element& v = mesh_.element(slot);
-  return mesh_.dimension() == 1 ? givenLength(v[0], v[1])
-                                : shapeIn(weights_, v, kNone, Vec3::Zero()).area;
+Shortfall Census::shortfall(const RemeshOptions& options, const SizeTarget& target,
+                            const Tolerance& tolerance, double asked) const {
+  SizeTarget plain = plainTarget(options, asked);
+  plain.bendingScale = plain.aspect = HUGE_VAL;
+  const std::vector<double> ranged = wantedLengths(plain);
+  plain.maxLength = HUGE_VAL;
+  const std::vector<double> free = wantedLengths(plain);
+
+  const auto addElement = [&](Shortfall& found, Index element) {
+    const Face& face = mesh_.faces[element];
+    if (face.isFrozen) return;
+    int onFeatures = 0;
+    bool isPinned = false, isNarrow = false, isLocal = false;
+    for (int k = 0; k <= mesh_.dimension; ++k) {
+      const Vertex& v = mesh_.vertices[mesh_.elements[element][k]];
+      onFeatures += v.kind != VertexKind::Free;
+      isPinned |= v.isPinned || (mesh_.dimension == 2 && face.features[k] >= kBorder);
+      isNarrow |= target.featureLimit(v) < target.bendingScale * v.bendingLimit;
+      isLocal |= tolerance.at(v.at) < 0.9 * tolerance.largest();
+      const Index next = mesh_.elements[element][following(k)];
+      const double length = (mesh_.point(next) - v.at.position).norm();
+      // Most edges are met twice.
+      if (k < 2 * mesh_.dimension - 1) found.shortEdges += length < 0.9 * options.minEdgeLength;
+    }
+    const double inRange = countAt(element, ranged);
+    found.forMaxEdgeLength += inRange - countAt(element, free);
+    (isNarrow || onFeatures > mesh_.dimension ? found.forFeatures
+     : isLocal                                ? found.forLocalTolerance
+                                              : found.forTolerance) += 1 - inRange;
+    if (sines_[element] >= kSliverSine) return;
+    ++(face.intersects              ? found.sliversAtCrossings
+       : isPinned && onFeatures > 1 ? found.sliversAtBorders
+       : onFeatures > 1             ? found.sliversAtCreases
+                                    : found.sliversByTolerance);
+  };
+  Shortfall found = reduce(mesh_.elementCount(), Shortfall(), addElement,
+                           [](Shortfall& all, const Shortfall& part) {
+                             all.forFeatures += part.forFeatures;
+                             all.forLocalTolerance += part.forLocalTolerance;
+                             all.forTolerance += part.forTolerance;
+                             all.forMaxEdgeLength += part.forMaxEdgeLength;
+                             all.sliversAtBorders += part.sliversAtBorders;
+                             all.sliversAtCreases += part.sliversAtCreases;
+                             all.sliversAtCrossings += part.sliversAtCrossings;
+                             all.sliversByTolerance += part.sliversByTolerance;
+                             all.shortEdges += part.shortEdges;
+                           });
+  found.askedCount = asked + frozen_;
+  return found;
 }
 
-TriangleShape Sizes::shapeIn(const Factors& f, const Element& v, Index moved,
-                             const Vec3& to) const {
-  const auto corner = [&](int k) -> auto& { return v[k] == moved ? to : mesh_.point(v[k]); };
-  const Vec3 first = corner(1) - corner(0), second = corner(2) - corner(0);
-  double g11 = 0, g12 = 0, g22 = 0, twiceArea = 0;
-  if (tensors_.empty()) {
-    const double mean = (f[v[0]] + f[v[1]] + f[v[2]]) * (1.0 / 3);
-    g11 = mean * first.squaredNorm();
-    g12 = mean * first.dot(second);
-    g22 = mean * second.squaredNorm();
-    twiceArea = mean * first.cross(second).norm();
-  } else {
-    const Tensor mean =
-        (f[v[0]] * tensors_[v[0]] + f[v[1]] * tensors_[v[1]] + f[v[2]] * tensors_[v[2]]) *
-        (1.0 / 3);
-    const Vec3 image = mean * first;
-    g11 = image.dot(first);
-    g12 = image.dot(second);
-    g22 = second.dot(mean * second);
-    twiceArea = std::sqrt(std::max(0.0, g11 * g22 - g12 * g12));
-  }
-  const double third = g11 + g22 - 2 * g12;
-  const double longestTwo = std::max({g11 * g22, g11 * third, g22 * third});
-  return {twiceArea * (0.5 / kUnitArea), (g11 + g22 + third) * (1.0 / 3),
-          longestTwo > 0 ? twiceArea / std::sqrt(longestTwo) : 0};
+Quality Census::quality(const Energy& energy) const {
+  enum { kCount, kEnergy, kSize, kInverse, kMostSize, kMostInverse, kMostAlignment, kLeast };
+  using Totals = std::array<double, kLeast + 1>;
+  const auto join = [](Totals& totals, const Totals& part) {
+    for (int i = kCount; i < kMostSize; ++i) totals[i] += part[i];
+    for (int i = kMostSize; i <= kLeast; ++i) totals[i] = std::max(totals[i], part[i]);
+  };
+  const double count = mesh_.elementCount(), unit = metricSize_ > 0 ? metricSize_ / count : 1;
+  const auto add = [&](Totals& totals, Index element) {
+    const TriangleShape shape = givenShape(mesh_, element);
+    const double given = shape.area, alignment = shape.squaredEdges / given;
+    if (!(given > 0 && alignment < kCollapsedAlignment)) return;
+    const Element& v = mesh_.elements[element];
+    const double size = given / unit;
+    const double plain =
+        plainSizeOf(mesh_.dimension, mesh_.point(v[0]), mesh_.point(v[1]), mesh_.point(v[2]));
+    join(totals, {1, energy.sizeTerm(size) * energy.shapeTerm(alignment), size, 1 / size, size,
+                  1 / size, alignment, -plain * (mesh_.dimension == 2 ? kUnitArea : 1)});
+  };
+  const Totals totals =
+      reduce(mesh_.elementCount(), Totals{0, 0, 0, 0, 0, 0, 1, -HUGE_VAL}, add, join);
+  if (totals[kCount] == 0) return {};
+  const double mean = totals[kSize] / count;
+  return {energy.factor() * totals[kEnergy] / (count * energy.sizeTerm(mean)), -totals[kLeast],
+          totals[kMostSize] / mean, totals[kMostInverse] * totals[kCount] / totals[kInverse],
+          totals[kMostAlignment]};
 }
 
 }  // namespace mmpde

@@ -1,96 +1,156 @@
 #pragma once
 
 #include "engine/energy/Energy.h"
-#include "engine/guard/EditableMesh.h"
 #include "engine/metric/Metric.h"
+#include "engine/remesh/EditableMesh.h"
+#include "engine/remesh/Tuning.h"
 
+// The edge length that is wanted at each vertex. The limits on it are measured in the metric if
+// that is a tensor, and plainly if not. They are advice that leaves the elements room to be well
+// shaped: the guards alone keep the promises.
 namespace mmpde {
+
+class Tolerance;
+struct RemeshOptions;
+struct Shortfall;
 
 /// The area of an equilateral triangle with sides of 1.
 constexpr double kUnitArea = 0.4330127018922193;
+/// An edge is split from this multiple of the wanted length on.
+constexpr double kLongEdge = 4.0 / 3;
+/// Beside a narrow feature, edges may be this many times its width at good angles.
+constexpr double kGoodAspect = 1.3;
 
-/// A triangle in the metric.
+/// Sines of a smallest angle: under 10 degrees a triangle is a sliver, under a little over 30 it
+/// is bad, and under a little over 35 poor.
+constexpr double kSliverSine = 0.1745, kBadSine = 0.503, kPoorSine = 0.5765;
+
+/// What a pass wants everywhere.
+struct SizeTarget {
+  double length = 1;        ///< In the metric as it is given.
+  double bendingScale = 1;  ///< On the vertices' limits for bending.
+  double aspect = kGoodAspect;
+  double slope = 0;                            ///< How fast limits grow with the distance.
+  double minLength = 0, maxLength = HUGE_VAL;  ///< Of any edge, plainly.
+  bool isAbsolute = false;  ///< The metric gives the sizes, and so its jumps are graded too.
+  bool keepsCount = false;
+
+  double featureLimit(const Vertex& v) const {
+    return aspect * v.featureWidth + slope * v.featureDistance;
+  }
+  /// Within the user's range of lengths, a wanted one leaves room for edges to vary.
+  double leastWanted() const { return std::min(1.25 * minLength, (minLength + mostWanted()) / 2); }
+  double mostWanted() const { return std::max(maxLength / kLongEdge, minLength); }
+  double wanted(const Vertex& v, bool isTensor) const {
+    const double free =
+        std::min({length / std::sqrt(v.weight), bendingScale * v.bendingLimit, featureLimit(v)});
+    return isTensor ? free : std::min(std::max(free, leastWanted()), mostWanted());
+  }
+};
+
+/// A triangle in the metric of the wanted lengths.
 struct TriangleShape {
   double area = 0;          ///< 1 for an equilateral one of the wanted size.
-  double squaredSides = 0;  ///< Summed; 1 for the same.
+  double squaredEdges = 0;  ///< Their mean; 1 for the same.
   double sine = 0;          ///< Of its smallest angle.
 
   /// The paper's, but for a constant factor.
   double energy(const Energy& of) const {
-    return area > 0 ? of.sizeTerm(area) * of.shapeTerm(squaredSides / area)
-                    : std::numeric_limits<double>::infinity();
+    return area > 0 ? of.sizeTerm(area) * of.shapeTerm(squaredEdges / area) : HUGE_VAL;
   }
 };
 
-/// The edge length that is wanted at each vertex, as a length in the metric: the same everywhere,
-/// but for the caps that bends and small features put on it.
+/// Reads the metric at a vertex. An unusable value leaves the weight as it is.
+void sampleMetric(const Metric& metric, const Vec3& direction, Vertex& vertex, Tensor* tensor);
+
+/// The metric in which the wanted edges of a block have length 1.
 class Sizes {
  public:
-  Sizes(const EditableMesh& mesh, const Metric& metric, std::vector<double> caps);
+  Sizes(EditableMesh& mesh, const Metric& metric, const SizeTarget& target);
 
-  /// For the vertex that has just been added between two others.
-  void addVertex(Index a, Index b, const Vec3& direction);
+  const SizeTarget& target() const { return target_; }
+  bool isTensor() const { return isTensor_; }
+  double scale(Index v) const { return scales_[v]; }
+  const Tensor& tensor(Index v) const { return tensors_[v]; }
 
-  const std::vector<double>& caps() const { return caps_; }
-  /// Wants `length`, or `slack` times the cap where that is less.
-  void want(double length, double slack, std::vector<double> caps);
-  double length() const { return length_; }
-  double slack() const { return slack_; }
-  double wanted(Index vertex) const { return std::min(length_, slack_ * caps_[vertex]); }
+  /// For a vertex that has moved, or has just been added.
+  void resample(Index v, const Vec3& direction);
+  /// The same, if its record already has the metric.
+  void update(Index v);
 
-  /// In the metric as it is given.
-  double givenLength(Index a, Index b) const {
-    return std::sqrt(squaredIn(weights_, a, b, mesh_.point(b) - mesh_.point(a)));
-  }
-  double givenSize(Index slot) const;
-  Tensor givenMetric(Index vertex) const {
-    return tensors_.empty() ? Tensor(weights_[vertex] * Tensor::Identity()) : tensors_[vertex];
-  }
-
-  /// Over the wanted length.
+  /// Over the wanted length. Between two sizes it is their geometric mean that counts.
   double squaredLength(Index a, Index b, const Vec3& edge) const {
-    return squaredIn(factors_, a, b, edge);
+    if (!isTensor_) return edge.squaredNorm() * scales_[a] * scales_[b];
+    return std::sqrt(edge.dot(tensors_[a] * edge) * edge.dot(tensors_[b] * edge));
   }
   double squaredLength(Index a, Index b) const {
     return squaredLength(a, b, mesh_.point(b) - mesh_.point(a));
   }
-
   /// The elements of the wanted size that one stands for.
-  double wantedCount(Index slot) const {
-    const Element& v = mesh_.element(slot);
-    return mesh_.dimension() == 1 ? std::sqrt(squaredLength(v[0], v[1])) : shape(slot).area;
-  }
+  double wantedCount(Index slot) const;
 
   /// With the vertex `moved`, if it has that, at `to`.
-  TriangleShape shape(const Element& triangle, Index moved, const Vec3& to) const {
-    return shapeIn(factors_, triangle, moved, to);
+  TriangleShape shape(const Element& triangle, Index moved, const Vec3& to) const;
+  TriangleShape shape(const Element& triangle) const {
+    return shape(triangle, kNone, mesh_.point(0));
   }
-  TriangleShape shape(Index slot) const { return shape(mesh_.element(slot), kNone, Vec3::Zero()); }
+  TriangleShape shape(Index slot) const { return shape(mesh_.element(slot)); }
   TriangleShape shapeAfter(const Edit& edit, const Element& added) const {
-    return shape(added, edit.vertex, edit.surfacePoint.position);
+    return shape(added, edit.vertex, edit.at.position);
   }
+
+  /// Sets the vertices' limits from the mesh as it is now, for the next pass.
+  void updateLimits(const Tolerance& tolerance);
 
  private:
-  using Factors = std::vector<double>;
-
-  double squaredIn(const Factors& f, Index a, Index b, const Vec3& edge) const {
-    if (tensors_.empty()) return edge.squaredNorm() * (f[a] + f[b]) / 2;
-    return edge.dot((f[a] * tensors_[a] + f[b] * tensors_[b]) * edge) / 2;
-  }
-  TriangleShape shapeIn(const Factors& f, const Element& v, Index moved, const Vec3& to) const;
-  void sample(Index vertex, const Vec3& direction);
-
-  const EditableMesh& mesh_;
+  EditableMesh& mesh_;
   const Metric& metric_;
-  Factors weights_;  ///< The metric, or 1 where it is a tensor.
+  const SizeTarget& target_;
+  bool isTensor_, isUniform_;
+  std::vector<double> scales_;  ///< One over the wanted length.
   std::vector<Tensor> tensors_;
-  std::vector<double> caps_;
-  double length_ = 1;
-  double slack_ = 1;
-  Factors factors_;  ///< The weights over the squares of the wanted lengths.
 };
 
-/// The unit normal of a surface, or tangent of a curve, of either sign. Zero if there is none.
-Vec3 directionAt(const EditableMesh& mesh, Index vertex);
+/// Numbers of elements that are not frozen.
+struct Survey {
+  double poor = 0, bad = 0;
+  double wrongSize = 0;  ///< Their edges are not even roughly as long as wanted.
+  double sines = 0;      ///< The sum over all.
+};
+
+/// Counts the elements that sizes stand for on the whole mesh, and chooses the sizes for a count.
+class Census {
+ public:
+  /// Refers to the mesh.
+  explicit Census(const MeshRecords& mesh);
+
+  /// The elements that the options ask for, whatever the shape needs. Frozen ones do not count.
+  double askedCount(const RemeshOptions& options) const;
+  double frozenCount() const { return frozen_; }
+  double count(const SizeTarget& target) const;
+  double countAt(Index element, const std::vector<double>& wanted) const;
+  std::vector<double> wantedLengths(const SizeTarget& target) const;
+
+  /// The target for about `count` elements, and with no limits in force, for just that many.
+  SizeTarget plainTarget(const RemeshOptions& options, double count) const;
+  /// Has the larger elements grow to pay for the small ones, and then the limits too.
+  SizeTarget targetFor(const RemeshOptions& options, double count) const;
+  /// Fewer elements than this cannot be both well shaped and within the tolerance.
+  double leastCount(const RemeshOptions& options) const;
+
+  Survey survey(const SizeTarget& target) const;
+  Quality quality(const Energy& energy) const;
+  /// Of a finished mesh.
+  Shortfall shortfall(const RemeshOptions& options, const SizeTarget& target,
+                      const Tolerance& tolerance, double asked) const;
+
+ private:
+  const MeshRecords& mesh_;
+  /// For each element, in elements with edges of length 1, as the limits measure lengths.
+  std::vector<double> sizes_;
+  std::vector<float> sines_;
+  double frozen_ = 0;
+  double plainSize_ = 0, metricSize_ = 0;
+};
 
 }  // namespace mmpde

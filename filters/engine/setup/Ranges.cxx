@@ -47,6 +47,16 @@ void checkRanges(const Options& options) {
   }
   checkLength("Width", options.width);
   checkLength("EdgeLength", options.edgeLength);
+  checkLength("MaxEdgeLength", options.maxEdgeLength);
+  checkLength("MinEdgeLength", options.minEdgeLength);
+  if (options.maxEdgeLength > 0 && options.minEdgeLength > options.maxEdgeLength) {
+    refuse("MinEdgeLength (", options.minEdgeLength, ") is above MaxEdgeLength (",
+           options.maxEdgeLength, "). Lower the first or raise the second.");
+  }
+  if (options.keepPolygons && options.connectivity != Options::Connectivity::Fixed) {
+    refuse("KeepPolygons needs Connectivity = Fixed, since Flip and Remesh change the cells. Set ",
+           "Connectivity to Fixed, or turn KeepPolygons off.");
+  }
   checkRange("ElementCount", options.elementCount, 0, kMaxCells);
   checkRange("Gradation", options.gradation, kLeastGradation, kMostGradation);
   checkRange("Concentration", options.concentration, 1, kMaxFactor);
@@ -59,8 +69,11 @@ void checkRanges(const Options& options) {
 GuardOptions guardOptionsOf(const Options& options, const Surface& surface) {
   GuardOptions guarding;
   guarding.shapeTolerance = options.shapeTolerance;
-  if (options.localTolerance && options.finalTime > 0)
+  if (options.localTolerance && options.finalTime > 0) {
     guarding.toleranceLengths = localSizes(surface.backgroundMesh());
+  }
+  guarding.tolerance = toleranceOf(surface, guarding);
+  guarding.toleranceLengths = {};
   return guarding;
 }
 
@@ -76,9 +89,10 @@ RemeshOptions remeshOptionsOf(const Options& options, const Mesh& source) {
     remeshing.elementCount = source.elementCount();
   }
   remeshing.gradation = options.gradation;
-  const FeatureOptions lines = featureOptionsOf(options);
-  remeshing.boundary = lines.boundary;
-  remeshing.features = lines.features;
+  if (!remeshing.onlyFlips) {
+    remeshing.minEdgeLength = options.minEdgeLength;
+    if (options.maxEdgeLength > 0) remeshing.maxEdgeLength = options.maxEdgeLength;
+  }
   return remeshing;
 }
 
@@ -88,6 +102,7 @@ FeatureOptions featureOptionsOf(const Options& options) {
   if (options.boundary == Options::Boundary::Periodic) lines.boundary = FeatureRule::Periodic;
   if (options.features == Options::Features::Fixed) lines.features = FeatureRule::Fixed;
   if (options.features == Options::Features::Ignore) lines.features = FeatureRule::Ignore;
+  lines.junctionsSlide = options.connectivity == Options::Connectivity::Remesh;
   lines.featureAngle = options.featureAngle;
   return lines;
 }

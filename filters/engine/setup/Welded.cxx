@@ -195,7 +195,7 @@ Welded weldInput(const MergedInput& merged, const Mesh& mesh, const Options& opt
     input.leastJumps = leastJumpsOf(input);
     if (options.surface == Options::Surface::Input && lines.features == FeatureRule::Slide &&
         mesh.partition.isSerial()) {
-      markFlatFaces(mesh, remeshOptionsOf(options, mesh), lines);
+      lines.flatFaceWidth = meanEdgeLength(mesh, remeshOptionsOf(options, mesh));
     }
   }
   input.features = findFeatures(input.mesh, lines);

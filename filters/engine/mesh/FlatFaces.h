@@ -1,0 +1,15 @@
+#pragma once
+
+#include "engine/mesh/Mesh.h"
+
+// The plane faces of a part, as far as the rounding of a text file or of single precision goes.
+namespace mmpde {
+
+/// Makes creases of the borders of flat faces that are wider than `edgeLength`, so that the soft
+/// edges of a CAD part stay exact.
+void markFlatFaces(const Mesh& mesh, double edgeLength, Flags& featureEdges);
+
+/// See Features::flatness.
+std::vector<float> flatnessOf(const Mesh& mesh, const Flags& featureEdges);
+
+}  // namespace mmpde
