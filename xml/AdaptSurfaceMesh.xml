@@ -111,8 +111,15 @@
           polygons in the Metric. Off: they are cut into triangles. It needs Connectivity Fixed.
         </Documentation>
         <Hints>
-          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility"
-                                   property="Connectivity" value="0"/>
+          <!-- While it is on it stays in view, so that it can be turned off for Flip or Remesh. -->
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility"
+                                       property="Connectivity" value="0"/>
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility"
+                                       property="KeepPolygons" value="1"/>
+            </Expression>
+          </PropertyWidgetDecorator>
         </Hints>
       </IntVectorProperty>
 

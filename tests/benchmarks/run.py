@@ -21,6 +21,8 @@ SECTIONS = {
     "scaling": ("growth", "fixed", "time and memory against size"),
     "remesh": ("remeshing", "section", "Remesh beside Mmg, MeshLab and CGAL"),
     "remesh-scaling": ("growth", "remeshed", "time and memory of Remesh against size"),
+    "moving": ("moving", "steps", "a step of a MovingMesh against a whole adapt(), and a long run"),
+    "front": ("moving", "front", "error against time for the example of a moving front"),
     "threads": ("speed", "threads", "two threads against one"),
     "tensor": ("speed", "tensor", "a tensor metric against the uniform one"),
     "profile": ("kernels", "profile", "where the engine's time goes"),

@@ -102,6 +102,52 @@ static void testRefuses(struct mmpde_request request) {
   checkRefuses(&request, "Cell 7");
 }
 
+static void testSteps(struct mmpde_request request) {
+  const struct mmpde_setting settings[] = {{"Metric", "Point Array", 0}, {"MetricArray", "w", 0}};
+  static double weights[kPoints];
+  struct mmpde_array array = {weights, MMPDE_FLOAT64, 1, kPoints - 1, "w", NULL, 0, 0, 0, 0};
+  const struct mmpde_block given = {.point_data = &array, .point_array_count = 1};
+  const double dt = 0.1;
+  const struct mmpde_step step = {.dt = &dt, .blocks = &given, .block_count = 1};
+  struct mmpde_mesh* mesh = NULL;
+  request.settings = settings;
+  request.setting_count = 2;
+  mmpde_free(mmpde_mesh_create(&request, &mesh));
+  struct mmpde_mesh* copy = mmpde_mesh_copy(mesh);
+  for (int i = 0; i < kPoints; ++i) weights[i] = 1 + 9 * points[i][0];
+
+  const struct mmpde_result* refused = mmpde_mesh_step(mesh, &step);
+  CHECK(refused->status == MMPDE_BAD_INPUT && strstr(refused->error, "2499 values"));
+  array.rows = kPoints;
+  const struct mmpde_result* first = mmpde_mesh_step(mesh, &step);
+  const struct mmpde_result* same = mmpde_mesh_step(copy, &step);
+  const struct mmpde_result* second = mmpde_mesh_step(mesh, &(struct mmpde_step){0});
+  const struct mmpde_result* none = mmpde_mesh_step(NULL, &step);
+  mmpde_mesh_free(mesh);
+  mmpde_mesh_free(copy);
+  CHECK(meanX(first) > 0.55 && meanX(same) == meanX(first) && meanX(second) > 0.55);
+  CHECK(second->history[0].rows < first->history[0].rows);
+  CHECK(none->status == MMPDE_BAD_INPUT);
+  const struct mmpde_result* results[] = {refused, first, same, second, none};
+  for (int i = 0; i < 5; ++i) mmpde_free(results[i]);
+}
+
+static void testPlaysSeries(struct mmpde_request request) {
+  struct mmpde_series* series = mmpde_series_create();
+  const struct mmpde_result* early = mmpde_series_adapt(series, 2, &request);
+  CHECK(early->status == MMPDE_BAD_INPUT && strstr(early->error, "before frame 0"));
+  mmpde_free(early);
+  double reached = 0;
+  for (int frame = 0; frame < 3; ++frame) {
+    CHECK(mmpde_series_next(series, 2) == frame);
+    const struct mmpde_result* result = mmpde_series_adapt(series, frame, &request);
+    CHECK(frame == 0 || *(const double*)reported(result, "InitialQeq") == reached);
+    reached = *(const double*)reported(result, "Qeq");
+    mmpde_free(result);
+  }
+  mmpde_series_free(series);
+}
+
 static void testDescribesItself(void) {
   const struct mmpde_option* option = NULL;
   int64_t index = 0;
@@ -124,6 +170,8 @@ int main(void) {
   testDescribesItself();
   testAdapts(request);
   testCallsBack(request);
+  testSteps(request);
+  testPlaysSeries(request);
   testRefuses(request);
   mmpde_free(NULL);
   return failures != 0;

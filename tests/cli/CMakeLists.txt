@@ -1,4 +1,4 @@
-foreach(name IN ITEMS formats round_trips whole gmsh handover polygons meshio)
+foreach(name IN ITEMS formats round_trips whole gmsh handover polygons meshio series)
   mmpde_add_python_test(cli.${name} test_${name}.py)
 endforeach()
 foreach(name IN ITEMS files adapt)

@@ -10,7 +10,11 @@
   <pqevent object="&menu;" command="activate" arguments="menuFilters"/>
   <pqevent object="&menu;/menuFilters/Meshing" command="activate" arguments="AdaptSurfaceMesh"/>
   <pqcheck object="&panel;/Sizing" property="visible" arguments="false"/>
+  <pqcheck object="&panel;/MaxEdgeLength" property="visible" arguments="false"/>
+  <pqcheck object="&panel;/KeepPolygons" property="visible" arguments="true"/>
   <pqevent object="&panel;/Connectivity/ComboBox" command="activated" arguments="Remesh"/>
+  <pqcheck object="&panel;/MaxEdgeLength" property="visible" arguments="true"/>
+  <pqcheck object="&panel;/KeepPolygons" property="visible" arguments="false"/>
   <pqcheck object="&panel;/Gradation" property="visible" arguments="true"/>
   <pqcheck object="&panel;/ElementCount" property="visible" arguments="false"/>
   <pqevent object="&panel;/Sizing/ComboBox" command="activated" arguments="Element Count"/>

@@ -15,5 +15,7 @@ add_parallel_test(pieces_on_2 2 "${MPIEXEC}" -n 2 "${PVBATCH}" ${pieces} Choices
 add_parallel_test(pieces_on_4 4 "${MPIEXEC}" -n 4 "${PVBATCH}" ${pieces} Layouts Endings)
 add_parallel_test(pvbatch 4 "${MPIEXEC}" -n 4 "${PVBATCH}" ${pipeline})
 add_parallel_test(pvserver 2 "${PVPYTHON}" --no-mpi ${pipeline} --server "${MPIEXEC}")
+add_parallel_test(time 3 "${MPIEXEC}" -n 3 "${PVBATCH}" --dr --symmetric
+                  "${CMAKE_CURRENT_SOURCE_DIR}/test_time.py")
 add_parallel_test(recutting 3 "${MPIEXEC}" -n 3 "${PVBATCH}" --dr --symmetric
                   "${CMAKE_CURRENT_SOURCE_DIR}/test_recutting.py")

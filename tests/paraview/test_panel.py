@@ -100,6 +100,20 @@ class Panel(unittest.TestCase):
         self.proxy.Surface = "Reference"
         self.assertIn("fine", offered(self.proxy, "MetricArray"))
 
+    def test_a_selection_of_cells_can_be_frozen(self):
+        producer = source(to_polydata(*square(8)))
+        chosen = simple.IDSelectionSource(FieldType="CELL",
+                                          IDs=[k for cell in range(20) for k in (-1, cell)])
+        marked = simple.ExtractSelection(Input=producer, Selection=chosen, PreserveTopology=1)
+        marked.UpdatePipeline()
+        proxy = simple.AdaptSurfaceMesh(Input=marked, Metric="Formula", MetricFormula="exp(3*x)")
+        self.assertIn("vtkInsidedness", offered(proxy, "FrozenArray"))
+        proxy.FrozenArray = ["CELLS", "vtkInsidedness"]
+        result, (points, cells) = harness.update(proxy), square(8)
+        np.testing.assert_array_equal(result.array("Cell", "vtkInsidedness"), np.arange(128) < 20)
+        np.testing.assert_array_equal(result.points[cells[:20]], points[cells[:20]])
+        self.assertGreater(abs(result.points - points).max(), 0.01)
+
     def test_it_is_greyed_out_for_what_it_cannot_take(self):
         sphere = simple.Sphere()
         for producer in (sphere, simple.Line(), simple.GroupDatasets(Input=[sphere]),

@@ -17,14 +17,15 @@ CHANGED = dict(
     ShapeTolerance=0.0625, PinArray=["POINTS", "pins"], RegionArray=["CELLS", "Elevation"],
     Attributes="Carry", NumberOfThreads=1, Connectivity="Remesh", Sizing="Element Count",
     ElementCount=90, EdgeLength=0.5, Gradation=1.5, LocalTolerance=0, KeepVolume=1, KeepLabels=0,
-    TotalArrays=["Elevation"])
+    TotalArrays=["Elevation"], TimeSteps="Continuous", MaxEdgeLength=0.75, MinEdgeLength=0.015625,
+    FrozenArray=["CELLS", "Elevation"], Interpolation="Quadratic", ConservedArrays=["rho"])
 
 
 def settings_of(proxy):
     found = {name: proxy.GetPropertyValue(name) for name in CHANGED}
     for name, value in found.items():
         found[name] = value[:] if name.endswith("Array") else proxy.GetProperty(name).GetData()
-    found["TotalArrays"] = list(proxy.TotalArrays)
+    found.update(TotalArrays=list(proxy.TotalArrays), ConservedArrays=list(proxy.ConservedArrays))
     return found
 
 
@@ -33,8 +34,9 @@ def build_pipeline():
     heights = simple.Elevation(Input=plane, LowPoint=[0, 0, 0], HighPoint=[0, 0, 1])
     pins = simple.Calculator(Input=simple.PointDatatoCellData(Input=heights, PassPointData=1),
                              ResultArrayName="pins", Function="coordsX>0.4")
+    rho = simple.Calculator(Input=pins, ResultArrayName="rho", Function="2+coordsY")
     fine = simple.Plane(registrationName="fine", XResolution=12, YResolution=12)
-    return simple.AdaptSurfaceMesh(registrationName="adapted", Input=pins), fine
+    return simple.AdaptSurfaceMesh(registrationName="adapted", Input=rho), fine
 
 
 def change_everything(proxy, fine):
@@ -64,7 +66,7 @@ class RoundTrips(unittest.TestCase):
     def test_the_changes_cover_every_property(self):
         proxy, _ = build_pipeline()
         self.assertEqual(set(proxy.ListProperties()) - set(CHANGED),
-                         {"Input", "ReferenceSurface", "MetricFunction"})
+                         {"Input", "ReferenceSurface", "MetricFunction", "KeepPolygons"})
         defaults = settings_of(proxy)
         self.assertEqual([name for name in CHANGED if defaults[name] == CHANGED[name]], [])
 
@@ -85,6 +87,13 @@ class RoundTrips(unittest.TestCase):
                     simple.LoadState(str(path))
                 self.is_restored(points)
                 clear_pipeline()
+
+    def test_keep_polygons_which_remesh_excludes(self):
+        build_pipeline()[0].KeepPolygons = 1
+        simple.SaveState(str(self.folder / "state.pvsm"))
+        clear_pipeline()
+        simple.LoadState(str(self.folder / "state.pvsm"))
+        self.assertEqual(harness.update(simple.FindSource("adapted")).data.GetNumberOfCells(), 36)
 
     def test_python_trace(self):
         # It runs before test_state_files: after smstate.get_state(), ParaView traces nothing.

@@ -25,6 +25,7 @@ class Plugin(unittest.TestCase):
             with_array(data, name, np.ones((len(points), width)))
         proxy = simple.AdaptSurfaceMesh(Input=harness.source(data))
         for name, expected in dict(PinArray={"None", "scalar"}, RegionArray={"None", "zone"},
+                                   FrozenArray={"None", "zone"},
                                    MetricArray={"None", "scalar", "vector", "tensor", "zone"}
                                    ).items():
             domain = proxy.SMProxy.GetProperty(name).FindDomain("vtkSMArrayListDomain")

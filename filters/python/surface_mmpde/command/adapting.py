@@ -8,18 +8,19 @@ import time
 import warnings
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, Iterator
+from typing import Any, Callable, Iterator
 
 import numpy as np
 
 from .. import inputs
-from ..engine import option_table
+from ..engine import Outcome, option_table
 from ..formats import medit
 from ..formats.mesh import HELD, Mesh, width_of
 from ..job import ARRAY_PLACES, AdaptWarning, history_of, report_of
 from .data import array_names, bounds_of, count_cells
 from .messages import Failure, say, warn
 from .options import flag, remeshes
+from .scratch import has_scratch
 from .shapes import shape_of
 
 PLACES = "points", "cells"
@@ -106,8 +107,10 @@ def keywords_of(settings: dict[str, Any], source: Any, reference: Any) -> dict[s
 
 @contextmanager
 def engine_messages(progress: Progress) -> Iterator[None]:
-    # There is nothing to clean up yet, so Ctrl-C need not wait for the engine.
-    previous = signal.signal(signal.SIGINT, signal.SIG_DFL)
+    # Unless a scratch folder has to be removed, Ctrl-C need not wait for the engine.
+    previous = signal.getsignal(signal.SIGINT)
+    if not has_scratch():
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", AdaptWarning)
@@ -123,13 +126,13 @@ def engine_messages(progress: Progress) -> Iterator[None]:
         warn(str(warning.message))
 
 
-def adapted(source: Any, reference: Any, keywords: dict[str, Any]) -> Adapted:
+def adapted(source: Any, reference: Any, keywords: dict[str, Any],
+            run: Callable[..., tuple[Any, Outcome]] = inputs.run) -> Adapted:
     say(f"Adapting {count_cells(source)} cells")
     progress = Progress()
     with engine_messages(progress):
         start = time.perf_counter()
-        data, outcome = inputs.run(source, progress=progress, reference_surface=reference,
-                                   **keywords)
+        data, outcome = run(source, progress=progress, reference_surface=reference, **keywords)
         seconds = time.perf_counter() - start
         progress(1)
     report, history = report_of(outcome), history_of(outcome)

@@ -16,7 +16,7 @@ from .messages import Failure
 DESCRIPTION = """Adapts the mesh of a surface or curve, and writes the better mesh. The extensions
 of IN and OUT say which formats they have: STL, OBJ, PLY, OFF, Medit's .mesh and Gmsh's .msh, also
 as .gz; those of VTK, meshio and trimesh where they are installed; and in ParaView's Python any that
-it knows."""
+it knows. With a .pvd as both IN and OUT, every time step is adapted."""
 SWITCH = {"1": 1, "on": 1, "true": 1, "yes": 1, "0": 0, "off": 0, "false": 0, "no": 0}
 
 

@@ -11,6 +11,10 @@ from typing import Iterator
 STOPS = [stop for stop in signal.Signals if stop.name in ("SIGINT", "SIGTERM", "SIGHUP")]
 
 
+def has_scratch() -> bool:
+    return signal.getsignal(signal.SIGTERM) is signal.default_int_handler
+
+
 @contextmanager
 def scratch_folder(parent: Path | None = None) -> Iterator[Path]:
     previous = [signal.signal(stop, signal.default_int_handler) for stop in STOPS]

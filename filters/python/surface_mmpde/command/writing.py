@@ -53,7 +53,7 @@ def check_format(path: Path, plain: bool) -> None:
         raise Failure(f"only {' '.join(sorted(PACKED))} files are written with gzip")
 
 
-def check_writable(path: Path, plain: bool = False) -> None:
+def check_writable(path: Path, plain: bool = False, is_series: bool = False) -> None:
     """Finds out before the work is done what can be known then."""
     with failures_of("write", path):
         if path.exists() and not path.is_file():
@@ -62,7 +62,12 @@ def check_writable(path: Path, plain: bool = False) -> None:
             raise Failure("the file is read-only")
         if not path.parent.is_dir():
             raise Failure(f"there is no folder '{path.parent}'")
-        check_format(path, plain)
+        if not is_series:
+            check_format(path, plain)
+        elif (folder := path.resolve().with_suffix("")).exists() and not folder.is_dir():
+            raise Failure(f"its steps go into the folder '{folder}', and a file has that name")
+        else:
+            require_vtk(".pvd")
         with scratch_folder(path.resolve().parent):
             pass
 
