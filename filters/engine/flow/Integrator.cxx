@@ -22,7 +22,7 @@ constexpr double kUnevenness = 5e-3;
 constexpr double kRestingMove = 1e-3;
 constexpr double kRestingGain = 3e-4;
 /// A mesh that goes on from an earlier run is near rest if it has less far to go than this, in
-/// edges. One linearised step then gets it there, and the next run makes up for what that leaves.
+/// edges.
 constexpr double kNearRest = 0.5;
 /// A Newton step on a quadratic gains half of what the gradient promises; this is most of that.
 constexpr double kSmoothGain = 0.3;
@@ -69,7 +69,7 @@ Integrator::Stop Integrator::takeStep(Checkpoint& record) {
     record.nextStep = sizes_.isLeaping() ? 0 : sizes_.step();
     if (const Stop stop = solveForMoves()) return stop;
     if (sizes_.isLeaping()) {
-      startedNearRest_ = step_.typicalMove() < kNearRest;
+      startedNearRest_ = isNearRest(step_.typicalMove(), step_.promisedGain());
       if (!startedNearRest_) {
         sizes_.startShort();
         continue;
@@ -143,8 +143,9 @@ Integrator::Stop Integrator::testForRest(const StepResult& result) {
   const bool isFaceted = problem_.mesh.dimension == 2 && problem_.surface.isFaceted();
   const bool gainsLittle = relative(fall) < kRestingGain && (isFaceted || !isSmooth);
   const bool endsRun = sizes_.step() * options_.tau >= options_.finalTime;
-  const double resting = startedNearRest_ && !endsRun ? kNearRest : kRestingMove;
-  if (result.largestMove >= resting && !gainsLittle) return std::nullopt;
+  const bool isNearEnough =
+      startedNearRest_ && !endsRun && isNearRest(result.largestMove, result.gain);
+  if (result.largestMove >= kRestingMove && !gainsLittle && !isNearEnough) return std::nullopt;
   if (isBlocked()) return stalled(Stall::Folds);
   const bool isStuck = !isAcceptable(result) && relative(result.gain) > kUnevenness;
   return isStuck ? stalled(Stall::NoDescent) : Status::Converged;
@@ -164,6 +165,12 @@ double Integrator::relative(double change) const {
 double Integrator::harmless(const StepResult& result) const {
   const bool isFutile = !isAcceptable(result) && std::abs(relative(result.gain)) < kRestingGain;
   return isFutile || result.largestMove == 0 ? HUGE_VAL : kRestingMove / result.largestMove;
+}
+
+// One linearised step then gets there, and the next run makes up for what that leaves. A fine mesh
+// may go many edges and hardly be strained, which the gain of a long step tells.
+bool Integrator::isNearRest(double move, double gain) const {
+  return move < kNearRest || (sizes_.outlastsRelaxation() && relative(gain) < kUnevenness);
 }
 
 // Where vertices crowd on a soft edge, it sharpens as far as the tolerance lets it. That is rest.

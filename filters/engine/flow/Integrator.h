@@ -41,6 +41,7 @@ class Integrator {
   double relative(double change) const;
   /// How many times as long the step could be, and still leave the mesh as good as at rest.
   double harmless(const StepResult& result) const;
+  bool isNearRest(double move, double gain) const;
   bool isBlocked() const;
   bool mayGoOn() const;
   Status stalled(Stall cause);

@@ -124,6 +124,13 @@ double Step::typicalMove() const {
   return sums[1] > 0 ? std::sqrt(sums[0] / sums[1]) : 0;
 }
 
+double Step::promisedGain() const {
+  const double slope = mesh_.partition.sum(sumOver(mesh_.ownedVertices, [&](Index vertex) {
+    return equation_->gradient()[vertex].dot(moves_[vertex]);
+  }));
+  return -slope * problem_.energy.factor() / problem_.elementCount;
+}
+
 StepResult Step::attempt(const StepSizes& sizes, float part, double riseShare) {
   const double noise = kMoveNoise * std::min(1.0, sizes.step() / kNoisyStep);
   const double promised = mesh_.partition.sum(sumOver(mesh_.ownedVertices, [&](Index vertex) {

@@ -52,6 +52,8 @@ class Step {
   bool solve(const StepSizes& sizes);
   /// How far the solution would take the vertices that it moves, typically, in their edges.
   double typicalMove() const;
+  /// The fall in energy that the gradient predicts for the whole solution, as StepResult::gain.
+  double promisedGain() const;
   /// Has the line search try `part` of the moves. With a `riseShare`, no element may undo more than
   /// that share of the gain that the whole step promises.
   StepResult attempt(const StepSizes& sizes, float part, double riseShare);
