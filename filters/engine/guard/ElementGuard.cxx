@@ -32,7 +32,7 @@ constexpr float kStepReach = 0.9995F, kRoundingReach = 0.999999F;
 /// A curve doubles back from this cosine on, unless it is within that much of the input's.
 constexpr double kDoubledBack = -0.85, kCurveSharpening = 0.05;
 /// A triangle's normal keeps this cosine with the surface under one of its vertices at least.
-constexpr double kLeastFacing = 0.3;
+constexpr double kLeastFacing = 0.15;
 /// The convexity that a polygon may always fall to, with the uniform metric and with any other, and
 /// what rounding may take of it.
 constexpr double kUniformConvexity = 0.1, kMetricConvexity = 0.01, kRoundingConvexity = 0.002;
@@ -182,16 +182,26 @@ bool ElementGuard::turnsAway(const State& before, const State& after, Index elem
   const Vec3 was = before.measures[element].direction.cast<double>();
   const auto facing = [&](const State& state) {
     const Vec3 direction = state.measures[element].direction.cast<double>();
+    const auto cosine = [&](const Vec3& normal) {
+      return std::copysign(1.0, normal.dot(was)) * normal.dot(direction);
+    };
     double most = -1;
     for (int k = 0; k < 3 && most < kLeastFacing; ++k) {
-      const Index under = surface.backgroundElement(state.surfacePoints[v[k]]);
-      const Vec3 normal = areaNormal(background.points, background.elements[under]).normalized();
-      most = std::max(most, normal.dot(was) < 0 ? -normal.dot(direction) : normal.dot(direction));
+      const SurfacePoint& at = state.surfacePoints[v[k]];
+      const Vec3 facet =
+          areaNormal(background.points, background.elements[surface.backgroundElement(at)])
+              .normalized();
+      // The facet's normal is cheap, but a formula's is true.
+      most =
+          std::max(most, cosine(cosine(facet) < kLeastFacing ? surface.normal(at, facet) : facet));
     }
     return most;
   };
   const double is = facing(after);
-  return is < kLeastFacing && is < facing(before);
+  if (is >= kLeastFacing) return false;
+  // A sliver that already stands on edge needs room to open.
+  const double wasFacing = facing(before);
+  return is < wasFacing && (wasFacing >= kLeastFacing || is < 0);
 }
 
 bool ElementGuard::isSound(const State& before, const State& after, Index element,
