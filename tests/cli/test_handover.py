@@ -72,6 +72,10 @@ class Labels(InFolder):
         assert_array_equal(self.groups({**ids, "patch": count // 64}).cell_data["gmsh:physical"],
                            count // 64)
 
+    def test_negative_labels_stay_apart(self):
+        sides = np.arange(384) // 192 * 2 - 1
+        assert_array_equal(self.groups(dict(side=sides)).cell_data["gmsh:physical"], sides)
+
     def test_the_region_array_comes_first(self):
         halves = np.arange(384) // 192
         for values in halves + 1, halves + 1.0, halves + 0.5, np.array(["in", "out"])[halves]:

@@ -199,7 +199,9 @@ class Reader:
     def unsigned(self, dimension: int, groups: np.ndarray) -> np.ndarray:
         """A sign says how an entity is turned in its group, and is no part of the group's tag."""
         named = [tag for own, tag in self.names if own == dimension]
-        return np.where(np.isin(groups, named), groups, abs(groups)).astype(np.int32)
+        # Version 2 turns the elements instead, so there a tag may be negative in its own right.
+        is_turned = ~np.isin(groups, named) & (np.isin(-groups, named) | (self.style.version > 2))
+        return np.where(is_turned, abs(groups), groups).astype(np.int32)
 
     def mesh(self) -> Mesh:
         unsorted = Numbering(np.concatenate(self.node_tags))
