@@ -4,8 +4,9 @@ import os
 import resource
 import signal
 import subprocess
-from contextlib import redirect_stderr
+from contextlib import chdir, redirect_stderr
 from io import StringIO
+from pathlib import Path
 
 import numpy as np
 from numpy.testing import assert_array_equal
@@ -98,6 +99,11 @@ class Reading(InFolder):
         for extension in "vtk.gz", "vtp.gz", "vtu.gz":
             assert_array_equal(corners_of(self.again(to_polydata(POINTS, FACES), extension)),
                                POINTS[FACES])
+
+    def test_xdmf_by_its_bare_name(self):
+        self.written(to_polydata(POINTS, FACES), "xdmf")
+        with chdir(self.folder):
+            assert_array_equal(corners_of(read(Path("out.xdmf"), refuse)), POINTS[FACES])
 
     def test_abaqus_is_not_taken_for_avs(self):
         avs = ("4 4 0 0 0\n" + rows("", np.c_[1:5, POINTS])

@@ -92,7 +92,8 @@ def read_in_paraview(path: Path, time: float | None) -> Any:
     servermanager.vtkSMArraySelectionDomain.SetLoadAllVariables(True)
     with vtk_errors("ParaView's reader says"):
         try:
-            reader = simple.OpenDataFile(str(path))
+            # From a bare name, the reader of XDMF does not find the data beside it.
+            reader = simple.OpenDataFile(str(path.absolute()))
         except RuntimeError:
             raise Failure(f"ParaView has no reader for '{path.suffix or path.name}' files, "
                           "or the content is of another format") from None
