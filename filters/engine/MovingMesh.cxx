@@ -212,6 +212,7 @@ struct MovingMesh::State {
     const Source& source = kept->source;
     auto settled = std::make_shared<Reached>(*reached);
     settled->mesh = source.mesh;
+    settled->features = source.features;
     settled->sourceVertices = indicesBelow(source.mesh.vertexCount());
     settled->patches = source.patches;
     forEach(source.mesh.vertexCount(),
@@ -245,7 +246,6 @@ struct MovingMesh::State {
       hasMoved = placed.mesh.points != merged.mesh.points;
       if (hasMoved) merged = std::move(placed);
     }
-    hasMoved |= reached && options.connectivity != Options::Connectivity::Fixed;
     if (hasMoved) moveSurface(merged);
     if (hasMoved || !data) data.emplace(weldPresent(merged, hasMoved || !reached));
 

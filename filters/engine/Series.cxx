@@ -129,6 +129,7 @@ struct Series::Frame {
       at = carriedTo(surface, *last.source, at, start.features.kinds[vertex]);
       start.mesh.points[vertex] = at.position;
     });
+    start.features.flatness.clear();
     start.mesh.diagonal = surface.source().diagonal;
     start.mesh.singlePrecision = surface.source().singlePrecision;
     return start;

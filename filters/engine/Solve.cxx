@@ -124,6 +124,7 @@ class Stepper {
     if (remeshes(options_)) {
       RemeshOptions remeshing = remeshOptionsOf(options_, source_.mesh);
       remeshing.workers = run_.workers;
+      remeshing.start = start_;
       return remesh(*source_.surface, metric, source_.guarding, flowing, remeshing);
     }
     const Guards guards = makeGuards(*source_.surface, source_.guarding);
@@ -147,7 +148,7 @@ class Stepper {
   Places placesOnStart(const Remeshed& result) const {
     const bool isRemeshed = !result.mesh.elements.empty();
     const Features& features = isRemeshed ? result.features : start_->features;
-    Places places{result.flow.surfacePoints, {}, {}};
+    Places places{result.flow.surfacePoints, result.startVertices, {}};
     forEach(static_cast<Index>(places.surfacePoints.size()), [&](Index vertex) {
       SurfacePoint& at = places.surfacePoints[vertex];
       const Index was = isRemeshed ? places.vertices[vertex] : vertex;
@@ -220,10 +221,6 @@ class Stepper {
     result.flow = {};
     result.flow.surfacePoints = std::move(surfacePoints);
     if (isRemeshed) nameRows(layout, mesh);
-    if (result.features.corners.empty()) {
-      for (const Index own : result.sourceVertices)
-        result.features.corners.push_back(own != kNone && source_.features.corners[own]);
-    }
     return std::make_shared<Reached>(Reached{std::move(result), figures});
   }
 
@@ -265,7 +262,9 @@ void Source::build(const Run& run, Warnings& warnings) {
   surface = chosenSurface(mesh, features, reference, run.options);
   run.progress(kSurfaceMade);
   metric = chosenMetric(mesh, features, reference, run.options, warnings);
-  guarding = guardOptionsOf(run.options, *surface);
+  Options guarded = run.options;
+  if (run.goesOn) guarded.finalTime = 1;  // A later step may move, though this one only measures.
+  guarding = guardOptionsOf(guarded, *surface);
   if (run.goesOn) patches = findPatches(mesh, features);
 }
 

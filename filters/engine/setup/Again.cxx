@@ -39,7 +39,7 @@ bool covers(const Features& kept, const Features& wanted) {
   const auto isHeld = [](VertexKind kind) { return kind == VertexKind::Held; };
   return kept.frozen == wanted.frozen &&
          std::equal(kept.featureEdges.begin(), kept.featureEdges.end(), wanted.featureEdges.begin(),
-                    [](auto has, auto wants) { return has || !wants; }) &&
+                    std::greater_equal<>()) &&
          std::equal(kept.kinds.begin(), kept.kinds.end(), wanted.kinds.begin(),
                     [&](auto has, auto wants) { return isHeld(has) || !isHeld(wants); });
 }
