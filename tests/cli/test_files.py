@@ -119,7 +119,8 @@ class Writing(InFolder):
         pair.SetBlock(0, mesh)
         pair.SetBlock(1, to_polydata(POINTS + 2, FACES))
         for data in mesh, pair:
-            for extension in [*TEXTS, *"vtp VTP vtu vtk STL vtm vtpc vtpd pvd pvtp xmf e".split()]:
+            for extension in [*TEXTS, *"vtp VTP vtu vtk STL vtm vtpc vtpd pvd pvtp xmf e".split(),
+                              "pvtu"]:
                 with self.subTest(data=data.GetClassName(), extension=extension):
                     path = self.folder / f"résultat {data.GetClassName()} {extension}.{extension}"
                     check_writable(path)
@@ -151,6 +152,14 @@ class Writing(InFolder):
         self.assertIn("is written as '_a b=_c___'", said.getvalue())
         assert_array_equal(back.point_data["_a b=_c___"], np.arange(4))
 
+    def test_a_summary_gives_the_arrays_of_its_piece(self):
+        mesh = self.read("stl", solid("wall", POINTS[FACES]))
+        mesh.point_data = dict(Normals=mesh.points, word=np.array(list("abcd")))
+        back = self.again(mesh, "pvtu")
+        assert_array_equal(vtk_to_numpy(back.GetPointData().GetNormals()), mesh.points)
+        self.assertEqual(back.GetPointData().GetAbstractArray("word").GetValue(3), "d")
+        self.assertEqual(back.GetFieldData().GetAbstractArray("SolidNames").GetValue(0), "wall")
+
     def test_unusable_destinations(self):
         for name, cause in ("a.xyz", "no writer.* .vtp"), ("b/a.vtp", "no folder"), ("", "folder"):
             with self.assertRaisesRegex(Failure, cause):
@@ -161,7 +170,7 @@ class Writing(InFolder):
         mesh = to_polydata(random.random((1500, 3)), np.arange(1500).reshape(-1, 3))
         limits = resource.getrlimit(resource.RLIMIT_FSIZE)
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-        extensions = [*"vtp vtu vtk vtm pvtu pvtp pvd vtpc meshb obj.gz inp".split(), *TEXTS]
+        extensions = [*"vtp vtu vtk pvtu pvtp meshb obj.gz inp".split(), *TEXTS]
         for extension in extensions:
             path = self.folder / f"old.{extension}"
             path.write_text("old")

@@ -6,6 +6,7 @@ import os
 import re
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 from vtkmodules import vtkIOLegacy, vtkIOXML
 from vtkmodules.vtkCommonDataModel import vtkMultiBlockDataSet
@@ -19,7 +20,7 @@ from .polydata import in_unicode, merged
 from .vtk_log import vtk_errors
 
 # Given blocks, ParaView's writers of these refuse, or make a file for each under other names.
-ONE_MESH = {".geo", ".pvtp", ".pvd"}
+ONE_MESH = {".geo", ".pvd"}
 TREES = {".vtpd": "vtkPartitionedDataSet", ".vtpc": "vtkPartitionedDataSetCollection"}
 MARKUP = re.compile('[<>&"\x00-\x1f]')
 
@@ -30,6 +31,8 @@ def write_data(data: Any, path: Path) -> None:
     with vtk_errors("the writer says"):
         if path.suffix in VTK_WRITERS:
             write_in_vtk(data, path)
+        elif path.suffix in (".pvtp", ".pvtu"):
+            write_as_piece(data, path)
         else:
             write_in_paraview(data, path)
     if not path.exists():
@@ -92,13 +95,33 @@ def write_in_vtk(data: Any, path: Path) -> None:
         writer.SetCompressionLevel(1)
     writer.SetFileName(os.fsencode(path))
     writer.SetInputDataObject(data)
-    # The writer of grids aborts the process if its file takes no more.
-    in_memory = path.suffix == ".vtu"
+    # VTK's XML writers may crash if their file takes no more.
+    in_memory = path.suffix in (".vtp", ".vtu")
     writer.SetWriteToOutputString(in_memory)
     if not writer.Write() or writer.GetErrorCode():
         raise Failure("the file came out incomplete; is the disk full?")
     if in_memory:
         path.write_bytes(encoded(writer.GetOutputString()))
+
+
+def write_as_piece(data: Any, path: Path) -> None:
+    """One piece and its summary. ParaView's writers of those crash on a full disk."""
+    piece = Path(path.stem, f"{path.stem}_0.{path.suffix[2:]}")
+    (path.parent / path.stem).mkdir()
+    write_in_vtk(data, path.parent / piece)
+    root = ElementTree.parse(path.parent / piece).getroot()
+    grid = root[0]
+    grid.tag, grid.attrib = f"P{grid.tag}", {"GhostLevel": "0"}
+    root.set("type", grid.tag)
+    own, = grid.findall("Piece")
+    for part in own:
+        if part.tag in ("PointData", "CellData", "Points"):
+            summary = ElementTree.Element(f"P{part.tag}", part.attrib)
+            summary.extend([ElementTree.Element(f"P{array.tag}", array.attrib) for array in part])
+            grid.insert(len(grid) - 1, summary)
+    own.clear()
+    own.set("Source", piece.as_posix())
+    ElementTree.ElementTree(root).write(path, "utf-8")
 
 
 def source_of(data: Any) -> Any:
@@ -123,9 +146,7 @@ def paraview_suffixes() -> set[str]:
 def write_in_paraview(data: Any, path: Path) -> None:
     from paraview import simple
     suffix = path.suffix
-    if suffix == ".pvtu":
-        source = source_of(output_of(vtkAppendFilter(), merged(data)))
-    elif suffix not in TREES or data.IsA(TREES[suffix]):
+    if suffix not in TREES or data.IsA(TREES[suffix]):
         source = source_of(merged(data) if suffix in ONE_MESH else data)
     elif suffix == ".vtpc" and data.IsA("vtkCompositeDataSet"):
         source = simple.ConvertToPartitionedDataSetCollection(Input=source_of(data))
