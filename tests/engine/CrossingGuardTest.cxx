@@ -7,6 +7,7 @@
 #include "Promises.h"
 #include "engine/Threads.h"
 #include "engine/guard/CrossingGuard.h"
+#include "engine/remesh/EditGuard.h"
 
 namespace mmpde::test {
 namespace {
@@ -120,41 +121,40 @@ TEST(CrossingGuard, LetsVerticesPassWhereACurveCrossedItself) {
   EXPECT_EQ(points, positionsOf(unguarded().on(mesh)));
 }
 
-/// A mesh under edits that only the crossing guard is asked about.
-struct Editor {
-  explicit Editor(const Mesh& mesh) : elements(mesh.elements) {
-    for (const Vec3& point : mesh.points) surfacePoints.push_back({point});
-    guard.beginEdits(edited);
+/// A whole mesh whose edges are all creases, so that no edit counts as a fold.
+Block creasedBlock(const Setting& setting) {
+  Block block;
+  block.elements = setting.mesh.elements;
+  Face creased;
+  creased.features.fill(kCrease);
+  block.faces.assign(block.elements.size(), creased);
+  for (Index v = 0; v < setting.mesh.vertexCount(); ++v) {
+    block.vertices.push_back({setting.surface->attach(v)});
   }
+  return block;
+}
 
-  Edit move(Index vertex, const Vec3& to) const {
-    Edit edit;
-    edit.vertex = vertex;
-    edit.surfacePoint.position = to;
-    for (std::size_t e = 0; e < elements.size(); ++e) {
-      if (std::count(elements[e].begin(), elements[e].end(), vertex) == 0) continue;
-      edit.removed.push_back(static_cast<Index>(e));
-      edit.added.push_back(elements[e]);
-    }
-    return edit;
+Edit moveOf(const EditableMesh& mesh, Index vertex, const Vec3& to) {
+  Edit edit;
+  edit.vertex = vertex;
+  edit.at = mesh.vertex(vertex).at;
+  edit.at.position = to;
+  for (const Index slot : mesh.fan(vertex)) {
+    edit.removed.push_back(slot);
+    edit.add(mesh.element(slot), mesh.face(slot));
   }
+  return edit;
+}
 
-  void make(const Edit& edit) {
-    surfacePoints[edit.vertex] = edit.surfacePoint;
-    guard.commit(edited, edit, edit.removed);
-  }
-
-  std::vector<Element> elements;
-  std::vector<SurfacePoint> surfacePoints;
-  EditedMesh edited{elements, surfacePoints};
-  CrossingGuard guard;
-};
-
-TEST(CrossingGuard, AllowsExactlyTheEditsThatCrossNothing) {
+TEST(EditGuard, AllowsExactlyTheEditsThatCrossNothing) {
   const auto thin = [](const Vec3& p) { return tilted({p[0], p[1], 0.002 * p[2]}); };
   for (const InputMesh& shape : {nestedShells(0.01), mapped(cadCylinder(150), thin)}) {
-    const Mesh mesh = weld(shape);
-    Editor editor(mesh);
+    const Setting setting(shape);
+    const Mesh& mesh = setting.mesh;
+    const Tolerance anyDistance(*setting.surface, 10, {});
+    Block block = creasedBlock(setting);
+    EditableMesh edited(block);
+    EditGuard guard(edited, anyDistance, true);
     std::vector<Vec3> points = mesh.points;
     int allowed = 0;
     constexpr int kEdits = 100;
@@ -162,12 +162,17 @@ TEST(CrossingGuard, AllowsExactlyTheEditsThatCrossNothing) {
       const Index vertex = i < 2 ? mesh.vertexOfPoint[0] : i * 37 % 60;
       const Vec3 from = points[vertex];
       points[vertex] += 0.02 * Vec3(std::sin(i), std::sin(2 * i), std::cos(5 * i));
-      const Edit edit = editor.move(vertex, points[vertex]);
-      const bool isAllowed = editor.guard.allows(editor.edited, edit);
+      Edit edit = moveOf(edited, vertex, points[vertex]);
+      const bool isAllowed = guard.allows(edit);
       ASSERT_EQ(isAllowed, countCrossings(mesh, points) == 0) << i;
-      if (isAllowed) editor.make(edit);
-      if (!isAllowed) points[vertex] = from;
-      allowed += isAllowed ? 1 : 0;
+      if (!isAllowed) {
+        points[vertex] = from;
+        continue;
+      }
+      std::vector<Index> slots;
+      edited.apply(edit, slots);
+      guard.commit(edit, slots);
+      ++allowed;
     }
     EXPECT_GT(allowed, 5);
     EXPECT_LT(allowed, kEdits - 5);

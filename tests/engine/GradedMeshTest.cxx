@@ -2,10 +2,8 @@
 
 #include <random>
 
-#include "AwkwardShapes.h"
 #include "Promises.h"
 #include "engine/guard/ElementGuard.h"
-#include "engine/mesh/FlatPatches.h"
 #include "engine/mesh/Walk.h"
 
 namespace mmpde::test {
@@ -46,25 +44,6 @@ TEST(GradedMesh, EqualSizesMakeNoNewSmallAngles) {
   EXPECT_LE(trianglesUnderTenDegrees(setting.mesh, positionsOf(guarded)), before);
   EXPECT_GT(guarded.initial.energy - guarded.final.energy,
             0.3 * (free.initial.energy - free.final.energy));
-}
-
-TEST(FlatPatches, AreThoseInAPlaneWithoutAFold) {
-  const auto thicknessOf = [](const InputMesh& input, FeatureRule creases) {
-    FeatureOptions options;
-    options.features = creases;
-    const Setting setting(input, options);
-    return FlatPatches(setting.mesh, setting.features.featureEdges).thicknessAt(0);
-  };
-  const InputMesh cube = mapped(box(3, 0.2), tilted);
-  EXPECT_LT(thicknessOf(cube, FeatureRule::Slide), 1e-14);
-  EXPECT_TRUE(std::isinf(thicknessOf(cube, FeatureRule::Ignore)));
-  InputMesh bumpy = square(8), folded = square(8);
-  bumpy.points[40].z() = 1e-4;
-  folded.points[40].x() += 0.2;
-  EXPECT_TRUE(std::isinf(thicknessOf(bumpy, FeatureRule::Slide)));
-  EXPECT_TRUE(std::isinf(thicknessOf(folded, FeatureRule::Ignore)));
-  bumpy.points[40].z() = 1e-7;
-  EXPECT_NEAR(thicknessOf(bumpy, FeatureRule::Slide), 1e-7, 1e-9);
 }
 
 TEST(GradedMesh, AWalkAlongASideEndsInTheElementThatItNames) {

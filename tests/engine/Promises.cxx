@@ -2,26 +2,10 @@
 
 #include <gtest/gtest.h>
 
-#include "engine/geometry/ElementTree.h"
+#include "Judge.h"
 
 namespace mmpde::test {
 namespace {
-
-double farthestSample(const Mesh& from, const Mesh& to) {
-  const ElementTree tree(to);
-  double most = 0;
-  for (const auto& v : from.elements) {
-    for (int k = 0; k < 3; ++k) {
-      const Vec3 &a = from.points[v[k]], &b = from.points[v[(k + 1) % 3]],
-                 &c = from.points[v[(k + 2) % 3]];
-      for (const Vec3& sample :
-           {a, Vec3((a + b) / 2), from.dimension == 2 ? Vec3((a + b + c) / 3) : a}) {
-        most = std::max(most, tree.nearest(sample).squaredDistance);
-      }
-    }
-  }
-  return std::sqrt(most);
-}
 
 double plainAlignment(const std::vector<Vec3>& points, const std::array<Index, 3>& v) {
   double squaredSides = 0;
@@ -71,7 +55,7 @@ int newFolds(const Mesh& mesh, const std::vector<Vec3>& points) {
 double shapeDistance(const Mesh& mesh, const std::vector<Vec3>& points) {
   Mesh moved = mesh;
   moved.points = points;
-  return std::max(farthestSample(moved, mesh), farthestSample(mesh, moved)) / mesh.diagonal;
+  return twoSidedDistance(mesh, moved);
 }
 
 void expectSound(const Setting& setting, const FlowResult& result, double tolerance) {
@@ -88,8 +72,9 @@ void expectSound(const Setting& setting, const FlowResult& result, double tolera
     ASSERT_LT(plainAlignment(points, element), kCollapsedAlignment);
   }
   EXPECT_EQ(newFolds(mesh, points), 0);
-  EXPECT_LE(result.shapeError, tolerance + 1e-12);
-  EXPECT_LE(shapeDistance(mesh, points), result.shapeError * (1 + 1e-5) + 1e-9);
+  Mesh moved = mesh;
+  moved.points = points;
+  expectSameShape(mesh, moved, result.shapeError, tolerance);
 }
 
 }  // namespace mmpde::test

@@ -32,10 +32,10 @@ double rmsDistance(const std::vector<Vec3>& some, const std::vector<Vec3>& other
 /// Edges that turned by under 60 degrees in the input and now turn by over 90.
 int newFolds(const Mesh& mesh, const std::vector<Vec3>& points);
 
-/// Both ways, at vertices, edge midpoints and centroids, over the diagonal.
+/// Both ways, at dense samples, over the diagonal.
 double shapeDistance(const Mesh& mesh, const std::vector<Vec3>& points);
 
-/// Expects no fold, no NaN and no new sliver, the tolerance kept and the held vertices in place.
+/// Expects no fold, no NaN and no new sliver, the shape kept and the held vertices in place.
 void expectSound(const Setting& setting, const FlowResult& result, double tolerance);
 
 }  // namespace mmpde::test

@@ -3,7 +3,8 @@
 #include <cstdlib>
 #include <random>
 
-#include "Promises.h"
+#include "AwkwardShapes.h"
+#include "Remeshing.h"
 #include "engine/Threads.h"
 #include "engine/metric/Metric.h"
 #include "engine/surface/Sources.h"
@@ -77,6 +78,50 @@ void damage(InputMesh& mesh, Dice& dice) {
     default:  // A fin.
       x.emplace_back(x[a] + Vec3(0.03, 0.05, 0.1));
       mesh.corners.insert(mesh.corners.end(), {a, b, added});
+  }
+}
+
+/// Junctions, thin sheets, tiny closed parts, pleats and mixed winding.
+InputMesh awkwardMesh(Dice& dice) {
+  const InputMesh plain = randomMesh(dice, false);
+  const double small = dice.magnitude(1e-4, 0.05);
+  const auto scaledBy = [](const Vec3& factors, const Vec3& shift) {
+    return [=](const Vec3& p) -> Vec3 { return p.cwiseProduct(factors) + shift; };
+  };
+  const auto sheet = [&](double turn) {
+    return grid(5, 8, [=](double u, double v) {
+      return Vec3(u * std::cos(turn + u), u * std::sin(turn + u), v * v);
+    });
+  };
+  const auto pleated = [=](double u, double v) {
+    return Vec3(u + 0.15 * std::sin(4 * kPi * u), v, small * u + 0.1 * v * v);
+  };
+  InputMesh tetrahedron;
+  tetrahedron.points = {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
+  tetrahedron.corners = {0, 2, 1, 0, 1, 3, 1, 2, 3, 2, 0, 3};
+  switch (dice.below(8)) {
+    case 0:
+      return joinedMeshes(joinedMeshes(sheet(0), sheet(2)), sheet(dice.below(2) ? 4 : small));
+    case 1:
+      return closeShells(2, 0.03 + small);
+    case 2:
+      return mapped(dice.below(2) ? icosphere(2, 0.2) : box(4, 0.2),
+                    scaledBy({1, 1, small}, Vec3::Zero()));
+    case 3:
+      return mapped(icosphere(2, 0.2), scaledBy({1, small, small}, Vec3::Zero()));
+    case 4:
+      return joinedMeshes(plain, mapped(dice.below(2) ? tetrahedron : icosphere(dice.below(2), 0.2),
+                                        scaledBy(Vec3::Constant(small), {0, 0, 1.2})));
+    case 5:
+      return grid(24, 8, pleated, {false, false, 0.2});
+    case 6:
+      return joinedMeshes(plain, mapped(icosphere(1, 0.2), scaledBy({0.4, 0.4, 0.4}, {1, 0, 0})));
+    default:
+      InputMesh mixed = plain;
+      for (std::size_t i = 0; i < mixed.corners.size(); i += 3) {
+        if (dice.below(2)) std::swap(mixed.corners[i], mixed.corners[i + 1]);
+      }
+      return mixed;
   }
 }
 
@@ -157,6 +202,40 @@ TEST(Properties, DamagedMeshesGetNoWorse) {
 TEST(Properties, LargeMeshesKeepThemOnTwoThreads) {
   const auto faultsOf = [](unsigned seed) { return seed % 2 == 0 ? 0 : 40; };
   withThreads(2, [&] { expectOfSeeds(seedCount() / 5, true, faultsOf); });
+}
+
+enum class Editing { None, Flips, All };
+
+void expectShapeKept(unsigned seed, Editing editing) {
+  SCOPED_TRACE(testing::Message() << "seed " << seed);
+  Dice dice(seed);
+  InputMesh input = seed % 2 == 0 ? awkwardMesh(dice) : randomMesh(dice, false);
+  for (unsigned i = 0; seed % 4 != 0 && i < 1 + seed % 25; ++i) damage(input, dice);
+  FeatureOptions lines;
+  lines.features = static_cast<FeatureRule>(dice.below(3));
+  lines.boundary = static_cast<FeatureRule>(dice.below(2));
+  lines.featureAngle = dice.between(20, 100);
+  Remeshing how = toCount(input.cellCount() * dice.magnitude(0.1, 2));
+  how.options.onlyFlips = editing != Editing::All;
+  how.tolerance = dice.magnitude(1e-3, 0.05);
+  how.completeFeatures(input, lines);
+  const Setting setting(input, lines);
+  if (editing != Editing::None) return expectFaithful(setting, how, how.on(*setting.surface));
+  RunOptions options;
+  options.shapeTolerance = how.tolerance;
+  expectSound(setting, setting.run(options), how.tolerance);
+}
+
+TEST(Properties, MovesKeepTheShapeOfAwkwardAndDamagedMeshes) {
+  for (unsigned seed = 0; seed < 2 * seedCount(); ++seed) expectShapeKept(seed, Editing::None);
+}
+
+TEST(Properties, FlipsKeepTheShapeOfAwkwardAndDamagedMeshes) {
+  for (unsigned seed = 0; seed < 2 * seedCount(); ++seed) expectShapeKept(seed, Editing::Flips);
+}
+
+TEST(Properties, RemeshKeepsTheShapeOfAwkwardAndDamagedMeshes) {
+  for (unsigned seed = 0; seed < 2 * seedCount(); ++seed) expectShapeKept(seed, Editing::All);
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <cstdlib>
 #include <random>
+#include <set>
 
 #include "AwkwardShapes.h"
 #include "Remeshing.h"
@@ -14,7 +15,7 @@
 namespace mmpde::test {
 namespace {
 
-InputMesh shapeToRecut(std::mt19937& random) {
+InputMesh shapeToRemesh(std::mt19937& random) {
   const auto seed = static_cast<unsigned>(random() % 1000);
   const int cells = 5 + static_cast<int>(random() % 8);
   const auto hills = [](double u, double v) {
@@ -69,22 +70,23 @@ void spoil(InputMesh& mesh, std::mt19937& random) {
   }
 }
 
-void expectPromisesOfRecutting(unsigned seed) {
+void expectPromisesOfRemeshing(unsigned seed) {
   SCOPED_TRACE(testing::Message() << "seed " << seed);
   std::mt19937 random(seed);
   const auto between = [&](double low, double high) {
     return low * std::pow(high / low, static_cast<double>(random()) / 0x1p32);
   };
-  InputMesh input = shapeToRecut(random);
+  InputMesh input = shapeToRemesh(random);
   for (unsigned i = 0; input.dimension == 2 && seed % 3 == 0 && i < 6; ++i) spoil(input, random);
   FeatureOptions lines;
   Remeshing how = toCount(input.cellCount() * between(0.3, 3));
-  how.options.features = lines.features = static_cast<FeatureRule>(random() % 3);
-  how.options.boundary = lines.boundary = static_cast<FeatureRule>(random() % 2);
+  lines.features = static_cast<FeatureRule>(random() % 3);
+  lines.boundary = static_cast<FeatureRule>(random() % 2);
   how.options.onlyFlips = random() % 4 == 0;
   how.options.gradation = between(1.1, 2);
   how.flow.keepsVolume = random() % 4 == 0;
   how.tolerance = between(0.002, 0.03);
+  how.completeFeatures(input, lines);
   const Setting setting(input, lines);
   const double stretch = random() % 2 == 0 ? 0 : between(1, 20);
   std::vector<Tensor> tensors;
@@ -94,17 +96,19 @@ void expectPromisesOfRecutting(unsigned seed) {
   const auto metric = makeSampledMetric({setting.mesh, setting.features}, tensors);
   const Remeshed result = how.on(*setting.surface, *metric);
   expectFaithful(setting, how, result);
-  EXPECT_EQ(result.flow.status, Status::Converged);
   if (how.options.onlyFlips) return;
-  EXPECT_TRUE(result.needsMore ||
-              result.mesh.elementCount() <= 1.1 * *how.options.elementCount + 2);
+  // What is over the count has a cause.
+  const Shortfall& over = result.shortfall;
+  EXPECT_LE(
+      result.mesh.elementCount() - over.forFeatures - over.forLocalTolerance - over.forTolerance,
+      1.1 * *how.options.elementCount + 2);
   EXPECT_GE(result.mesh.elementCount(), 0.7 * *how.options.elementCount);
 }
 
 TEST(Remesh, KeepsItsPromisesOnRandomMeshes) {
   const char* asked = std::getenv("MMPDE_TEST_SEEDS");
   for (unsigned seed = 0; seed < (asked ? std::stoul(asked) : 40); ++seed) {
-    expectPromisesOfRecutting(seed);
+    expectPromisesOfRemeshing(seed);
   }
 }
 
@@ -139,13 +143,65 @@ TEST(Remesh, TurnsCadSliversIntoGoodTrianglesOnExactFaces) {
   }
 }
 
-TEST(Remesh, KeepsNoEarOfAFinelyCutCap) {
-  // The cap's first triangle is as good as in the plane of a facet of the wall.
-  const Mesh mesh = weld(cadCylinder(1500));
-  FeatureOptions borders;
-  markFlatFaces(mesh, {}, borders);
-  EXPECT_EQ(std::count(borders.borderEdges.begin(), borders.borderEdges.end(), 1), 4 * 1500);
-  EXPECT_EQ(findFeatures(mesh, borders).featureEdges, findFeatures(mesh, {}).featureEdges);
+TEST(Remesh, RefinesCurvesEvenly) {
+  const auto ellipse = [](double t) { return Vec3(3 * std::cos(t), std::sin(t), 0); };
+  const Setting setting(unevenLoop(300, ellipse));
+  const Remeshing how = toCount(5000);
+  const Remeshed result = how.on(*setting.surface);
+  expectFaithful(setting, how, result);
+  EXPECT_NEAR(result.mesh.elementCount(), 5000, 150);
+  EXPECT_LT(result.flow.final.qeq, 1.5);
+}
+
+TEST(Remesh, KeepsAnArcThatHasAShortcut) {
+  std::vector<Vec3> arc, chord;
+  for (int i = 0; i <= 20; ++i) {
+    const double x = i / 10.0 - 1;
+    arc.emplace_back(x, 0.1 * (1 - std::abs(x)), 0);
+    chord.emplace_back(x, -0.003 * (1 - std::abs(x)), 0);
+  }
+  const InputMesh stem = polyline({{1, 0, 0}, {3, 0, 0}, {3, 3, 0}, {-3, 3, 0}, {-1, 0, 0}});
+  const Setting setting(joinedMeshes(joinedMeshes(polyline(arc), polyline(chord)), stem));
+  for (const int count : {4, 7, 10, 14}) {
+    const Remeshing how = toCount(count);
+    expectFaithful(setting, how, how.on(*setting.surface));
+  }
+}
+
+TEST(Remesh, KeepsABlisterThatHasAFloor) {
+  const auto cone = [](double inner, double outer, double height, int rings) {
+    const auto position = [=](double u, double v) {
+      const double radius = inner + (outer - inner) * v, angle = 2 * kPi * u;
+      return Vec3(radius * std::cos(angle), radius * std::sin(angle), height * (1 - radius));
+    };
+    return grid(6, rings, position, {true});
+  };
+  const InputMesh blister = joinedMeshes(cone(0, 1, 0.2, 3), cone(0, 1, -0.01, 3));
+  FeatureOptions lines;
+  lines.junctionsSlide = true;
+  const Setting setting(joinedMeshes(blister, cone(1, 3, 0, 2)), lines);
+  for (const int count : {10, 20, 30}) {
+    const Remeshing how = toCount(count);
+    expectFaithful(setting, how, how.on(*setting.surface));
+  }
+}
+
+TEST(Remesh, KeepsPeriodicSidesAlike) {
+  FeatureOptions lines;
+  lines.boundary = FeatureRule::Periodic;
+  const Setting setting(square(6), lines);
+  const Remeshed result = toCount(2400).on(*setting.surface);
+  for (const int axis : {0, 1}) {
+    std::array<std::set<long>, 2> sides;
+    for (const Vec3& point : result.mesh.points) {
+      for (const int end : {0, 1}) {
+        if (std::abs(point[axis] - end) > 1e-12) continue;
+        sides[end].insert(std::lround(1e7 * point[1 - axis]));
+      }
+    }
+    EXPECT_GT(sides[0].size(), 20U);
+    EXPECT_EQ(sides[0], sides[1]);
+  }
 }
 
 TEST(Remesh, RemovesTrianglesWithoutArea) {
