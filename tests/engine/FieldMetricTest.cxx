@@ -5,6 +5,7 @@
 
 #include "Probe.h"
 #include "engine/Threads.h"
+#include "engine/metric/FieldVariation.h"
 
 namespace mmpde::test {
 namespace {
@@ -196,6 +197,28 @@ TEST(GradientMetric, FollowsItsFormula) {
   const auto metric = makeGradientMetric(probe.background(), field, {concentration, false, 0});
   EXPECT_LT(probe.worstWeightError(*metric, [](const Vec3& x) { return std::hypot(1, 3 * x[0]); }),
             0.005);
+}
+
+TEST(HessianTensors, StayStretchedWhereTheirDirectionTurns) {
+  // A cone bends only around its tip. Averaging |H| itself makes it bend along its slope too.
+  const Mesh mesh = weld(square(40));
+  const Features features = findFeatures(mesh, {});
+  const Vec3 tip(0.5, 0.5, 0);
+  Field cone;
+  for (const Vec3& point : mesh.points) cone.values.push_back((point - tip).norm());
+  const Averaging averaging(mesh);
+  const auto alongSlope = [&](const std::vector<Tensor>& bending) {
+    return averaging.mean([&](Index v) {
+      const Vec3 way = mesh.points[v] - tip;
+      const bool counts = std::abs(way.norm() - 0.15) < 0.04;
+      return counts ? way.dot(bending[v] * way) / bending[v].trace() : 0;
+    });
+  };
+  std::vector<Tensor> plain = hessianTensors({mesh, features}, averaging, cone, 0).value().values;
+  averaging.smooth(plain, 2);
+  const std::vector<Tensor> ours =
+      hessianTensors({mesh, features}, averaging, cone, 2).value().values;
+  EXPECT_LT(alongSlope(ours), 0.5 * alongSlope(plain));
 }
 
 }  // namespace

@@ -139,19 +139,30 @@ Squares fitComponents(LocalFit& fit, const UnitField& field, double diagonal) {
   return squares;
 }
 
-/// The square root of a tensor of the fit's frame. Along the normal it has its smaller eigenvalue,
-/// so that averaging over tangent planes neither adds to its weak direction nor takes from it.
-Tensor rootInSpace(const Eigen::Matrix2d& square, const LocalFit& fit) {
+/// Of a tensor that is positive semi-definite.
+Eigen::Matrix2d squareRoot(const Eigen::Matrix2d& square) {
   const double product = std::sqrt(std::max(square.determinant(), 0.0));
   const double sum = std::sqrt(square.trace() + 2 * product);
-  if (!(sum > 0)) return Tensor::Zero();
-  const double smaller = (sum - std::sqrt(std::max(square.trace() - 2 * product, 0.0))) / 2;
-  return fit.inSpace((square + product * Eigen::Matrix2d::Identity()) / sum) +
-         smaller * fit.normal() * fit.normal().transpose();
+  if (!(sum > 0)) return Eigen::Matrix2d::Zero();
+  return (square + product * Eigen::Matrix2d::Identity()) / sum;
 }
 
+/// A tensor of the fit's frame. Along the normal it has its smaller eigenvalue, so that averaging
+/// over tangent planes neither adds to its weak direction nor takes from it.
+Tensor inSpace(const Eigen::Matrix2d& tensor, const LocalFit& fit) {
+  const double half = (tensor(0, 0) - tensor(1, 1)) / 2;
+  const double smaller = tensor.trace() / 2 - std::sqrt(half * half + tensor(0, 1) * tensor(0, 1));
+  return fit.inSpace(tensor) + std::max(smaller, 0.0) * fit.normal() * fit.normal().transpose();
+}
+
+// Tensors are averaged as their square roots. Where a front bends by an angle a, the mean of |H|
+// has a^2 of its strong direction in the weak one, and the square of the roots' mean only a^4.
+
 double sizeOf(double value) { return value; }
-double sizeOf(const Tensor& value) { return value.norm(); }
+double sizeOf(const Tensor& root) { return root.lazyProduct(root).norm(); }
+
+void scaleSize(double& value, double factor) { value *= factor; }
+void scaleSize(Tensor& root, double factor) { root *= std::sqrt(factor); }
 
 /// Gives each vertex with a gap the mean of its neighbours that have none.
 template <class T>
@@ -229,7 +240,7 @@ std::optional<Variation<T>> recover(const BackgroundMesh& background, const Aver
   };
   forEach(mesh.ownedVertices, [&](Index v) {
     const double size = sizeOf(values[v]), threshold = kSignificance * noiseAt(v);
-    values[v] *= size > threshold ? 1 - (threshold / size) * (threshold / size) : 0;
+    scaleSize(values[v], size > threshold ? 1 - (threshold / size) * (threshold / size) : 0);
   });
   mesh.partition.share(values);
   if (given.fromCells) fillIn(mesh, averaging, field.unusable(), values);
@@ -266,10 +277,16 @@ std::optional<Variation<Tensor>> hessianTensors(const BackgroundMesh& background
                                                 const Averaging& averaging, const Field& field,
                                                 int smoothing) {
   const double unit = background.mesh.diagonal * background.mesh.diagonal;
-  return recover<Tensor>(
+  auto variation = recover<Tensor>(
       background, averaging, field, smoothing, [&](const Squares& squares, const LocalFit& fit) {
-        return Reading<Tensor>{rootInSpace(squares.hessian, fit), unit * fit.hessianNoise()};
+        return Reading<Tensor>{inSpace(squareRoot(squareRoot(squares.hessian)), fit),
+                               unit * fit.hessianNoise()};
       });
+  if (!variation) return {};
+  std::vector<Tensor>& roots = variation->values;
+  forEach(background.mesh.vertexCount(),
+          [&](Index v) { roots[v] = Tensor(roots[v].lazyProduct(roots[v])); });
+  return variation;
 }
 
 }  // namespace mmpde
