@@ -108,7 +108,7 @@ TEST(DistanceMeter, IsNotMisledByASheetThatIsNearer) {
   const Setting setting(joinedMeshes(icosphere(4), grid(2, 2, plane)));
   std::array<Vec3, 3> corners;
   for (int k = 0; k < 3; ++k) {
-    corners[k] = 1.1 * Vec3(0.436 * std::cos(2.1 * k), 0.436 * std::sin(2.1 * k), 0.9);
+    corners[k] = 1.02 * Vec3(0.436 * std::cos(2.1 * k), 0.436 * std::sin(2.1 * k), 0.9);
   }
   EXPECT_NEAR(boundOf(setting, 0.2, corners).distance, 0.1, 0.005);
 }

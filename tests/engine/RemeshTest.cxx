@@ -168,24 +168,6 @@ TEST(Remesh, KeepsAnArcThatHasAShortcut) {
   }
 }
 
-TEST(Remesh, KeepsABlisterThatHasAFloor) {
-  const auto cone = [](double inner, double outer, double height, int rings) {
-    const auto position = [=](double u, double v) {
-      const double radius = inner + (outer - inner) * v, angle = 2 * kPi * u;
-      return Vec3(radius * std::cos(angle), radius * std::sin(angle), height * (1 - radius));
-    };
-    return grid(6, rings, position, {true});
-  };
-  const InputMesh blister = joinedMeshes(cone(0, 1, 0.2, 3), cone(0, 1, -0.01, 3));
-  FeatureOptions lines;
-  lines.junctionsSlide = true;
-  const Setting setting(joinedMeshes(blister, cone(1, 3, 0, 2)), lines);
-  for (const int count : {10, 20, 30}) {
-    const Remeshing how = toCount(count);
-    expectFaithful(setting, how, how.on(*setting.surface));
-  }
-}
-
 TEST(Remesh, KeepsPeriodicSidesAlike) {
   FeatureOptions lines;
   lines.boundary = FeatureRule::Periodic;

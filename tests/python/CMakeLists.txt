@@ -1,3 +1,3 @@
-foreach(topic IN ITEMS arrays library moving vtk editions)
+foreach(topic IN ITEMS arrays control library moving report vtk editions)
   mmpde_add_python_test(python.${topic} test_${topic}.py)
 endforeach()
