@@ -3,6 +3,10 @@ mmpde_add_pvpython_test(benchmarks.judging test_judging.py)
 # The benchmark builds these when it needs them.
 add_executable(engine_profile EXCLUDE_FROM_ALL engine/Profile.cxx)
 target_link_libraries(engine_profile PRIVATE mmpde_engine)
+# So it times the parallel loops, which costs the product nothing.
+set(for_each_task _ZN5mmpde11forEachTaskEiRKSt8functionIFviEE)
+target_compile_definitions(engine_profile PRIVATE FOR_EACH_TASK="${for_each_task}")
+target_link_options(engine_profile PRIVATE LINKER:--wrap=${for_each_task})
 
 find_package(benchmark QUIET)
 if(benchmark_FOUND)

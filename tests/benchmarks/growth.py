@@ -9,13 +9,12 @@ import numpy as np
 
 import measures
 import shapes
-from report import number, table, target, verdict, worst
+from report import table, target, verdict, worst
 from timing import THREADS, ours, time_filter
 from workbench import Bench, TimedOut
 
 Mesh = tuple[np.ndarray, np.ndarray]
-MOST_TIME, MOST_MEMORY = 13, 11
-MOST_BYTES = {"Fixed": 800, "Remesh": 1200}
+MOST_TIME, MOST_MEMORY, MOST_BYTES = 13, 11, 800
 PATIENCE = 100
 
 
@@ -102,7 +101,7 @@ def _growth(bench: Bench, connectivity: str) -> list[str]:
     lines += [verdict(False, f"{name} took over {PATIENCE} s") for name in late]
     for what, values, limit in (("time for ten times the size", times, MOST_TIME),
                                 ("memory for ten times the size", memories, MOST_MEMORY),
-                                ("bytes an element", each, MOST_BYTES[connectivity])):
+                                ("bytes an element", each, MOST_BYTES)):
         lines += [worst(what, values, at_most=limit)] if values else []
     return lines
 
@@ -118,7 +117,9 @@ def remeshed(bench: Bench) -> list[str]:
 def ten_million(bench: Bench) -> list[str]:
     run = ours(bench, "torus10m")
     first, last = run["history"][1][0], run["energy"]
-    return [verdict(last < first and run["status"] != "Stalled",
-                    f"{run['elements']:,} triangles run in {number(run['seconds'])} s: energy "
-                    f"{number(first)} to {number(last)}, status `{run['status']}`"),
-            target("bytes a triangle", run["bytes"] / run["elements"], at_most=MOST_BYTES["Fixed"])]
+    each = run["bytes"] / run["elements"]
+    return [*table(["Triangles", "Time (s)", "Bytes a triangle", "Energy before", "After",
+                    "Status"],
+                   [[run["elements"], run["seconds"], round(each), first, last, run["status"]]]),
+            verdict(last < first and run["status"] != "Stalled", "lower energy, and no stall"),
+            target("bytes a triangle", each, at_most=MOST_BYTES)]

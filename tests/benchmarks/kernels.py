@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import measures
 import surfaces
@@ -22,15 +23,22 @@ def _program(name: str) -> Path:
     return ROOT / "build" / "tests" / "benchmarks" / name
 
 
-def _phases(bench: Bench, program: Path, name: str) -> dict:
+def _profiled(bench: Bench, program: Path, name: str, threads: object = THREADS) -> Any:
     with tempfile.NamedTemporaryFile(suffix=".off") as file:
         surfaces.write_off(Path(file.name), *measures.from_polydata(bench.surface(name)))
-        return json.loads(subprocess.check_output([program, str(THREADS), file.name]))
+        return json.loads(subprocess.check_output([program, str(threads), file.name]))
+
+
+def serial_shares(bench: Bench, names: list[str]) -> dict[str, float]:
+    """The part of the engine's time for Remesh, on one thread, that is outside parallel loops."""
+    measure = partial(_profiled, bench, _program("engine_profile"), threads="serial")
+    return {name: bench.once(f"serial-{name}", partial(measure, name)) for name in names}
 
 
 def profile(bench: Bench) -> list[str]:
     names, program = bench.chosen(PROFILED), _program("engine_profile")
-    runs = [bench.once(f"profile-{name}", partial(_phases, bench, program, name)) for name in names]
+    runs = [bench.once(f"profile-{name}", partial(_profiled, bench, program, name))
+            for name in names]
     totals = [sum(run["seconds"].values()) for run in runs]
     shares = [[phase.capitalize(), *(f"{run['seconds'][phase] / total:.0%}"
                                      for run, total in zip(runs, totals))]

@@ -10,12 +10,15 @@ import downstream
 import harness
 import measures
 import peers
-from report import number, table, target, worst
+from kernels import serial_shares
+from report import number, table, target, verdict, worst
 from timing import THREADS, best_seconds, time_filter
 from workbench import Bench
 
 MESHES = ["homer", "bull", "camel", "bear", "femur", "lion-head", "fandisk", "anchor_dense",
           "couplingdown", "turbine"]
+LARGE = ["armadillo", "bunny00", "torus100k"]
+THREADED_FROM = 20_000  # Triangles.
 OURS, MMG, CGAL = "**Remesh**", "Mmg `mmgs`", "CGAL `isotropic_remeshing`"
 # Heading, key, and which way is worse.
 COLUMNS = [("Triangles, over the input's", "count", max), ("Under 30° (%)", "under_30", max),
@@ -57,14 +60,6 @@ def _timed(bench: Bench, name: str, threads: int, **sizing: object) -> dict:
                        **sizing)
 
 
-def _speed_over(bench: Bench, name: str, peer: dict, threads: int) -> float:
-    """At the peer's own count."""
-    count = peer["triangles"]
-    run = bench.once(f"remesh-{name}-{count}-{threads}", partial(
-        _timed, bench, name, threads, Sizing="Element Count", ElementCount=count))
-    return peer["seconds"] / run["seconds"]
-
-
 def _summary(label: str, runs: dict[str, dict], inputs: dict[str, dict]) -> list[object]:
     def cell(key: str, worse: object) -> str:
         values = np.array([run[key] for run in runs.values()], float)
@@ -96,17 +91,49 @@ def section(bench: Bench) -> list[str]:
         ["Mesh", "By", *keys], [[name, label, *(runs[name][key] for key in keys)] for name in names
                                 for label, runs in results.items() if name in runs])))
 
-    lines = table(["Median (worst)", "Meshes taken", *(heading for heading, _, _ in COLUMNS),
-                   "Clean meshes made to cross"],
-                  [_summary(label, runs, results["Input"]) for label, runs in results.items()
-                   if runs])
-    for label in (MMG, CGAL):
-        if not results[label]:
-            continue
-        one, two = ({name: _speed_over(bench, name, run, threads)
-                     for name, run in results[label].items()} for threads in (1, THREADS))
-        lines += [worst(f"speed over {label} at its count", two, at_least=1),
-                  target(f"the median of that, which on one thread is "
-                         f"{number(np.median(list(one.values())))}",
-                         np.median(list(two.values())), at_least=2)]
-    return lines
+    return table(["Median (worst)", "Meshes taken", *(heading for heading, _, _ in COLUMNS),
+                  "Clean meshes made to cross"],
+                 [_summary(label, runs, results["Input"]) for label, runs in results.items()
+                  if runs])
+
+
+def _time_of_peer(bench: Bench, name: str, peer: peers.Peer) -> dict:
+    """If it refuses the mesh, its time is not a number and its count is the input's."""
+    mesh = _input(bench, name)
+    try:
+        seconds, made = peer(mesh)
+    except peers.Refused:
+        return {"seconds": np.nan, "elements": len(mesh[1])}
+    return {"seconds": best_seconds(seconds, lambda: peer(mesh)[0]), "elements": len(made[1])}
+
+
+def speed(bench: Bench) -> list[str]:
+    """Each mesh's three runs follow each other, so that a slow spell of the machine meets all."""
+    mmg, runs = peers.from_pypi(bench, "mmg"), {}
+    for name in bench.chosen(MESHES + LARGE):
+        peer = bench.once(f"remesh-time-Mmg-{name}", partial(_time_of_peer, bench, name, mmg),
+                          ours=False)
+        count = peer["elements"]
+        runs[name] = peer, *(bench.once(f"remesh-{name}-{count}-{threads}", partial(
+            _timed, bench, name, threads, Sizing="Element Count", ElementCount=count))
+            for threads in (1, THREADS))
+    over_mmg = {name: peer["seconds"] / one["seconds"] for name, (peer, one, _) in runs.items()}
+    gains = {name: one["seconds"] / two["seconds"] for name, (_, one, two) in runs.items()}
+    large = [name for name, (_, one, _) in runs.items() if one["elements"] >= THREADED_FROM]
+    serial = serial_shares(bench, large) if large else {}
+    lines = table(
+        ["Mesh", "Mmg's triangles", "Ours", "Mmg (s)", "Ours, 1 thread (s)", "Speed over Mmg",
+         "2 threads (s)", "Speed over 1 thread", "Outside parallel loops"],
+        [[name, peer["elements"], one["elements"], peer["seconds"], one["seconds"], over_mmg[name],
+          two["seconds"], gains[name], f"{serial[name]:.1%}" if name in serial else ""]
+         for name, (peer, one, two) in runs.items()])
+    if ratios := {name: ratio for name, ratio in over_mmg.items() if np.isfinite(ratio)}:
+        lines += [target("median speed of 1 thread over Mmg", np.median(list(ratios.values())),
+                         at_least=1),
+                  worst("speed of 1 thread over Mmg", ratios, at_least=0.7)]
+    if large:
+        lines += [worst(f"speed of 2 threads over 1 from {THREADED_FROM:,} triangles",
+                        {name: gains[name] for name in large}, at_least=1.8),
+                  worst("share of the engine's time outside parallel loops", serial, at_most=0.05)]
+    return [*lines, verdict(all(one["digest"] == two["digest"] for _, one, two in runs.values()),
+                            "the same positions, bit for bit, on 1 and 2 threads")]

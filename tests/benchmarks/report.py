@@ -46,10 +46,15 @@ def worst(what: str, values: dict[str, float], at_least: float | None = None,
     return target(f"{what}, {word} on {name}", values[name], at_least, at_most)
 
 
-def write_into_docs(docs: Path, section: str, text: str) -> None:
-    """Replaces what stands between <!-- bench:SECTION --> and <!-- /bench --> on every page."""
+def write_into_docs(docs: Path, section: str, text: str) -> bool:
+    """Puts `text`, without its verdicts, between <!-- bench:SECTION --> and <!-- /bench -->.
+
+    Returns whether any page has that mark.
+    """
+    text = re.sub(rf"^- (met|{re.escape(MISSED)}): .*\n?", "", text, flags=re.MULTILINE)
+    text = re.sub(r"\n{3,}", "\n\n", text).strip()
     slot = re.compile(rf"(<!-- bench:{section} -->\n).*?(<!-- /bench -->)", re.DOTALL)
-    for page in docs.glob("*.md"):
-        new, count = slot.subn(lambda found: f"{found[1]}{text}\n\n{found[2]}", page.read_text())
-        if count:
-            page.write_text(new)
+    pages = [page for page in docs.rglob("*.md") if slot.search(page.read_text())]
+    for page in pages:
+        page.write_text(slot.sub(lambda found: f"{found[1]}{text}\n\n{found[2]}", page.read_text()))
+    return bool(pages)

@@ -20,6 +20,7 @@ SECTIONS = {
     "energy": ("speed", "to_peers_energy", "the time to reach CGAL's energy"),
     "scaling": ("growth", "fixed", "time and memory against size"),
     "remesh": ("remeshing", "section", "Remesh beside Mmg, MeshLab and CGAL"),
+    "remesh-speed": ("remeshing", "speed", "Remesh's time beside Mmg's, on one thread and on two"),
     "remesh-scaling": ("growth", "remeshed", "time and memory of Remesh against size"),
     "moving": ("moving", "steps", "a step of a MovingMesh against a whole adapt(), and a long run"),
     "front": ("moving", "front", "error against time for the example of a moving front"),
@@ -35,15 +36,18 @@ SECTIONS = {
     "ten-million": ("growth", "ten_million", "ten million triangles; runs only when named"),
 }
 ON_REQUEST = ["beside", "ten-million"]
+# The word "targets" stands for these.
+TARGETS = ["machine", "remesh-speed", "speed", "threads", "remesh-scaling", "scaling"]
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="./run bench", description=__doc__,
         formatter_class=argparse.RawDescriptionHelpFormatter,
-        epilog="sections:\n" + "".join(f"  {name:12} {about[2]}\n"
+        epilog="sections:\n" + "".join(f"  {name:14} {about[2]}\n"
                                        for name, about in SECTIONS.items())
-        + f"\nThe exit status is 1 if a target was missed, and {UNFINISHED} if --stop-after ended "
+        + f"  {'targets':14} {', '.join(TARGETS)}\n"
+        f"\nThe exit status is 1 if a target was missed, and {UNFINISHED} if --stop-after ended "
         "the run.")
     parser.add_argument("sections", nargs="*", metavar="SECTION")
     parser.add_argument("--only", nargs="+", default=[], metavar="MESH", help="just these meshes")
@@ -55,8 +59,11 @@ def parse_arguments() -> argparse.Namespace:
                         help="keep the peers' earlier results, and those of this very plugin")
     parser.add_argument("--stop-after", type=float, default=float("inf"), metavar="SECONDS",
                         help="start no measurement after this long; go on with --resume")
-    parser.add_argument("--write-docs", action="store_true", help="put the results into docs/")
+    parser.add_argument("--write-docs", action="store_true",
+                        help="put the tables into docs/internals/performance.md")
     arguments = parser.parse_args()
+    arguments.sections = [name for word in arguments.sections
+                          for name in (TARGETS if word == "targets" else [word])]
     for name in set(arguments.sections) - set(SECTIONS):
         parser.error(f"there is no section '{name}'; choose from {', '.join(SECTIONS)}")
     for path in filter(None, [*arguments.files, arguments.beside]):
@@ -96,8 +103,8 @@ def main() -> int:
             return UNFINISHED
         print(text, end="\n\n", flush=True)
         missed |= report.MISSED in text
-        if arguments.write_docs:
-            report.write_into_docs(ROOT / "docs", name, text)
+        if arguments.write_docs and not report.write_into_docs(ROOT / "docs", name, text):
+            print(f"No page has the mark <!-- bench:{name} -->.\n")
     return int(missed)
 
 

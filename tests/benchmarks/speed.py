@@ -40,7 +40,7 @@ def machine(_: Bench) -> list[str]:
 
 def against_cgal(bench: Bench) -> list[str]:
     rows: list[list[object]] = []
-    ratios, on_one, behind = {}, {}, []
+    ratios, behind = {}, []
     for name in bench.chosen(REAL + TORI):
         peer, one, two = cgal(bench, name, "relaxation"), ours(bench, name, 1), ours(bench, name)
         peer = peer or {"seconds": np.nan, "energy": np.nan}
@@ -49,17 +49,16 @@ def against_cgal(bench: Bench) -> list[str]:
                      two["energy"]])
         behind += [name] if two["energy"] > peer["energy"] else []
         if name in REAL and np.isfinite(peer["seconds"]):
-            ratios[name], on_one[name] = (peer["seconds"] / run["seconds"] for run in (two, one))
+            ratios[name] = peer["seconds"] / two["seconds"]
     lines = [*table(["Mesh", "Triangles", "CGAL (s)", "Ours, 1 thread (s)", "2 threads (s)",
                      "Speed over CGAL", "Energy before", "CGAL's", "Ours"], rows),
              verdict(not behind, "lower energy than CGAL on every mesh"
                      + (f"; not on {', '.join(behind)}" if behind else ""))]
     if not ratios:
         return lines
-    return [*lines, worst("speed over CGAL on real meshes", ratios, at_least=2),
-            target("the median of that, which on one thread is "
-                   f"{number(np.median(list(on_one.values())))}",
-                   np.median(list(ratios.values())), at_least=4)]
+    return [*lines, worst("speed of 2 threads over CGAL on real meshes", ratios, at_least=2),
+            target("median speed of 2 threads over CGAL", np.median(list(ratios.values())),
+                   at_least=4)]
 
 
 def beside(bench: Bench) -> list[str]:
@@ -123,9 +122,10 @@ def threads(bench: Bench) -> list[str]:
     lines = [verdict(same, "the same positions, bit for bit, on 1 and 2 threads")]
     if not ratios:
         return lines
-    return [worst(f"speed of 2 threads over 1 from {THREADED_FROM:,} triangles, "
-                  f"{number(np.median(list(ratios.values())))} in the median",
-                  ratios, at_least=1.6), *lines]
+    gains = sorted(ratios.values())
+    return [*table([f"Meshes from {THREADED_FROM:,} triangles", "Lowest speed of 2 threads over 1",
+                    "Median", "Highest"], [[len(gains), gains[0], np.median(gains), gains[-1]]]),
+            worst("speed of 2 threads over 1", ratios, at_least=1.6), *lines]
 
 
 def _with_tensor(bench: Bench, name: str, stretch: float) -> dict:

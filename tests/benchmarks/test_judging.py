@@ -88,6 +88,17 @@ class Runs(unittest.TestCase):
             self.assertEqual(report.MISSED in report.target("speed", value, at_least=5), missed)
         self.assertIn(report.MISSED, report.target("bytes", 801, at_most=800))
 
+    def test_the_docs_get_tables_and_no_verdicts(self):
+        lines = [*report.table(["a"], [[1]]), report.verdict(True, "b"), report.verdict(False, "c")]
+        with tempfile.TemporaryDirectory() as docs:
+            page = Path(docs, "internals", "performance.md")
+            page.parent.mkdir()
+            page.write_text("x\n<!-- bench:speed -->\nold\n<!-- /bench -->\ny\n")
+            self.assertTrue(report.write_into_docs(Path(docs), "speed", "\n".join(lines)))
+            self.assertFalse(report.write_into_docs(Path(docs), "other", "new"))
+            self.assertEqual(page.read_text(),
+                             "x\n<!-- bench:speed -->\n| a |\n|---|\n| 1 |\n\n<!-- /bench -->\ny\n")
+
 
 if __name__ == "__main__":
     harness.main()

@@ -1,5 +1,6 @@
 // Runs the engine with default settings on an OFF file of triangles, and prints, as JSON, the
-// seconds in each phase.
+// seconds in each phase. Given "serial" for the threads, it runs Remesh on one, and prints the
+// share of the time that is outside parallel loops.
 
 #include <chrono>
 #include <fstream>
@@ -7,12 +8,29 @@
 #include <string>
 #include <utility>
 
+#include "engine/Adapt.h"
 #include "engine/Threads.h"
 #include "engine/flow/Flow.h"
 #include "engine/mesh/Weld.h"
 
 namespace mmpde {
+
+// The linker puts the second between the engine and its forEachTask(), which is the first.
+using Task = std::function<void(Index)>;
+void plainForEachTask(Index count, const Task& task) asm("__real_" FOR_EACH_TASK);
+void timedForEachTask(Index count, const Task& task) asm("__wrap_" FOR_EACH_TASK);
+
 namespace {
+
+thread_local bool isInLoop = false;
+thread_local double secondsInLoops = 0;
+
+template <class Work>
+double secondsOf(const Work& work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
 
 InputMesh readOff(const std::string& path) {
   std::ifstream file(path);
@@ -56,13 +74,37 @@ void printProfile(const InputMesh& input) {
             << profile.solverIterations << "}\n";
 }
 
+void printSerialShare(const InputMesh& input) {
+  const auto points = static_cast<std::int64_t>(input.points.size());
+  const MeshBlock block{{input.points.data(), ValueType::Float64, points, 3},
+                        {{{input.corners.data(), ValueType::Int32, input.cellCount(), 3}}}};
+  Options options;
+  options.connectivity = Options::Connectivity::Remesh;
+  options.numberOfThreads = 1;
+  const double seconds = secondsOf([&] { adapt({{block}}, options); });
+  if (secondsInLoops == 0) throw InputError("no loop was seen: build without unity files or LTO");
+  std::cout << 1 - secondsInLoops / seconds << '\n';
+}
+
 }  // namespace
+
+void timedForEachTask(Index count, const Task& task) {
+  if (count <= 1 || isInLoop) return plainForEachTask(count, task);
+  isInLoop = true;
+  secondsInLoops += secondsOf([&] { plainForEachTask(count, task); });
+  isInLoop = false;
+}
+
 }  // namespace mmpde
 
 int main(int argc, char** argv) try {
-  if (argc != 3) throw mmpde::InputError("usage: engine_profile THREADS FILE.off");
+  if (argc != 3) throw mmpde::InputError("usage: engine_profile THREADS|serial FILE.off");
   const mmpde::InputMesh input = mmpde::readOff(argv[2]);
-  mmpde::withThreads(std::stoi(argv[1]), [&] { mmpde::printProfile(input); });
+  if (argv[1] == std::string("serial")) {
+    mmpde::printSerialShare(input);
+  } else {
+    mmpde::withThreads(std::stoi(argv[1]), [&] { mmpde::printProfile(input); });
+  }
   return 0;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
