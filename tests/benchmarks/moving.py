@@ -92,7 +92,7 @@ def front(bench: Bench) -> list[str]:
         return ["Follows the front" if follows else "Uniform", 20 * cuts ** 2, error, seconds]
 
     moving, uniform = run(12, True), [run(12, False)]
-    for cuts in range(36, 100, 12):
+    for cuts in 36, 60, 72, 96:
         if uniform[-1][2] > moving[2]:
             uniform.append(run(cuts, False))
     return table(["Mesh", "Triangles", "L2 error", "Seconds"], [*uniform, moving])

@@ -28,7 +28,7 @@ def frames(cuts: int, steps: int, follows: bool) -> Iterator[tuple[Values, Value
     (points, cells), dt = sphere(cuts), END / steps
     mesh = MovingMesh(points, cells, surface="formula", surface_formula="x^2+y^2+z^2-1",
                       metric="field hessian", metric_array="u", concentration=3,
-                      shape_tolerance=0.01)
+                      shape_tolerance=0.01, number_of_threads=1)
     for _ in range(5 if follows else 0):
         points = mesh.step(point_data={"u": exact(0, points)}).points
     u = exact(0, points)
@@ -55,11 +55,11 @@ def error(points: Values, cells: Values, u: Values) -> float:
 
 
 def run(cuts: int, steps: int, follows: bool) -> tuple[float, float]:
-    """The error, and the seconds that it took."""
-    start = time.perf_counter()
+    """The error, and the processor's seconds."""
+    start = time.process_time()
     for last in frames(cuts, steps, follows):
         pass
-    seconds = time.perf_counter() - start
+    seconds = time.process_time() - start
     return error(*last), seconds
 
 
