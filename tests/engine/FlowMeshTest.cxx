@@ -73,6 +73,31 @@ TEST(FlowMesh, AFewLongStepsGetMostOfTheGain) {
             0.25 * (rest.initial.energy - rest.final.energy));
 }
 
+TEST(FlowMesh, FollowsASlowFrontInOneStepAndAFastOneInMore) {
+  const Setting setting(square(30));
+  const Guards guards = makeGuards(*setting.surface, {});
+  const auto frontAt = [&](double place) {
+    const auto weight = [place](const Vec3& x) {
+      return 1 + 5 * std::exp(-60 * std::pow(x.x() - place, 2));
+    };
+    return makeFormulaMetric(setting.mesh, weight, "w");
+  };
+  const FlowResult first = setting.run({}, *frontAt(0.4));
+  Mesh mesh = setting.mesh;
+  mesh.points = positionsOf(first);
+  const auto anew = makeInputSurface(mesh, setting.features);
+  for (const double edges : {0.1, 5.0}) {
+    const auto metric = frontAt(0.4 + edges / 30);
+    const FlowResult next =
+        flow({mesh, setting.features, &first.surfacePoints}, *setting.surface, *metric, guards, {});
+    EXPECT_EQ(next.status, Status::Converged);
+    EXPECT_EQ(next.history.size() == 2, edges < 1);
+    const std::vector<Vec3> rest =
+        positionsOf(flow({mesh, setting.features}, *anew, *metric, makeGuards(*anew, {}), {}));
+    EXPECT_LT(rmsDistance(positionsOf(next), rest), 0.25 * rmsDistance(mesh.points, rest)) << edges;
+  }
+}
+
 TEST(FlowMesh, RefinementTravelsWithItsVertices) {
   const Setting setting(square(20));
   std::vector<double> refinement;

@@ -90,6 +90,48 @@ TEST(Flow, TellsRestFromFinalTimeFromAStall) {
   EXPECT_EQ(newFolds(wrinkling.mesh, positionsOf(stalled)), 0);
 }
 
+TEST(Flow, EndsAtOnceFromRest) {
+  InputMesh input = icosphere(3);
+  const Setting first(input);
+  const std::vector<Vec3> rest = positionsOf(first.run());
+  for (std::size_t i = 0; i < input.points.size(); ++i)
+    input.points[i] = rest[first.mesh.vertexOfPoint[i]];
+  const Setting setting(input);
+  for (const double finalTime : {1e-9, 1e-6, 1e-4, 1e-2, 1.0, 1e6}) {
+    RunOptions options;
+    options.finalTime = finalTime;
+    const FlowResult result = setting.run(options);
+    EXPECT_NE(result.status, Status::Stalled) << finalTime;
+    EXPECT_LE(result.history.size(), 4U) << finalTime;
+  }
+}
+
+TEST(Flow, MeetsAStrongMetricWithAnyTheta) {
+  const Setting setting(icosphere(4), withoutCreases(),
+                        [](const Vec3& x) { return x.squaredNorm() - 1; });
+  // Edges are to be 16 times shorter on a cap.
+  const auto weight = [](const Vec3& x) {
+    const double arc = std::acos(std::clamp(0.5 * x.z() - 0.866 * x.y(), -1.0, 1.0));
+    return std::sqrt((std::tanh((kPi / 6 - arc) * 20 / kPi) + 1) / 2 + std::pow(16, -4));
+  };
+  const auto metric = makeFormulaMetric(setting.mesh, weight, "w");
+  for (const double theta : {0.01, 1e-3, 1e-6}) {
+    RunOptions options = withTolerance(1);
+    options.theta = theta;
+    const FlowResult result = setting.run(options, *metric);
+    EXPECT_NE(result.status, Status::Stalled) << theta;
+    double variance = 0;
+    for (const double size : result.equidistribution) variance += (size - 1) * (size - 1);
+    EXPECT_LT(std::sqrt(variance / setting.mesh.elementCount()), 0.05) << theta;
+    const std::vector<Vec3> points = positionsOf(result);
+    const auto facesInward = [&](const auto& v) {
+      return areaNormal(points, v).dot(points[v[0]]) <= 0;
+    };
+    EXPECT_EQ(
+        std::count_if(setting.mesh.elements.begin(), setting.mesh.elements.end(), facesInward), 0);
+  }
+}
+
 TEST(Flow, AStallIsWarnedOfWithItsCause) {
   const InputMesh input = torus(120, 12, 0.24);
   const MeshBlock block{
