@@ -26,6 +26,7 @@ SECTIONS = {
     "front": ("moving", "front", "error against time for the example of a moving front"),
     "threads": ("speed", "threads", "two threads against one"),
     "tensor": ("speed", "tensor", "a tensor metric against the uniform one"),
+    "quads": ("polygons", "section", "quads that are kept against the same cut into triangles"),
     "profile": ("kernels", "profile", "where the engine's time goes"),
     "kernels": ("kernels", "kernels", "the inner loops against the machine's limits"),
     "paper": ("paper", "section", "the paper's examples: figures and times"),

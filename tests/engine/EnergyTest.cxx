@@ -3,6 +3,7 @@
 #include "Promises.h"
 #include "engine/Threads.h"
 #include "engine/energy/PaperForm.h"
+#include "engine/energy/Polygons.h"
 #include "engine/flow/StepEquation.h"
 #include "engine/flow/Tangents.h"
 
@@ -184,6 +185,71 @@ TEST(Energy, TheFastFormsMatchThePlainOne) {
       SCOPED_TRACE(testing::Message() << "form " << static_cast<int>(form) << ", p " << p);
       expectPaperVelocities<2>(icosphere(1, 0.15), form, theta, p);
       expectPaperVelocities<1>(unevenArc(), form, theta, p);
+    }
+  }
+}
+
+/// The paper's gradient is exact for such a metric.
+class LinearMetric final : public Metric {
+ public:
+  explicit LinearMetric(Form form) : form_(form) {}
+  Form form() const override { return form_; }
+  double weight(const SurfacePoint& at, const Vec3& /*direction*/) const override {
+    return 1 + 3 * at.position.x() + at.position.y();
+  }
+  Tensor tensor(const SurfacePoint& at) const override {
+    const Vec3& x = at.position;
+    return (Tensor() << 1 + 4 * x.x(), x.y(), 0, x.y(), 2 + x.y(), 0, 0, 0, 1).finished();
+  }
+
+ private:
+  Form form_;
+};
+
+TEST(Energy, TheGradientOfPolygonsMatchesFiniteDifferences) {
+  // Two quads, a pentagon and a triangle, round point 0.
+  InputMesh input;
+  input.points.emplace_back(0.52, 0.47, 0);
+  for (int k = 0; k < 8; ++k) {
+    input.points.emplace_back(0.5 + 0.4 * std::cos(k * kPi / 4), 0.5 + 0.3 * std::sin(k * kPi / 4),
+                              0);
+    input.corners.insert(input.corners.end(), {0, 1 + k, 1 + (k + 1) % 8});
+  }
+  const std::array<Index, 10> cells{3, 0, 0, 1, 1, 2, 2, 2, 3, 0};  // Those of triangles -1 to 8.
+  Setting setting(input);
+  const Mesh& mesh = setting.mesh;
+  std::vector<CellPiece> pieces;
+  for (const Index k : mesh.cellOfElement) {
+    const bool isFirst = cells[k] != cells[k + 1];
+    pieces.push_back({{!isFirst, false, cells[k + 2] == cells[k + 1]}, isFirst});
+  }
+  setting.features.polygons = std::make_shared<Polygons>(mesh, pieces);
+  ASSERT_EQ(setting.features.polygons->count(), 4);
+
+  for (const auto form : {Metric::Form::Uniform, Metric::Form::Scalar, Metric::Form::Tensor}) {
+    const LinearMetric metric(form);
+    Problem problem{mesh, setting.features, *setting.surface, metric, {0.25, 1.5, 2}};
+    const State state = inputState(problem, [](Index) { return Vec3::UnitZ(); });
+    Tangents tangents(mesh, setting.features);
+    tangents.update(problem, state);
+    const auto equation = makeSurfaceEquation(problem, state);
+    const std::vector<float> none(mesh.points.size());
+    equation->assemble(
+        {state, state, tangents.frames(), {}, none, none, BlockVector(none.size(), Vec2::Zero())});
+    const auto energyAfter = [&](Index vertex, const Vec2& move) {
+      State moved = state;
+      moved.points[vertex] += problem.unit * tangents.frames()[vertex].toSpace(move);
+      moved.surfacePoints[vertex].position = moved.points[vertex];
+      sampleMetric(problem, moved, vertex, Vec3::UnitZ());
+      measureCorners(problem, moved);
+      return qualityOf(problem, moved).energy * mesh.elementCount() / problem.energy.factor();
+    };
+    for (Index vertex = 0; vertex < mesh.vertexCount(); ++vertex) {
+      for (int k = 0; k < 2; ++k) {
+        const Vec2 move = 1e-4F * Vec2::Unit(k);
+        const double slope = (energyAfter(vertex, move) - energyAfter(vertex, -move)) / 2e-4;
+        EXPECT_NEAR(equation->gradient()[vertex][k], slope, 1e-3 * (1 + std::abs(slope)));
+      }
     }
   }
 }

@@ -27,3 +27,5 @@ add_parallel_test(time 3 "${MPIEXEC}" -n 3 "${PVBATCH}" --dr --symmetric
                   "${CMAKE_CURRENT_SOURCE_DIR}/test_time.py")
 add_parallel_test(recutting 3 "${MPIEXEC}" -n 3 "${PVBATCH}" --dr --symmetric
                   "${CMAKE_CURRENT_SOURCE_DIR}/test_recutting.py")
+add_parallel_test(polygons 3 "${MPIEXEC}" -n 3 "${PVBATCH}" --dr --symmetric
+                  "${CMAKE_CURRENT_SOURCE_DIR}/test_polygon_pieces.py")

@@ -1,4 +1,4 @@
-foreach(topic attributes blocks connectivity errors harm inputs outputs panel time)
+foreach(topic attributes blocks connectivity errors harm inputs outputs panel polygons time)
   mmpde_add_pvpython_test(paraview.${topic} test_${topic}.py)
 endforeach()
 mmpde_add_pvpython_test(paraview.state test_state.py RENDERS)
