@@ -173,6 +173,19 @@ TEST(QuadraticInterpolation, IsOfThirdOrderOnCurvedSurfacesAndCurves) {
   }
 }
 
+TEST(QuadraticInterpolation, KeepsAFieldThatIsLinearInSpaceWithinItsRange) {
+  const auto height = [](const Vec3& x) { return 5 + 2 * x.z() - x.x(); };
+  const Carried given = Carried{icosphere(2, 0.15)}.with(height);
+  const auto inRange = [&](const Vec3& x) {
+    return std::clamp(height(x), given.lowest("u"), given.highest("u"));
+  };
+  for (const auto surface : {Options::Surface::Input, Options::Surface::SmoothFit}) {
+    Options options = quadratic();
+    options.surface = surface;
+    EXPECT_LT(transferred(given, options).errorAgainst(inRange), 1e-13);
+  }
+}
+
 TEST(QuadraticInterpolation, TakesNothingFromAcrossACreaseOrASeam) {
   // Quadratic on each face, with kinks at the box's edges.
   const auto kinked = [](const Vec3& x) { return x.sum() * (3 + x.x()) + x.z() * x.z(); };

@@ -66,7 +66,7 @@ bool UnitField::isQuantised() const {
          kFewestLevels;
 }
 
-bool UnitField::isLinear(int component) const {
+std::optional<Vec3> UnitField::slopeIfLinear(int component) const {
   using Vec4 = Eigen::Vector4d;
   using Vec5 = Eigen::Matrix<double, 5, 1>;
   const auto sample = [&](Index v) {
@@ -75,7 +75,7 @@ bool UnitField::isLinear(int component) const {
   };
   const Vec5 sums =
       sumOverUsable<Vec5>(mesh_, *this, [&](Index v) -> Vec5 { return sample(v).homogeneous(); });
-  if (sums[4] == 0) return true;
+  if (sums[4] == 0) return Vec3::Zero();
   // A second pass removes the rounding of the first, which grows with the number of vertices.
   Vec4 mean = sums.hnormalized();
   mean += sumOverUsable<Vec4>(mesh_, *this, [&](Index v) -> Vec4 { return sample(v) - mean; }) /
@@ -103,7 +103,8 @@ bool UnitField::isLinear(int component) const {
     return unusable_[v] ? 0 : std::abs(offset[3] - slope.dot(offset.head<3>()));
   });
   const double rise = 4 * std::sqrt(std::max(slope.dot(spread * slope), 0.0) / sums[4]);
-  return misfit <= 4 * rounding() + rise * (kLinearEnough + 4 * placeRounding);
+  if (!(misfit <= 4 * rounding() + rise * (kLinearEnough + 4 * placeRounding))) return {};
+  return slope / mesh_.diagonal / scale_;
 }
 
 namespace {
@@ -214,7 +215,8 @@ std::optional<Variation<T>> recover(const BackgroundMesh& background, const Aver
   const Mesh& mesh = background.mesh;
   const UnitField field(background, given);
   bool linear = true;
-  for (int c = 0; c < field.components() && linear; ++c) linear = field.isLinear(c);
+  for (int c = 0; c < field.components() && linear; ++c)
+    linear = field.slopeIfLinear(c).has_value();
   if (linear) return {};
 
   std::vector<T> values(mesh.vertexCount(), zero<T>());

@@ -22,10 +22,10 @@ class UnitField {
   /// For each vertex: it is masked, or its value is biased.
   const Flags& unusable() const { return unusable_; }
 
-  /// Whether a component is a + g.x to rounding. Flat elements then hold it exactly,
-  /// wherever their vertices are, even though it has a tangential Hessian on a curved surface.
-  /// Collective.
-  bool isLinear(int component) const;
+  /// g, in the given units, if a component is a + g.x to rounding. Flat elements then hold it
+  /// exactly, wherever their vertices are, even though it has a tangential Hessian on a curved
+  /// surface. Collective.
+  std::optional<Vec3> slopeIfLinear(int component) const;
 
  private:
   Eigen::Map<const Eigen::ArrayXd> given(Index vertex) const {

@@ -1,6 +1,8 @@
 #include <algorithm>
+#include <limits>
 #include <numeric>
 
+#include "engine/metric/FieldVariation.h"
 #include "engine/metric/LocalFit.h"
 #include "engine/output/Transfer.h"
 
@@ -133,22 +135,42 @@ double quadraticTerm(const Mesh& mesh, const Stencil& stencil,
   return sum;
 }
 
+/// Values on a surface do not tell how a field changes across it, unless they are linear in space,
+/// as heights and coordinates are. Adds the gradient of each component, if it has one such.
+void addSlopesInSpace(const Welded& source, const Column& column, const std::vector<double>& values,
+                      std::vector<std::optional<Vec3>>& slopes) {
+  const Mesh& mesh = source.mesh;
+  const std::size_t width = column.components();
+  Field field{1, std::vector<double>(mesh.points.size())};
+  if (column.values.type == ValueType::Float32)
+    field.precision = std::numeric_limits<float>::epsilon();
+  for (std::size_t k = 0; k < width; ++k) {
+    forEach(mesh.vertexCount(), [&](Index v) {
+      field.values[v] = values[source.pointAt(*mesh.fan(v).first) * width + k];
+    });
+    slopes.push_back(UnitField({mesh, source.features}, field).slopeIfLinear(0));
+  }
+}
+
 }  // namespace
 
 void makeQuadratic(const Welded& source, const Features& features,
-                   const std::vector<Stencil>& stencils, const std::vector<SampledField>& fields) {
+                   const std::vector<Stencil>& stencils, const std::vector<Vec3>& positions,
+                   const std::vector<SampledField>& fields) {
   const Mesh& mesh = source.mesh;
   std::size_t width = 0;
   for (const SampledField& field : fields) width += field.column.components();
   if (width == 0) return;
   std::vector<double> values(source.merged.pointCount() * width);
   std::vector<Range> ranges;
+  std::vector<std::optional<Vec3>> inSpace;
   for (const SampledField& field : fields) {
     const std::vector<double> own = visibleValues(source, field.column, false);
     const std::size_t components = field.column.components();
     for (std::size_t row = 0; row * components < own.size(); ++row)
       std::copy_n(&own[row * components], components, &values[row * width + ranges.size()]);
     for (const Range& range : rangesOf(mesh.partition, own, components)) ranges.push_back(range);
+    addSlopesInSpace(source, field.column, own, inSpace);
   }
   const Slopes slopes(source, features, stencils, values, width);
 
@@ -157,10 +179,13 @@ void makeQuadratic(const Welded& source, const Features& features,
     if (stencil.element == kNone) return;
     std::array<const Slopes::Slope*, 3> atCorners{};
     for (int i = 0; i <= mesh.dimension; ++i) atCorners[i] = slopes.at(3 * stencil.element + i);
+    const Vec3 lift =
+        positions[point] - interpolate(mesh, mesh.points, {stencil.element, stencil.weights});
     std::size_t k = 0;
     const auto addTo = [&](auto* row, std::size_t components) {
       for (auto* value = row + point * components; components > 0; --components, ++value, ++k) {
-        const double sum = *value + quadraticTerm(mesh, stencil, atCorners, k);
+        const double sum = *value + (inSpace[k] ? inSpace[k]->dot(lift)
+                                                : quadraticTerm(mesh, stencil, atCorners, k));
         if (sum == *value || !std::isfinite(sum)) continue;
         *value = static_cast<std::decay_t<decltype(*value)>>(
             std::clamp(sum, ranges[k].low, ranges[k].high));

@@ -181,7 +181,7 @@ void samplePoints(const Adapted& adapted, const Layout& layout, const Welded& so
     if (columns[i].kind == Column::Kind::Field && !perCorner[i])
       fields.push_back({columns[i], moved.pointColumns[place].values});
   }
-  makeQuadratic(source, isInput ? source.features : seamed, stencils.blends, fields);
+  makeQuadratic(source, isInput ? source.features : seamed, stencils.blends, moved.points, fields);
 }
 
 void sampleCells(const Adapted& adapted, const Layout& layout, const Welded& source,

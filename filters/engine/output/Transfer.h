@@ -79,10 +79,11 @@ struct SampledField {
   Array& result;  ///< Of floats or doubles, with a row for each stencil.
 };
 
-/// Turns linearly interpolated values into quadratically interpolated ones, within each column's
-/// range. No value comes from across one of `features`. Collective.
+/// Turns linearly interpolated values at `positions` into quadratically interpolated ones, within
+/// each column's range. No value comes from across one of `features`. Collective.
 void makeQuadratic(const Welded& source, const Features& features,
-                   const std::vector<Stencil>& stencils, const std::vector<SampledField>& fields);
+                   const std::vector<Stencil>& stencils, const std::vector<Vec3>& positions,
+                   const std::vector<SampledField>& fields);
 
 bool isConserved(const Column& column, const Options& options);
 
