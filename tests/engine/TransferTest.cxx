@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 #include <mutex>
+#include <numeric>
 
 #include "ParallelRanks.h"
 #include "Shapes.h"
@@ -350,6 +351,25 @@ TEST(ConservedArrays, MustBeDensitiesOfTheInput) {
   EXPECT_EQ(refusalOf("NodeId"),
             "ConservedArrays \"NodeId\" holds ids or masks. Choose a density.");
   EXPECT_EQ(refusalOf("rho"), "ConservedArrays \"rho\" is in TotalArrays too. Choose a density.");
+}
+
+TEST(TotalArrays, KeepTheAmountOfALedgeThatRemeshRemoves) {
+  constexpr double kHeight = 3e-5;
+  const Vec3 profile[] = {{0, 0, 0}, {0.5, 0, 0}, {0.5, 0, kHeight}, {1, 0, kHeight}};
+  const InputMesh ledge = grid(3, 1, [&](double u, double v) -> Vec3 {
+    return profile[std::lround(3 * u)] + v * Vec3::UnitY();
+  });
+  for (const InputMesh& mesh : {ledge, polyline({std::begin(profile), std::end(profile)})}) {
+    Carried given{mesh};
+    given.atCells["watts"].assign(mesh.cellCount(), 1.5);
+    Options options;
+    options.connectivity = Connectivity::Remesh;
+    options.sizing = Options::Sizing::EdgeLength;
+    options.edgeLength = 0.1;
+    options.totalArrays = {"watts"};
+    const Values watts = transferred(given, options).atCells["watts"];
+    EXPECT_NEAR(std::accumulate(watts.begin(), watts.end(), 0.0), 1.5 * mesh.cellCount(), 1e-12);
+  }
 }
 
 TEST(ConservedArrays, AreKeptOverAllRanks) {

@@ -1,5 +1,7 @@
 #include <Eigen/LU>
+#include <numeric>
 #include <unordered_set>
+#include <utility>
 
 #include "engine/Threads.h"
 #include "engine/mesh/Walk.h"
@@ -137,6 +139,49 @@ struct Ledger {
   Index count = 0;
 };
 
+/// The element beyond a corner's half-edge, or on a curve its vertex, if Remesh may give up the
+/// feature there. Otherwise kNone.
+Index beyondCrease(const Mesh& mesh, const Features& features, Index corner) {
+  if (mesh.dimension == 2) {
+    const bool isCrease = features.featureEdges[corner] == kCrease && mesh.opposite[corner] >= 0;
+    return isCrease ? mesh.opposite[corner] / 3 : kNone;
+  }
+  const Index vertex = mesh.vertexAt(corner);
+  const IndexRange fan = mesh.fan(vertex);
+  const bool isCrease = features.corners[vertex] && !features.pinned[vertex] && fan.size() == 2;
+  return isCrease ? (fan.first[0] + fan.first[1] - corner) / 3 : kNone;
+}
+
+/// Remesh may merge a narrow ledge into its neighbours. A patch that has lost most of its size is
+/// joined with one of those, which then holds its amounts. Renumbers both lists of patches.
+void joinLostPatches(const Adapted& adapted, std::vector<Index>& ofSource,
+                     std::vector<Index>& ofMesh) {
+  const Mesh& source = adapted.input.mesh;
+  std::vector<double> surplus(ofSource.size());  // The new size less half of the old.
+  for (Index e = 0; e < source.elementCount(); ++e)
+    surplus[ofSource[e]] -= inputSize(source, e) / 2;
+  for (Index e = 0; e < adapted.mesh.elementCount(); ++e) surplus[ofMesh[e]] += adapted.sizeOf(e);
+  std::vector<Index> joined(ofSource.size());
+  std::iota(joined.begin(), joined.end(), 0);
+  const auto rootOf = [&](Index patch) {
+    while (joined[patch] != patch) patch = joined[patch] = joined[joined[patch]];
+    return patch;
+  };
+  for (bool hasJoined = true; std::exchange(hasJoined, false);) {
+    for (const Index corner : source.fanCorners) {
+      const Index own = rootOf(ofSource[corner / 3]);
+      if (surplus[own] > 0) continue;
+      const Index beyond = beyondCrease(source, adapted.input.features, corner);
+      if (beyond == kNone || rootOf(ofSource[beyond]) == own) continue;
+      joined[own] = rootOf(ofSource[beyond]);
+      surplus[joined[own]] += surplus[own];
+      hasJoined = true;
+    }
+  }
+  for (Index& patch : ofSource) patch = rootOf(patch);
+  for (Index& patch : ofMesh) patch = rootOf(patch);
+}
+
 Ledger ledgerOf(const Adapted& adapted, const Layout& layout) {
   const Welded& input = adapted.input;
   const Mesh& source = input.mesh;
@@ -150,6 +195,7 @@ Ledger ledgerOf(const Adapted& adapted, const Layout& layout) {
   Ledger ledger{std::vector<Index>(input.merged.mesh.cellCount(), kNone),
                 adapted.remeshed ? adapted.remeshed->patches : parts,
                 Flags(adapted.mesh.elements.size(), 1)};
+  if (adapted.remeshed) joinLostPatches(adapted, parts, ledger.ofElement);
   for (Index e = 0; e < source.elementCount() && !source.partition.isSerial(); ++e) {
     const Index cell = source.cellOfElement[e];
     ledger.counts[e] = cell < input.merged.mesh.ownCellCount() && !input.merged.mesh.isGhost(cell);
