@@ -71,8 +71,12 @@ double Tolerance::measureSource() {
   return source.partition.max(*std::max_element(most.begin(), most.end()));
 }
 
-MeshPoint Tolerance::footOf(const SurfacePoint& point) const {
-  if (!isOnReference_) return {point.foot, point.halfEdge};
+double Tolerance::lengthAt(const MeshPoint& foot) const {
+  return interpolate(background_, lengths_,
+                     nearestOn(background_, background_.points, foot.halfEdge / 3, foot.point));
+}
+
+MeshPoint Tolerance::footOnReference(const SurfacePoint& point) const {
   const Index halfEdge = point.referenceHalfEdge;
   const Barycentric at = nearestOn(background_, background_.points, halfEdge / 3, point.position);
   const bool isOnIt = at.squaredDistance <= 1e-26 * background_.diagonal * background_.diagonal;
@@ -81,7 +85,7 @@ MeshPoint Tolerance::footOf(const SurfacePoint& point) const {
 
 class DistanceMeter::Proof {
  public:
-  explicit Proof(const Tolerance& tolerance)
+  Proof(const Tolerance& tolerance, std::size_t paths)
       : tolerance_(tolerance),
         surface_(tolerance.surface()),
         mesh_(surface_.backgroundMesh()),
@@ -89,7 +93,8 @@ class DistanceMeter::Proof {
         isSource_(surface_.isSource()),
         kinds_(surface_.background() == Background::Input ? &surface_.sourceFeatures().featureEdges
                                                           : nullptr),
-        paths_(mesh_) {}
+        paths_(mesh_),
+        known_(paths) {}
 
   DistanceBound measure(const PlacedElement& element, std::vector<Gap>* gaps, double watched) {
     element_ = &element;
@@ -98,7 +103,7 @@ class DistanceMeter::Proof {
     base_ = tolerance_.base();
     const std::array ends{PathEnd(mesh_, element.feet[0]), PathEnd(mesh_, element.feet[1]),
                           PathEnd(mesh_, element.feet[2])};
-    for (int k = 0; k < 3; ++k) tolerances_[k] = tolerance_.atElement(ends[k].halfEdge / 3);
+    for (int k = 0; k < 3; ++k) tolerances_[k] = tolerance_.at(element.feet[k]);
     const double least = std::min({tolerances_[0], tolerances_[1], tolerances_[2]});
     const std::size_t firstGap = gaps ? gaps->size() : 0;
     const auto begin = [&] {
@@ -125,6 +130,13 @@ class DistanceMeter::Proof {
 
  private:
   using Ends = std::array<PathEnd, 3>;
+  /// A short path across the surface, from the lower key to the higher.
+  struct KnownPath {
+    std::array<std::uint32_t, 2> keys{};
+    double distance;
+    Index first, last, count;
+    std::array<Index, 9> crossed;
+  };
 
   static int next(int k) { return k == 2 ? 0 : k + 1; }
   double toleranceOf(int edge) const {
@@ -254,6 +266,23 @@ class DistanceMeter::Proof {
         return false;
       }
     }
+    return traceAcross(ends, edge, path);
+  }
+
+  bool traceAcross(const Ends& ends, int edge, PathFinder::Path& path) {
+    const std::uint32_t start = element_->keys[edge], end = element_->keys[next(edge)];
+    const std::array keys{std::min(start, end), std::max(start, end)};
+    KnownPath& known =
+        known_[(keys[0] * 0x9E3779B1U + keys[1] * 0x85EBCA6BU) >> 16U & (known_.size() - 1)];
+    if (keys[0] != 0 && known.keys[0] == keys[0] && known.keys[1] == keys[1] &&
+        (note(known.distance, toleranceOf(edge), edge) <= watched_ || !gaps_)) {
+      for (Index i = 0; i < known.count; ++i) crossed_.push_back(known.crossed[i]);
+      path.first = start < end ? known.first : known.last;
+      path.last = start < end ? known.last : known.first;
+      return true;
+    }
+
+    const PathEnd &from = ends[edge], &to = ends[next(edge)];
     const std::size_t first = crossed_.size();
     path = paths_.across(from, to, reachOf(ends, edge), crossed_);
     if (!path.isFound) {
@@ -261,27 +290,35 @@ class DistanceMeter::Proof {
       if (isSource_ || (isFaceted_ && !hasCrack_)) noteMiss(edge, path);
       return false;
     }
-    if (!isFaceted_) return true;
+    double distance = isFaceted_ ? std::sqrt(path.squaredDistance) : 0;
     const bool isOnFeet =
         element_->corners[edge] == from.point && element_->corners[next(edge)] == to.point;
-    if (isOnFeet &&
-        (note(std::sqrt(path.squaredDistance), toleranceOf(edge), edge) <= watched_ || !gaps_)) {
-      return true;
+    if (isFaceted_ &&
+        (!isOnFeet || (note(distance, toleranceOf(edge), edge) > watched_ && gaps_))) {
+      const Chord chord = chordOf(edge);
+      Chord::Offset worst = endOffset(edge);
+      for (std::size_t i = first; i < crossed_.size(); ++i) {
+        raise(worst, chord.from(mesh_.points[mesh_.vertexAt(crossed_[i])],
+                                mesh_.points[mesh_.vertexAt(nextCorner(crossed_[i]))]));
+      }
+      noteEdge(edge, worst);
+      distance = worst.vector.norm();
     }
-    const Chord chord = chordOf(edge);
-    Chord::Offset worst = endOffset(edge);
-    for (std::size_t i = first; i < crossed_.size(); ++i) {
-      raise(worst, chord.from(mesh_.points[mesh_.vertexAt(crossed_[i])],
-                              mesh_.points[mesh_.vertexAt(nextCorner(crossed_[i]))]));
+    if (keys[0] != 0 && crossed_.size() - first <= known.crossed.size()) {
+      known.keys = keys;
+      known.distance = distance;
+      known.first = start < end ? path.first : path.last;
+      known.last = start < end ? path.last : path.first;
+      known.count = static_cast<Index>(crossed_.size() - first);
+      for (Index i = 0; i < known.count; ++i) known.crossed[i] = crossed_[first + i];
     }
-    noteEdge(edge, worst);
     return true;
   }
 
   Index edgeOf(Index halfEdge) const { return std::min(halfEdge, mesh_.opposite[halfEdge]); }
 
-  /// The edges that the loop crosses an odd number of times have one end inside it.
-  bool measureRegion() {
+  /// The edges that the loop crosses an odd number of times have one end inside it. Sorts them.
+  void keepOddEdges() {
     for (Index& halfEdge : crossed_) halfEdge = edgeOf(halfEdge);
     std::sort(crossed_.begin(), crossed_.end());
     std::size_t odd = 0;
@@ -293,7 +330,28 @@ class DistanceMeter::Proof {
       }
     }
     crossed_.resize(odd);
-    if (odd == 0) return true;
+  }
+
+  /// Most loops that enclose anything go round one vertex, and cross all of its edges.
+  Index loneVertexInside() const {
+    for (const Index vertex :
+         {mesh_.vertexAt(crossed_[0]), mesh_.vertexAt(nextCorner(crossed_[0]))}) {
+      const auto isAtIt = [&](Index edge) {
+        return mesh_.vertexAt(edge) == vertex || mesh_.vertexAt(nextCorner(edge)) == vertex;
+      };
+      if (mesh_.fan(vertex).size() == static_cast<Index>(crossed_.size()) &&
+          tolerance_.partOfSheet(vertex) <= kLargestRegion &&
+          std::all_of(crossed_.begin(), crossed_.end(), isAtIt)) {
+        return vertex;
+      }
+    }
+    return kNone;
+  }
+
+  bool measureRegion() {
+    keepOddEdges();
+    if (crossed_.empty()) return true;
+    if (const Index vertex = loneVertexInside(); vertex != kNone) return noteVertex(vertex);
 
     const DistanceBound before = bound_;
     const std::size_t gapCount = gaps_ ? gaps_->size() : 0;
@@ -410,6 +468,7 @@ class DistanceMeter::Proof {
   bool isFaceted_, isSource_;
   const Flags* kinds_;  ///< Null on a reference, whose only lines are its boundaries.
   PathFinder paths_;
+  std::vector<KnownPath> known_;
 
   // Of the element at hand.
   const PlacedElement* element_ = nullptr;
@@ -423,8 +482,8 @@ class DistanceMeter::Proof {
   std::vector<std::pair<Index, Index>> pending_;  ///< Vertices, each with a half-edge at it.
 };
 
-DistanceMeter::DistanceMeter(const Tolerance& tolerance)
-    : proof_(std::make_unique<Proof>(tolerance)) {}
+DistanceMeter::DistanceMeter(const Tolerance& tolerance, std::size_t paths)
+    : proof_(std::make_unique<Proof>(tolerance, paths)) {}
 
 DistanceMeter::~DistanceMeter() = default;
 

@@ -29,20 +29,22 @@ class Tolerance {
   double atVertex(Index vertex) const {
     return lengths_.empty() ? largest_ : fraction_ * lengths_[vertex];
   }
-  double atElement(Index element) const {
+  double at(const MeshPoint& foot) const {
     if (lengths_.empty()) return largest_;
-    const auto& v = background_.elements[element];
-    return fraction_ * std::min({lengths_[v[0]], lengths_[v[1]], lengths_[v[2]]});
+    const auto& v = background_.elements[foot.halfEdge / 3];
+    const auto [least, most] = std::minmax({lengths_[v[0]], lengths_[v[1]], lengths_[v[2]]});
+    // A long triangle may only touch a thin place.
+    return fraction_ * (most <= 2 * least ? least : std::max(least, lengthAt(foot) / 2));
   }
-  double at(const SurfacePoint& point) const {
-    return atElement(surface_.backgroundElement(point));
-  }
+  double at(const SurfacePoint& point) const { return at(footOf(point)); }
 
   /// The source's own distance from a formula or a reference, which the mesh may have as well.
   double base() const { return base_; }
 
   /// The point of the background mesh that a vertex stands on.
-  MeshPoint footOf(const SurfacePoint& point) const;
+  MeshPoint footOf(const SurfacePoint& point) const {
+    return isOnReference_ ? footOnReference(point) : MeshPoint{point.foot, point.halfEdge};
+  }
   /// A vertex of the background mesh, moved onto the surface if that is not made of its elements.
   const Vec3& onSurface(Index vertex) const {
     return projected_.empty() ? background_.points[vertex] : projected_[vertex];
@@ -53,6 +55,8 @@ class Tolerance {
   float partOfSheet(Index vertex) const { return partsOfSheet_[vertex]; }
 
  private:
+  MeshPoint footOnReference(const SurfacePoint& point) const;
+  double lengthAt(const MeshPoint& foot) const;
   double measureSource();
 
   const Surface& surface_;
@@ -74,6 +78,9 @@ struct PlacedElement {
   std::array<MeshPoint, 3> feet;
   std::array<std::uint8_t, 3> features{};  ///< The FeatureKind from each corner to the next.
   float flatness = HUGE_VALF;              ///< As Features has it.
+  /// Optional: numbers above 0, each of which stands for one corner and foot as long as a meter
+  /// lives. It then remembers the paths between them.
+  std::array<std::uint32_t, 3> keys{};
 };
 
 struct DistanceBound {
@@ -96,7 +103,8 @@ struct Gap {
 /// Measures one element after another, reusing its memory. One for each thread.
 class DistanceMeter {
  public:
-  explicit DistanceMeter(const Tolerance& tolerance);
+  /// It has room for `paths`, a power of two.
+  explicit DistanceMeter(const Tolerance& tolerance, std::size_t paths = 128);
   ~DistanceMeter();
 
   /// A use above 1 is only an estimate, for the measuring stops there. It is also what an element

@@ -139,9 +139,7 @@ class ShapeGuard final : public Guard {
             static_cast<float>(bound.use), static_cast<float>(diagonal_ / bound.leastTolerance)};
   }
   double leastToleranceAt(Index element) const {
-    const auto at = [&](int k) {
-      return tolerance_->atElement(anchors_[mesh().elements[element][k]].halfEdge / 3);
-    };
+    const auto at = [&](int k) { return tolerance_->at(anchors_[mesh().elements[element][k]]); };
     return std::min({at(0), at(1), at(2)});
   }
 
@@ -156,11 +154,16 @@ class ShapeGuard final : public Guard {
   PlacedElement placedBy(const State& state, Index element, const FootOf& footOf) const {
     const Features& features = problem_->features;
     const auto& v = mesh().elements[element];
+    // A meter lives for one state. A foot that was looked for depends on the element.
+    const auto keyOf = [&](Index vertex) {
+      return vertex < mesh().trackedVertices ? vertex + 1U : 0;
+    };
     const std::uint8_t* kinds = &features.featureEdges[3 * element];
     return {{state.points[v[0]], state.points[v[1]], state.points[v[2]]},
             {footOf(v[0]), footOf(v[1]), footOf(v[2])},
             {kinds[0], kinds[1], kinds[2]},
-            features.flatness.empty() ? HUGE_VALF : features.flatness[element]};
+            features.flatness.empty() ? HUGE_VALF : features.flatness[element],
+            {keyOf(v[0]), keyOf(v[1]), keyOf(v[2])}};
   }
   PlacedElement placed(const State& state, Index element,
                        const std::vector<MeshPoint>& feet) const {

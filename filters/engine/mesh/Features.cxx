@@ -342,7 +342,8 @@ bool isWithinJunction(const Mesh& mesh, const Flags& featureEdges, Index vertex)
 Verdict judgeOnSurface(const Mesh& mesh, const Flags& featureEdges, const FeatureOptions& options,
                        Index vertex) {
   Verdict verdict;
-  Index boundaryEdge = kNone, featureEdge = kNone, borderEdge = kNone;
+  Index boundaryEdge = kNone, featureEdge = kNone;
+  bool isOnData = false;
   // An edge between two triangles is met twice, and one on a boundary counts double.
   int features = 0, borders = 0;
   for (const Index corner : mesh.fan(vertex)) {
@@ -353,7 +354,7 @@ Verdict judgeOnSurface(const Mesh& mesh, const Flags& featureEdges, const Featur
       if (open) boundaryEdge = halfEdge;
       features += open ? 2 : 1;
       if (featureEdges[halfEdge] >= kBorder) {
-        borderEdge = halfEdge;
+        isOnData |= !open || (!options.borderEdges.empty() && options.borderEdges[halfEdge]);
         borders += open ? 2 : 1;
       }
       verdict.junction |= mesh.opposite[halfEdge] == Mesh::kJunction;
@@ -376,10 +377,11 @@ Verdict judgeOnSurface(const Mesh& mesh, const Flags& featureEdges, const Featur
   } else {
     verdict.corner = options.features != FeatureRule::Ignore && isConeTip(mesh, vertex, angle);
   }
-  // Where only a crease ends on a border, the corner is the crease's.
-  const bool bordersGoOn = borderEdge == kNone || (borders == 4 && features > 4);
-  verdict.fixed |= verdict.corner &&
-                   (verdict.junction || !bordersGoOn || options.features == FeatureRule::Fixed);
+  // A corner of creases and of the boundary is only shape.
+  const bool isShape = !isOnData && borders <= 4 && options.features == FeatureRule::Slide;
+  verdict.fixed |= verdict.corner && (verdict.junction || !isShape);
+  // The end of a line that vertices slide on is a corner like any other.
+  verdict.junction &= !(options.junctionsSlide && isOnData);
   return verdict;
 }
 

@@ -66,16 +66,18 @@ void addCountWarning(const Options& options, const Shortfall& shortfall, double 
   }
   // The user's own limit on lengths is no surprise.
   if (count - shortfall.forMaxEdgeLength <= (1 + kMargin) * asked + 2) return;
-  const double most =
-      std::max({shortfall.forFeatures, shortfall.forLocalTolerance, shortfall.forTolerance});
+  const double most = std::max({shortfall.forPins, shortfall.forFeatures,
+                                shortfall.forLocalTolerance, shortfall.forTolerance});
   const auto add = [&](double needed, const std::string& advice) {
     if (needed == most || needed > kMargin / 3 * asked) text += advice;
   };
-  const bool hasCreases = options.features != Options::Features::Ignore;
+  add(shortfall.forPins,
+      " Pins, fixed edges and the corners of borders need many: keep fewer of those, or ask for "
+      "more elements.");
   add(shortfall.forFeatures,
-      hasCreases ? " Creases, corners and borders need many: raise FeatureAngle, or set Features "
-                   "to Ignore."
-                 : " Borders and pins need many: ask for more elements, or keep fewer of those.");
+      options.features == Options::Features::Ignore
+          ? " The boundary and borders need many: raise FeatureAngle, or ask for more elements."
+          : " Creases and corners need many: raise FeatureAngle, or set Features to Ignore.");
   add(shortfall.forLocalTolerance,
       " Thin or small parts need many: turn LocalTolerance off, or raise ShapeTolerance.");
   add(shortfall.forTolerance,

@@ -153,6 +153,7 @@ Block Blocks::extract(Index number) const {
 
   Block block;
   block.dimension = whole_.dimension;
+  block.isOriented = whole_.isOriented;
   block.lockedElements = static_cast<Index>(locked_[number].size());
   block.outerVertices = static_cast<Index>(outer.size());
   const Index own = firstElement_[number + 1] - firstElement_[number];
@@ -202,6 +203,7 @@ MeshRecords Blocks::join(std::vector<Block>& blocks) const {
 
   MeshRecords joined;
   joined.dimension = whole_.dimension;
+  joined.isOriented = whole_.isOriented;
   const Index between = firstElement_[count_ + 1] - firstElement_[count_];
   forEachTask(2, [&](Index task) {
     if (task == 0) {
@@ -243,7 +245,8 @@ MeshRecords Blocks::join(std::vector<Block>& blocks) const {
 }
 
 void pack(Communicator::Bytes& message, const Block& block) {
-  pack(message, std::vector<Index>{block.dimension, block.lockedElements, block.outerVertices});
+  pack(message, std::vector<Index>{block.dimension, block.lockedElements, block.outerVertices,
+                                   block.isOriented});
   pack(message, block.vertices);
   pack(message, block.tensors);
   pack(message, block.elements);
@@ -253,8 +256,8 @@ void pack(Communicator::Bytes& message, const Block& block) {
 Block unpackBlock(Unpacker& message) {
   const std::vector<Index> numbers = message.list<Index>();
   // A braced list is evaluated in order.
-  return {{numbers[0], message.list<Vertex>(), message.list<Tensor>(), message.list<Element>(),
-           message.list<Face>()},
+  return {{numbers[0], numbers[3] != 0, message.list<Vertex>(), message.list<Tensor>(),
+           message.list<Element>(), message.list<Face>()},
           numbers[1],
           numbers[2]};
 }

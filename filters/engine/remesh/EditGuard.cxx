@@ -15,6 +15,8 @@ constexpr double kFoldedTurn = -0.5;
 /// A vertex whose elements use more of the tolerance than this is likely to be refused a move.
 #define kNearLimit TUNE(NEARLIMIT, 0.75)
 
+constexpr std::size_t kRememberedPaths = 4096;
+
 /// The worst dihedral angle of some edges that are no features.
 struct Dihedrals {
   double cosine = 1;
@@ -22,13 +24,18 @@ struct Dihedrals {
   /// noise, and its fold must not excuse a real one.
   double foldedArea = 0;
   int collapsed = 0;
+  bool hasSliver = false;
 
   static bool isCollapsed(const Vec3& edge, const Vec3& wing, double squaredNormal) {
     const double height = std::max(edge.squaredNorm(), wing.squaredNorm()) / kCollapsedAlignment;
     return squaredNormal <= height * height;
   }
   void addTriangle(const Vec3& a, const Vec3& b, const Vec3& c) {
-    collapsed += isCollapsed(b - a, c - a, (b - a).cross(c - a).squaredNorm());
+    const double squared = (b - a).cross(c - a).squaredNorm();
+    const double longest =
+        std::max({(b - a).squaredNorm(), (c - a).squaredNorm(), (c - b).squaredNorm()});
+    collapsed += isCollapsed(b - a, c - a, squared);
+    hasSliver |= squared < TUNE(THINFOLD, 0.04) * longest * longest;
   }
   void addEdge(const Vec3& a, const Vec3& b, const Vec3& left, const Vec3& right) {
     const Vec3 edge = b - a, first = edge.cross(left - a), second = (right - a).cross(edge);
@@ -54,10 +61,11 @@ struct Dihedrals {
   bool areSmooth() const { return cosine == 1 && collapsed == 0; }
   bool areWorseThan(const Dihedrals& before) const {
     constexpr double kRounding = 1e-6;
-    // A triangle without area hides the turn across it.
+    // Slivers round off an edge that triangles of any width would show as sharp.
     const double least =
-        before.collapsed > 0 ? std::min(before.cosine, kFoldedTurn) : before.cosine;
-    return collapsed > before.collapsed || cosine < least - kRounding ||
+        before.hasSliver ? std::min(before.cosine, TUNE(SHARPTURN, -0.3)) : before.cosine;
+    return collapsed > before.collapsed ||
+           cosine < std::min(least, before.collapsed > 0 ? kFoldedTurn : 1) - kRounding ||
            foldedArea > before.foldedArea * (1 + kRounding);
   }
 };
@@ -132,27 +140,20 @@ std::size_t crossingMembers(const EditIntersections& pairs) {
   return std::unique(members.begin(), members.end()) - members.begin();
 }
 
-template <class SurfacePointOf>
-PlacedElement placed(const Tolerance& tolerance, const Element& v, const Face& face,
-                     const SurfacePointOf& at) {
-  const SurfacePoint &a = at(v[0]), &b = at(v[1]), &c = at(v[2]);
-  return {{a.position, b.position, c.position},
-          {tolerance.footOf(a), tolerance.footOf(b), tolerance.footOf(c)},
-          face.features,
-          face.flatness};
-}
-
 }  // namespace
 
 EditGuard::EditGuard(EditableMesh& mesh, const Tolerance& tolerance, bool isCareful)
-    : mesh_(mesh), tolerance_(tolerance), meter_(tolerance), isCareful_(isCareful) {
+    : mesh_(mesh),
+      tolerance_(tolerance),
+      meter_(tolerance, kRememberedPaths),
+      isCareful_(isCareful) {
   for (Index slot = 0; slot < mesh.slotCount() && !isCareful; ++slot) {
     if (!mesh.face(slot).intersects) continue;
-    isWatched_.resize(mesh.vertexCount());
-    const Box box = boxOf(tree().simplex(slot)), near = inflated(box, box.diagonal().norm() / 2);
+    const Box box = boxOf(tree().simplex(slot)),
+              near = inflated(box, TUNE(WATCH, 0.5) * box.diagonal().norm());
     tree().forEachIn(near, [&](Index other) {
       if (!overlap(boxOf(tree_->simplex(other)), near)) return;
-      for (const Index v : mesh.element(other)) isWatched_[v] = 1;
+      for (const Index v : mesh.element(other)) mesh.vertex(v).isWatched = true;
     });
   }
 }
@@ -176,7 +177,75 @@ bool EditGuard::allows(Edit& edit) {
   return !hasMetTolerance_ && !crosses(edit);
 }
 
+// Most edits are on smooth ground, which takes far less to see than how bad any other is.
+bool EditGuard::isClearlySmooth(const Edit& edit) const {
+  const auto point = [&](Index v) -> auto& {
+    return v == edit.vertex ? edit.at.position : mesh_.point(v);
+  };
+  // Triangles within 30 degrees of one direction turn by less than 60 between each other.
+  constexpr double kSquaredCosine = 0.75;
+  Vec3 up = Vec3::Zero();
+  double least = 0;
+  const auto agrees = [&](const Element& v) {
+    const Vec3 edge = point(v[1]) - point(v[0]), normal = edge.cross(point(v[2]) - point(v[0]));
+    const double squared = normal.squaredNorm(),
+                 height = edge.squaredNorm() * (1e3 / kCollapsedAlignment);
+    if (least == 0) {
+      up = normal;
+      least = kSquaredCosine * squared;
+    }
+    const double dot = normal.dot(up);
+    return dot > 0 && dot * dot > least * squared && squared > height * height;
+  };
+  if (!std::all_of(edit.added.begin(), edit.added.end(), agrees)) return false;
+  // An edge that stays has a removed element on one side, and on the other one that stays.
+  for (const Index slot : edit.removed) {
+    const Element& v = mesh_.element(slot);
+    for (int k = 0; k < 3; ++k) {
+      const Index a = v[k], b = v[following(k)];
+      if (mesh_.face(slot).features[k] || a == edit.vertex || b == edit.vertex || a == edit.gone ||
+          b == edit.gone)
+        continue;
+      if (!agrees(mesh_.element(mesh_.onEdge(a, b, slot)))) return false;
+    }
+  }
+  return true;
+}
+
+// Thin triangles can crumple within the tolerance, in steps that are each no fold.
+bool EditGuard::standsOnEdge(const Element& v, const Edit* edit) const {
+  const auto at = [&](int k) -> auto& {
+    return edit && v[k] == edit->vertex ? edit->at : mesh_.vertex(v[k]).at;
+  };
+  const Vec3 first = at(1).position - at(0).position, second = at(2).position - at(0).position;
+  const Vec3 normal = first.cross(second);
+  const double longest =
+      std::max({first.squaredNorm(), second.squaredNorm(), (second - first).squaredNorm()});
+  if (normal.squaredNorm() >= TUNE(THINFOLD, 0.04) * longest * longest) return false;
+  const Mesh& source = tolerance_.surface().source();
+  bool hasFreeVertex = false;
+  for (int k = 0; k < 3; ++k) {
+    const bool isNew = v[k] == mesh_.vertexCount();
+    if (isNew
+            ? mesh_.feature(edit->removed[0], edit->splitEdge[0], edit->splitEdge[1]) != kNoFeature
+            : mesh_.kind(v[k]) != VertexKind::Free)
+      continue;
+    hasFreeVertex = true;
+    const Vec3 up = areaNormal(source.points, source.elements[at(k).halfEdge / 3]);
+    const double dot = mesh_.isOriented() ? normal.dot(up) : std::abs(normal.dot(up));
+    if (dot >= TUNE(TILT, 0.6) * normal.norm() * up.norm()) return false;
+  }
+  return hasFreeVertex;
+}
+
 bool EditGuard::folds(const Edit& edit) const {
+  if (mesh_.isOriented() && isClearlySmooth(edit)) return false;
+  int standing = 0;
+  for (const Element& added : edit.added) standing += standsOnEdge(added, &edit);
+  for (std::size_t i = 0; i < edit.removed.size() && standing > 0; ++i) {
+    standing -= standsOnEdge(mesh_.element(edit.removed[i]), nullptr);
+  }
+  if (standing > 0 && !edit.givesUpCrease) return true;
   const auto point = [&](Index v) -> auto& {
     return v == edit.vertex ? edit.at.position : mesh_.point(v);
   };
@@ -211,6 +280,19 @@ bool EditGuard::folds(const Edit& edit) const {
   return after.areWorseThan(before);
 }
 
+double EditGuard::useOf(const Element& v, const Face& face, const Edit* edit) {
+  for (int k = 0; k < 3; ++k) {
+    const bool isNew = edit && v[k] == edit->vertex;
+    const SurfacePoint& at = isNew ? edit->at : mesh_.vertex(v[k]).at;
+    placed_.corners[k] = at.position;
+    placed_.feet[k] = tolerance_.footOf(at);
+    placed_.keys[k] = isNew ? edit->key : mesh_.key(v[k]);
+  }
+  placed_.features = face.features;
+  placed_.flatness = face.flatness;
+  return meter_.measure(placed_).use;
+}
+
 bool EditGuard::strays(Edit& edit) {
   // With most of a sheet in one edit, the regions could come to cover its other part twice.
   if (edit.added.size() < edit.removed.size()) {
@@ -223,9 +305,9 @@ bool EditGuard::strays(Edit& edit) {
     const Index under = tolerance_.surface().backgroundElement(here);
     if (tolerance_.isClosed(under) && 2 * size > tolerance_.sheetSize(under)) return true;
   }
-  const auto at = [&](Index v) -> auto& { return v == edit.vertex ? edit.at : mesh_.vertex(v).at; };
+  edit.key = mesh_.newKey();
   for (std::size_t i = 0; i < edit.added.size(); ++i) {
-    const double use = meter_.measure(placed(tolerance_, edit.added[i], edit.faces[i], at)).use;
+    const double use = useOf(edit.added[i], edit.faces[i], &edit);
     if (!(use <= Tolerance::kUsable)) return true;
     edit.faces[i].use = static_cast<float>(use);
   }
@@ -237,9 +319,8 @@ bool EditGuard::strays(Edit& edit) {
 bool EditGuard::crosses(Edit& edit) {
   bool isLikely = isCareful_ || edit.givesUpCrease, wasKnown = false;
   for (const Index slot : edit.removed) {
-    const Element& v = mesh_.element(slot);
-    isLikely |= isWatched(v[0]) || isWatched(v[1]) || isWatched(v[2]);
     wasKnown |= mesh_.face(slot).intersects;
+    isLikely |= wasKnown || isWatched(mesh_.element(slot));
   }
   for (Face& face : edit.faces) face.intersects = false;
   if (!isLikely) return false;
@@ -271,20 +352,14 @@ bool EditGuard::crosses(Edit& edit) {
 
 void EditGuard::commit(const Edit& edit, const std::vector<Index>& slots) {
   if (tree_) tree_->replace(edit.removed, slots);
-  if (isWatched_.empty() || edit.splitEdge[0] == kNone) return;
-  isWatched_.resize(mesh_.vertexCount());
-  const auto intersects = [](const Face& face) { return face.intersects; };
-  isWatched_[edit.vertex] = isWatched(edit.splitEdge[0]) || isWatched(edit.splitEdge[1]) ||
-                            std::any_of(edit.faces.begin(), edit.faces.end(), intersects);
 }
 
 bool EditGuard::mayMoveFreely(Index vertex) const {
   if (isCareful_) return false;
   const IndexRange fan = mesh_.fan(vertex);
   return std::none_of(fan.begin(), fan.end(), [&](Index slot) {
-    const Element& v = mesh_.element(slot);
     return mesh_.face(slot).use > kNearLimit || mesh_.face(slot).intersects ||
-           (!isWatched_.empty() && (isWatched(v[0]) || isWatched(v[1]) || isWatched(v[2])));
+           isWatched(mesh_.element(slot));
   });
 }
 
@@ -296,9 +371,7 @@ bool EditGuard::allowsAsMoved(Index slot, const std::vector<Vec3>& before) {
     was.addElement(mesh_, slot, before);
     if (is.areWorseThan(was)) return false;
   }
-  const auto at = [&](Index v) -> auto& { return mesh_.vertex(v).at; };
-  const double use =
-      meter_.measure(placed(tolerance_, mesh_.element(slot), mesh_.face(slot), at)).use;
+  const double use = useOf(mesh_.element(slot), mesh_.face(slot), nullptr);
   mesh_.face(slot).use = static_cast<float>(std::min(use, Tolerance::kUsable));
   return use <= Tolerance::kUsable;
 }

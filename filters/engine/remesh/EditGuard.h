@@ -31,20 +31,24 @@ class EditGuard {
   bool allowsAsMoved(Index slot, const std::vector<Vec3>& before);
 
  private:
+  bool isClearlySmooth(const Edit& edit) const;
+  double useOf(const Element& v, const Face& face, const Edit* edit);
+  bool standsOnEdge(const Element& v, const Edit* edit) const;
   bool folds(const Edit& edit) const;
   bool strays(Edit& edit);
   bool crosses(Edit& edit);
-  bool isWatched(Index vertex) const {
-    return vertex < static_cast<Index>(isWatched_.size()) && isWatched_[vertex];
+  bool isWatched(const Element& v) const {
+    return mesh_.vertex(v[0]).isWatched || mesh_.vertex(v[1]).isWatched ||
+           mesh_.vertex(v[2]).isWatched;
   }
   const ElementTree& tree();
 
   EditableMesh& mesh_;
   const Tolerance& tolerance_;
   DistanceMeter meter_;
+  PlacedElement placed_;
   bool isCareful_;
   bool hasMetTolerance_ = false;
-  Flags isWatched_;  ///< For each vertex: it is near elements that intersect. Empty if none do.
   std::optional<ElementTree> tree_;
 };
 

@@ -9,7 +9,8 @@ void Edit::clear() {
   removed.clear();
   added.clear();
   faces.clear();
-  vertex = kNone;
+  vertex = gone = kNone;
+  key = 0;
   splitEdge = {kNone, kNone};
   givesUpCrease = false;
 }
@@ -19,7 +20,8 @@ EditableMesh::EditableMesh(Block& block)
       points_(block.vertices.size()),
       places_(block.elements.size()),
       fans_(block.vertices.size()),
-      isAnchored_(block.vertices.size()) {
+      isAnchored_(block.vertices.size()),
+      keys_(block.vertices.size()) {
   constexpr Index kSpare = 3;
   for (const Element& v : block.elements) {
     for (int k = 0; k <= dimension(); ++k) ++fans_[v[k]].capacity;
@@ -27,6 +29,7 @@ EditableMesh::EditableMesh(Block& block)
   Index first = 0;
   for (Index v = 0; v < vertexCount(); ++v) {
     points_[v] = block.point(v);
+    keys_[v] = newKey();
     fans_[v].first = first;
     first += fans_[v].capacity += kSpare;
   }
@@ -70,6 +73,7 @@ Index EditableMesh::addVertex(const Vertex& vertex) {
   points_.push_back(vertex.at.position);
   fans_.emplace_back();
   isAnchored_.push_back(0);
+  keys_.push_back(newKey());
   return vertexCount() - 1;
 }
 
@@ -82,11 +86,13 @@ void EditableMesh::removeLastVertex() {
   points_.pop_back();
   fans_.pop_back();
   isAnchored_.pop_back();
+  keys_.pop_back();
 }
 
 void EditableMesh::apply(const Edit& edit, std::vector<Index>& slots) {
   assert(edit.added.size() == edit.faces.size());
   if (edit.vertex != kNone) place(edit.vertex, edit.at);
+  if (edit.vertex != kNone && edit.key != 0) keys_[edit.vertex] = edit.key;
   slots.clear();
   constexpr Element kNoElement{kNone, kNone, kNone};
   for (std::size_t i = 0; i < std::max(edit.removed.size(), edit.added.size()); ++i) {

@@ -36,6 +36,7 @@ struct Vertex {
   Index twins = kNone;  ///< The same for the copies of a vertex on a periodic boundary.
   VertexKind kind = VertexKind::Free;
   bool isPinned = false;
+  bool isWatched = false;  ///< Elements near it intersect, or did.
 };
 
 /// All about an element but its vertices.
@@ -53,6 +54,7 @@ struct Face {
 /// The whole mesh between passes, or a block of it. It has no adjacency.
 struct MeshRecords {
   int dimension = 2;
+  bool isOriented = true;  ///< All triangles are wound as their neighbours are.
   std::vector<Vertex> vertices;
   std::vector<Tensor> tensors;  ///< The metric as it is given, for each vertex, if it is one.
   std::vector<Element> elements;
@@ -79,6 +81,8 @@ struct Edit {
   /// The one vertex that is moved or made, if any. All elements at it are among `added`.
   Index vertex = kNone;
   SurfacePoint at;
+  std::uint32_t key = 0;  ///< For that place, once the guard has seen it.
+  Index gone = kNone;     ///< The vertex that a collapse takes away.
   std::array<Index, 2> splitEdge{kNone, kNone};
   bool givesUpCrease = false;
 
@@ -96,6 +100,7 @@ class EditableMesh {
   explicit EditableMesh(Block& block);
 
   int dimension() const { return block_.dimension; }
+  bool isOriented() const { return block_.isOriented; }
   int edgesPerElement() const { return dimension() == 2 ? 3 : 1; }
 
   Index slotCount() const { return block_.elementCount(); }
@@ -136,6 +141,18 @@ class EditableMesh {
     const Index* first = fanSlots_.data() + fans_[v].first;
     return {first, first + fans_[v].size};
   }
+  /// Some may be visited twice.
+  template <class Visit>
+  void forEachNeighbour(Index v, const Visit& visit) const {
+    const bool isRing =
+        isOriented() && kind(v) == VertexKind::Free && dimension() == 2 && v >= firstInnerVertex();
+    for (const Index slot : fan(v)) {
+      const Element& e = element(slot);
+      const int next = dimension() == 1 ? e[0] == v : following(cornerOf(e, v));
+      visit(e[next]);
+      if (!isRing && dimension() == 2) visit(e[following(next)]);
+    }
+  }
   template <class Visit>
   void forEachOnEdge(Index a, Index b, const Visit& visit) const {
     if (fans_[b].size < fans_[a].size) std::swap(a, b);
@@ -151,20 +168,30 @@ class EditableMesh {
     }
     return kNone;
   }
-  /// Whether `slot` is the one element that answers for an edge in loops over all edges.
-  bool leadsEdge(Index slot, Index a, Index b) const {
-    bool leads = true;
-    forEachOnEdge(a, b, [&](Index other) { leads &= other >= slot; });
-    return leads;
+  /// Calls visit(slot, a, b) once for each edge that has no locked element, and for some others.
+  template <class Visit>
+  void forEachEdge(const Visit& visit) const {
+    forEachElement([&](Index slot) {
+      const Element& v = element(slot);
+      for (int k = 0; k < edgesPerElement(); ++k) {
+        const Index a = v[k], b = v[following(k)];
+        if (block_.isOriented && !face(slot).features[k] ? a < b : isLastOnEdge(slot, a, b))
+          visit(slot, a, b);
+      }
+    });
   }
   /// The number of feature edges at a vertex, as far as three, and the other ends of the first two.
   int featureEnds(Index v, std::array<Index, 2>& ends) const;
   /// The unit normal of a surface, or tangent of a curve, of either sign. Zero if there is none.
   Vec3 directionAt(Index v) const;
 
+  /// A number above 0 for each place that a vertex has had, as DistanceMeter takes it.
+  std::uint32_t key(Index v) const { return keys_[v]; }
+  std::uint32_t newKey() { return ++lastKey_; }
   void place(Index v, const SurfacePoint& at) {
     vertex(v).at = at;
     points_[v] = at.position;
+    keys_[v] = ++lastKey_;
   }
   /// A vertex that is in no element yet, and the reverse.
   Index addVertex(const Vertex& vertex);
@@ -182,6 +209,11 @@ class EditableMesh {
     Index capacity = 0;
   };
 
+  bool isLastOnEdge(Index slot, Index a, Index b) const {
+    bool isLast = true;
+    forEachOnEdge(a, b, [&](Index other) { isLast &= other <= slot; });
+    return isLast;
+  }
   /// Returns the slot's place in the vertex's fan.
   Index link(Index v, Index slot);
   void unlink(Index v, Index place);
@@ -195,6 +227,8 @@ class EditableMesh {
   std::vector<Fan> fans_;
   std::vector<Index> fanSlots_;
   Flags isAnchored_;
+  std::vector<std::uint32_t> keys_;
+  std::uint32_t lastKey_ = 0;
 };
 
 }  // namespace mmpde

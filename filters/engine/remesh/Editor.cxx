@@ -137,6 +137,7 @@ void Editor::addVertex(const Edit& split) {
   vertex.at = split.at;
   vertex.start = vertex.twins = kNone;
   vertex.isPinned = false;
+  vertex.isWatched = one.isWatched || other.isWatched;
   const bool isCurve = mesh_.dimension() == 1;
   vertex.kind =
       !isCurve && mesh_.feature(split.removed[0], a, b) ? VertexKind::Sliding : VertexKind::Free;
@@ -290,6 +291,7 @@ bool Editor::planJoin(Index from, Index into, bool halfway, bool merges, Edit& e
   edit.clear();
   if (!keepsTopology(from, into, merges)) return false;
   edit.givesUpCrease = merges;
+  edit.gone = from;
   bool isMixed = false;
   for (const Index slot : mesh_.fan(from)) {
     isMixed |= mesh_.face(slot).isMixed;

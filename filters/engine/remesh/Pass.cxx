@@ -21,7 +21,7 @@ struct Band {
 constexpr double kNeedleBase = 0.4;
 /// No flow makes the triangles at a vertex equilateral unless it has six. This is what a flip may
 /// spend on each step towards that, over the energy of an even triangle.
-#define kValenceCost TUNE(VALENCE, 0.25)
+#define kValenceCost TUNE(VALENCE, 0.5)
 /// What a gentle flip must gain, in the same unit.
 #define kGentleGain TUNE(GGAIN, 0.1)
 /// A collapse that trims the count may make longer edges: smoothing comes next.
@@ -39,9 +39,7 @@ constexpr int kMostRounds = 40;
 /// Edits towards a count keep apart from each other, so they take several rounds.
 constexpr int kTrimmingRounds = 3;
 /// Splits may take a block this far over its count, for the trimming to take back.
-#define kOverCount TUNE(OVER, 1.05)
-/// A block that has grown to this many elements, and this many times, is cut again.
-constexpr Index kOutgrownCount = 8000, kOutgrownFactor = 3;
+#define kOverCount TUNE(OVER, 1.15)
 
 struct RankedEdge {
   Index a, b;
@@ -58,7 +56,9 @@ class Sweeps {
         mesh_(editor.mesh()),
         sizes_(editor.sizes()),
         pass_(pass),
-        band_(pass.isGentle ? kGentleBand : kBand) {}
+        band_(pass.shortensTo > 0 ? Band{0, pass.shortensTo}
+              : pass.isGentle     ? kGentleBand
+                                  : kBand) {}
 
   /// The elements that the block should have.
   double wantedCount() const {
@@ -110,7 +110,7 @@ class Sweeps {
       bool isNeedle = false;
       mesh_.forEachOnEdge(a, b, [&](Index slot) {
         const Index apex = apexOf(mesh_.element(slot), a, b);
-        isNeedle |= sizes_.squaredLength(a, apex) > squared(band_.longest);
+        isNeedle |= sizes_.squaredLength(a, apex) > squared(kLongEdge);
       });
       return isNeedle ? base : 1;
     };
@@ -125,16 +125,9 @@ class Sweeps {
     const auto hasChanged = [&](Index v) { return editor_.hasChanged(v, since); };
     Index made = 0;
     pending_.clear();
-    mesh_.forEachElement([&](Index slot) {
-      const Element v = mesh_.element(slot);
-      if (!hasChanged(v[0]) && !hasChanged(v[1]) && !hasChanged(v[2])) return;
-      for (int k = 0; k < 3; ++k) {
-        const Index a = v[k], b = v[following(k)];
-        if (mesh_.face(slot).features[k]) continue;
-        const Index other = mesh_.onEdge(a, b, slot);
-        const bool wasSeen = other < slot && (hasChanged(a) || hasChanged(b));
-        if (!wasSeen && flipGains(a, b, slot, other)) pending_.push_back({a, b});
-      }
+    mesh_.forEachEdge([&](Index slot, Index a, Index b) {
+      if ((!hasChanged(a) && !hasChanged(b)) || mesh_.feature(slot, a, b)) return;
+      if (flipGains(a, b, slot, mesh_.onEdge(a, b, slot))) pending_.push_back({a, b});
     });
     // A fan of n slivers would take n^2 flips to settle. Later sweeps have better ways.
     const std::size_t most = 8 * pending_.size() + 1000;
@@ -143,7 +136,7 @@ class Sweeps {
       const Index one = mesh_.onEdge(a, b);
       if (one == kNone || mesh_.feature(one, a, b) ||
           !flipGains(a, b, one, mesh_.onEdge(a, b, one)) || !editor_.planFlip(a, b, edit_) ||
-          !editor_.makeIfAllowed(edit_)) {
+          makesThinTriangle() || !editor_.makeIfAllowed(edit_)) {
         continue;
       }
       for (const Index apex : edit_.added[0]) {
@@ -162,6 +155,7 @@ class Sweeps {
     if (mesh_.dimension() == 1) return 0;
     Index made = 0;
     mesh_.forEachElement([&](Index slot) {
+      if (mesh_.face(slot).features == std::array<std::uint8_t, 3>{}) return;
       for (int k = 0; k < 3 && !mesh_.isFree(slot); ++k) {
         if (mesh_.face(slot).features[k] != kCrease) continue;
         const Element v = mesh_.element(slot);
@@ -191,7 +185,8 @@ class Sweeps {
     std::vector<double> means(mesh_.vertexCount());
     for (Index slot = 0; slot < mesh_.slotCount(); ++slot) {
       if (mesh_.isFree(slot)) continue;
-      const double size = std::pow(sizes_.wantedCount(slot), 3 - mesh_.dimension());
+      const double wanted = sizes_.wantedCount(slot);
+      const double size = mesh_.dimension() == 1 ? wanted * wanted : wanted;
       for (int k = 0; k <= mesh_.dimension(); ++k) {
         means[mesh_.element(slot)[k]] += size / mesh_.fan(mesh_.element(slot)[k]).size();
       }
@@ -227,20 +222,16 @@ class Sweeps {
   Edges edgesBelow(Index since, double limit, const RankOf& rankOf,
                    std::size_t most = SIZE_MAX) const {
     Edges edges;
-    mesh_.forEachElement([&](Index slot) {
-      const Element& v = mesh_.element(slot);
-      for (int k = 0; k < mesh_.edgesPerElement(); ++k) {
-        const Index a = v[k], b = v[following(k)];
-        if (!editor_.hasChanged(a, since) && !editor_.hasChanged(b, since)) continue;
-        const double rank = rankOf(a, b);
-        if (!(rank < limit) || !mesh_.leadsEdge(slot, a, b)) continue;
-        auto rounded = static_cast<float>(rank * 1.0137);
-        std::uint32_t bits = 0;
-        std::memcpy(&bits, &rounded, sizeof bits);
-        bits &= 0xFFFC0000U;
-        std::memcpy(&rounded, &bits, sizeof bits);
-        edges.push_back({a, b, rounded});
-      }
+    mesh_.forEachEdge([&](Index, Index a, Index b) {
+      if (!editor_.hasChanged(a, since) && !editor_.hasChanged(b, since)) return;
+      const double rank = rankOf(a, b);
+      if (!(rank < limit)) return;
+      auto rounded = static_cast<float>(rank * 1.0137);
+      std::uint32_t bits = 0;
+      std::memcpy(&bits, &rounded, sizeof bits);
+      bits &= 0xFFFC0000U;
+      std::memcpy(&rounded, &bits, sizeof bits);
+      edges.push_back({a, b, rounded});
     });
     const auto comesFirst = [](const RankedEdge& x, const RankedEdge& y) {
       return std::tie(x.rank, x.a, x.b) < std::tie(y.rank, y.a, y.b);
@@ -260,17 +251,16 @@ class Sweeps {
     const auto excess = [&](Index v) {
       return mesh_.kind(v) == VertexKind::Free ? std::clamp(mesh_.fan(v).size() - 6, -3, 3) : 0;
     };
-    const bool evens = editor_.context().mayResize && !pass_.isGentle;
+    const bool evens = editor_.context().mayResize && !pass_.isGentle && pass_.shortensTo == 0;
     const int evening = evens ? excess(a) + excess(b) - excess(c) - excess(d) - 2 : 0;
     // A flip to a much longer edge does not gain, and is not worth evaluating.
     const double reach = evening > 0 ? 3 : evening == 0 ? 2 : TUNE(REACH, 1.2);
     if (sizes_.squaredLength(c, d) > reach * sizes_.squaredLength(a, b)) return false;
     const Energy& energy = editor_.context().energy;
-    const double before = sizes_.shape(one).energy(energy) + sizes_.shape(other).energy(energy);
-    const double after =
-        sizes_.shape({a, c, d}).energy(energy) + sizes_.shape({b, c, d}).energy(energy);
+    const double before = sizes_.energyOf({a, b, c}, energy) + sizes_.energyOf({a, b, d}, energy);
+    const double after = sizes_.energyOf({a, c, d}, energy) + sizes_.energyOf({b, c, d}, energy);
     const double bonus = pass_.isGentle ? -kGentleGain : kValenceCost * evening;
-    return before - after + bonus * energy.shapeTerm(1) > 1e-6 * std::min(std::abs(before), 1e300);
+    return before - after + bonus * (1 - energy.theta) > 1e-6 * std::min(std::abs(before), 1e300);
   }
 
   bool split(Index a, Index b) {
@@ -286,24 +276,23 @@ class Sweeps {
   /// collapse is planned, and most fail on it.
   bool makesLongEdge(Index from, Index into, bool halfway, double longest) const {
     const Vec3 at = halfway ? Vec3((mesh_.point(from) + mesh_.point(into)) / 2) : mesh_.point(into);
-    const auto forEachRemoved = [&](const auto& visit) {
-      for (const Index slot : mesh_.fan(from)) visit(mesh_.element(slot));
-      if (!halfway) return;
-      for (const Index slot : mesh_.fan(into)) visit(mesh_.element(slot));
-    };
-    double reach = 0, reachBefore = 0;
-    forEachRemoved([&](const Element& v) {
-      for (const Index end : v) {
-        if (end == from || end == into) continue;
+    const auto reachFrom = [&](Index centre) {
+      double reach = 0;
+      mesh_.forEachNeighbour(centre, [&](Index end) {
+        if (end == from || end == into) return;
         reach = std::max(reach, sizes_.squaredLength(into, end, mesh_.point(end) - at));
-      }
-    });
+      });
+      return reach;
+    };
+    const double reach = std::max(reachFrom(from), halfway ? reachFrom(into) : 0);
     if (reach <= squared(longest)) return false;
-    forEachRemoved([&](const Element& v) {
-      for (int k = 0; k < mesh_.edgesPerElement(); ++k) {
-        reachBefore = std::max(reachBefore, sizes_.squaredLength(v[k], v[following(k)]));
-      }
-    });
+    double reachBefore = 0;
+    for (const Index centre : {from, into}) {
+      if (centre == into && !halfway) break;
+      mesh_.forEachNeighbour(centre, [&](Index end) {
+        reachBefore = std::max(reachBefore, sizes_.squaredLength(centre, end));
+      });
+    }
     return reachBefore < squared(longest) * kAlreadyLong || reach > kLittleLonger * reachBefore;
   }
 
@@ -373,28 +362,26 @@ class Sweeps {
   Edit edit_;
   Edges pending_;
   /// When each kind of sweep last began, by the editor's clock.
-  Index flipped_ = 0, split_ = 0, collapsed_ = 0, blunted_ = 0;
+  Index flipped_ = pass_.mends, split_ = flipped_, collapsed_ = flipped_, blunted_ = flipped_;
 };
 
-/// False if the block has outgrown its size.
-bool resize(Editor& editor, Sweeps& sweeps, const Pass& pass, Tally& tally) {
+void resize(Editor& editor, Sweeps& sweeps, const Pass& pass, Tally& tally) {
   const EditableMesh& mesh = editor.mesh();
-  const Index outgrown = std::max(kOutgrownCount, kOutgrownFactor * mesh.elementCount());
-  const double wanted = sweeps.wantedCount();
-  const double most = pass.target.keepsCount ? kOverCount * wanted : HUGE_VAL;
+  const bool isLimited = pass.target.keepsCount && pass.shortensTo == 0 && !pass.mends;
+  const double most = isLimited ? kOverCount * sweeps.wantedCount() : HUGE_VAL;
   for (int round = 0; round < kMostRounds; ++round) {
     const Index edits = sweeps.collapseNeedles();
     tally.edits += edits;
     if (edits == 0) break;
   }
   for (int round = 0; round < kMostRounds && editor.mayGoOn(); ++round) {
-    if (mesh.elementCount() > outgrown && wanted > 1.5 * mesh.elementCount()) return false;
     const Index before = mesh.elementCount();
     Index edits = sweeps.collapseShortEdges();
     edits += sweeps.closeNarrowStrips();
     edits += sweeps.splitLongEdges(most);
     tally.edits += edits + sweeps.flipEdges();
-    const bool mustEnd = pass.isGentle || std::isfinite(pass.target.maxLength);
+    const bool mustEnd =
+        pass.isGentle || pass.mends || pass.shortensTo > 0 || std::isfinite(pass.target.maxLength);
     if (edits == 0 || (!mustEnd && edits < kFewEdits * before)) break;
   }
   const double count = pass.countFactor > 0 ? sweeps.wantedCount() : 0;
@@ -403,7 +390,6 @@ bool resize(Editor& editor, Sweeps& sweeps, const Pass& pass, Tally& tally) {
     if (edits == 0) break;
     tally.edits += edits + sweeps.flipEdges();
   }
-  return true;
 }
 
 }  // namespace
@@ -412,9 +398,15 @@ Tally runPass(Block& block, const RemeshContext& context, const Pass& pass) {
   Editor editor(block, context, pass.target, pass.isCareful);
   Sweeps sweeps(editor, pass);
   Tally tally;
-  if (pass.resizes && !resize(editor, sweeps, pass, tally)) ++tally.outgrownBlocks;
+  if (pass.mends) {
+    const std::vector<Index> finer = editor.sizes().refineAtSlivers();
+    if (finer.empty()) return tally;
+    editor.tick();
+    for (const Index v : finer) editor.touch(v);
+  }
+  if (pass.resizes) resize(editor, sweeps, pass, tally);
   if (pass.flips) tally.edits += sweeps.flipEdges();
-  if (pass.smoothingSweeps > 0 && tally.outgrownBlocks == 0) smooth(editor, pass, tally);
+  if (pass.smoothingSweeps > 0) smooth(editor, pass, tally);
   if (pass.liftsAngles) liftWorstAngles(editor, pass, tally);
   if (pass.updatesLimits) editor.sizes().updateLimits(context.tolerance);
   assert(editor.mesh().isConsistent());

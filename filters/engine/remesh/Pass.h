@@ -10,6 +10,11 @@ struct Pass {
   bool isCareful = false;  ///< See EditGuard.
   /// The mesh is nearly as asked, so only what is clearly out of range is edited.
   bool isGentle = false;
+  /// Unless it is 0, edges over this multiple of the wanted length are split, and nothing else is
+  /// done.
+  double shortensTo = 0;
+  /// Only the surroundings of slivers are edited, with smaller sizes than before.
+  bool mends = false;
   bool resizes = false;
   /// The elements to end with, over those that the sizes stand for. 0 leaves the count as it comes.
   double countFactor = 0;
@@ -26,14 +31,12 @@ struct Pass {
 /// What a pass has done. Sums over the blocks.
 struct Tally {
   double edits = 0;
-  double outgrownBlocks = 0;  ///< That stopped early, to be cut again.
   /// In the last sweep: the vertices that could move, those that the tolerance stopped, and the
   /// squares of the others' ways to rest, in edges.
   double movable = 0, heldByTolerance = 0, squaredWays = 0;
 
   void add(const Tally& other) {
     edits += other.edits;
-    outgrownBlocks += other.outgrownBlocks;
     movable += other.movable;
     heldByTolerance += other.heldByTolerance;
     squaredWays += other.squaredWays;

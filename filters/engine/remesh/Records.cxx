@@ -5,6 +5,7 @@
 #include "engine/geometry/Crossings.h"
 #include "engine/geometry/Parts.h"
 #include "engine/mesh/Adjacency.h"
+#include "engine/mesh/Walk.h"
 #include "engine/remesh/Sizes.h"
 
 namespace mmpde {
@@ -14,6 +15,10 @@ MeshRecords recordsOf(const Mesh& mesh, const Features& features,
                       const std::vector<Index>& patches, const Metric& metric) {
   MeshRecords records;
   records.dimension = mesh.dimension;
+  records.isOriented =
+      maxOver(3 * mesh.elementCount(), 0, [&](Index halfEdge) {
+        return mesh.dimension == 2 && mesh.opposite[halfEdge] >= 0 && windingAt(mesh, halfEdge) < 0;
+      }) == 0;
   records.elements = largeCopy(mesh.elements);
   records.vertices = largeVector<Vertex>(mesh.points.size());
   records.faces = largeVector<Face>(mesh.elements.size());

@@ -21,7 +21,9 @@ namespace {
 #define kSweeps int(TUNE(SWEEPS, 3))
 /// A pass takes this many long steps where it moves the vertices by the whole flow.
 constexpr int kFlowSteps = 2;
-/// The first pass is repeated while it changes the count by this factor, but no more often.
+/// In wanted lengths.
+constexpr double kOverlongEdge = 5, kLongestAtEnd = 2.2;
+/// An early pass is repeated while it changes the count by this factor, but no more often.
 constexpr double kStillChanging = 1.6;
 constexpr int kMostRepeats = 20;
 /// The count may rise by these factors for the sake of poor triangles, and of bad ones.
@@ -29,7 +31,10 @@ constexpr double kSpareForPoor = 1.015, kSpareForBad = 1.08;
 /// A mesh is nearly as asked if no more than this part of it is bad or of the wrong size, and if
 /// its angles and count are this good.
 #define kNearlyDone TUNE(NEARLY, 0.08)
-#define kGoodMeanSine TUNE(GOODSINE, 0.73)
+#define kGoodMeanSine TUNE(GOODSINE, 0.77)
+/// The elements that finer sizes around a sliver take.
+constexpr double kMendingCost = 30;
+constexpr double kMostlyGood = 0.3;
 constexpr double kNearCount = 0.08, kExactCount = 0.005;
 /// Vertices are at rest when they are this many edges from it, in the mean of the squares.
 constexpr double kRestingWay = 0.05;
@@ -59,12 +64,16 @@ class Remesher {
 
   Remeshed lead() {
     // The flow has a guard against crossings of its own, which must not start from new ones.
-    for (isCareful_ = usesFlow_ || TUNE(CAREFUL, 0);; isCareful_ = true) {
+    isCareful_ = usesFlow_;
+    // A periodic boundary changes together with its copies, which are far away.
+    isOneBlock_ = source_.dimension == 1 || !surface_.sourceFeatures().partners.empty();
+    for (;; isOneBlock_ |= std::exchange(isCareful_, true)) {
       begin();
       if (mayGoOn()) runPasses();
       if (options_.onlyFlips) restoreOrder(records_);
       surfacePoints_ = fillMesh(records_, source_.diagonal, result_);
-      if (isCareful_ || !hasNewIntersections()) return finish();
+      // With care, only a vertex that has left its block's cell can have made a crossing.
+      if (usesFlow_ || (isCareful_ && isOneBlock_) || !hasNewIntersections()) return finish();
       if (TUNE(LOG, 0)) std::fprintf(stderr, "again with care\n");
     }
   }
@@ -90,6 +99,7 @@ class Remesher {
     FlowOptions options = flowOptions_;
     options.mostSteps = steps;
     options.startsWithLongSteps = true;
+    if (!usesFlow_ && steps) options.mostSteps = TUNE(GFLOW, 0);
     options.finalTime /= steps > 0 ? kPasses : 1;
     options.measuresShapeError = isLast;
     options.keepsVolume = isLast && flowOptions_.keepsVolume;
@@ -127,9 +137,11 @@ class Remesher {
                               : options_.edgeLength ? "EdgeLength"
                                                     : "The metric");
     checkElementCount(census_->count(census_->plainTarget(options_, asked_)), "MaxEdgeLength");
+    // A mesh of mostly good elements shows that so many are enough, whatever its bending suggests.
+    const bool isGood = census_->survey(SizeTarget()).bad <= kMostlyGood * freeCount();
+    enough_ = isGood ? freeCount() : HUGE_VAL;
     wanted_ = asked_;
     correction_ = 1;
-    isPeriodic_ = !features.partners.empty();
     isSettled_ = true;
   }
 
@@ -140,10 +152,8 @@ class Remesher {
     if (options_.onlyFlips) return census_->plainTarget(options_, asked_);
     asked_ = wanted_ = census_->askedCount(options_);
     checkElementCount(asked_, "The metric");
-    // The source's own count is within any tolerance.
-    const double enough = source_.elementCount() - census_->frozenCount();
-    if (options_.elementCount && asked_ < enough) {
-      wanted_ = std::clamp(census_->leastCount(options_), asked_, enough);
+    if (options_.elementCount && asked_ < enough_) {
+      wanted_ = std::clamp(census_->leastCount(options_), asked_, enough_);
     }
     const SizeTarget target = census_->targetFor(options_, correction_ * wanted_);
     if (!options_.elementCount) wanted_ = census_->count(target);
@@ -160,24 +170,37 @@ class Remesher {
     return pass;
   }
 
-  /// If so, the vertices are left with their limits.
+  /// Whether the mesh is so nearly as asked that it should be left alone where it can be. If so,
+  /// the vertices are left with their limits.
   bool isNearlyDone() {
     Pass look = plainPass();
     look.target = census_->plainTarget(options_, asked_);
     const Survey angles = census_->survey(look.target);
-    if (usesFlow_ || angles.bad > kNearlyDone * freeCount() ||
-        (!options_.start && angles.sines < kGoodMeanSine * freeCount()) ||
-        freeCount() < (1 - 3 * kNearCount) * asked_) {
+    if (usesFlow_ || angles.bad > kNearlyDone * freeCount() || !isNear(freeCount(), asked_, 3)) {
       return false;
     }
+    const MeshRecords unlimited = options_.start ? MeshRecords() : records_;
     look.updatesLimits = true;
     runOnBlocks(look);
-    const Survey sizes = census_->survey(chooseTarget());
+    look.target = chooseTarget();
+    const Survey sizes = census_->survey(look.target);
     if (TUNE(LOG, 0))
-      std::fprintf(stderr, "survey bad %g wrong %g of %g wanted %g\n", sizes.bad, sizes.wrongSize,
-                   freeCount(), wanted_);
-    return sizes.bad + sizes.wrongSize <= kNearlyDone * freeCount() &&
-           std::abs(freeCount() / wanted_ - 1) <= (options_.elementCount ? 1 : 3) * kNearCount;
+      std::fprintf(stderr, "survey bad %g wrong %g of %g wanted %g irregular %g\n", sizes.bad,
+                   sizes.wrongSize, freeCount(), wanted_, sizes.plainSines / sizes.plain);
+    // A step of a series must be calm. Any other mesh must be as good as the passes would make it.
+    const bool isDone = sizes.bad + sizes.wrongSize <= kNearlyDone * freeCount() &&
+                        isNear(freeCount(), wanted_, options_.elementCount ? 1 : 3) &&
+                        (options_.start || sizes.plainSines >= kGoodMeanSine * sizes.plain);
+    if (!isDone && !options_.start && TUNE(FORGET, 0)) {
+      records_ = unlimited;
+      census_.emplace(records_);
+    }
+    return isDone;
+  }
+  bool isNear(double count, double wanted, double margins) const {
+    return count >= (1 - margins * kNearCount) * wanted &&
+           (count <= (1 + margins * kNearCount) * wanted ||
+            (margins > 1 && !options_.elementCount && wanted == asked_));
   }
 
   void runPasses() {
@@ -187,22 +210,33 @@ class Remesher {
     const int passes = !isGentle ? kPasses : options_.start ? 1 : 2;
     Pass pass;
     for (int number = 0, repeats = 0; number < passes && reach(number / (passes + 1.0)); ++number) {
-      const double before = freeCount();
       const SizeTarget last = pass.target;
       pass = plainPass();
       pass.isGentle = isGentle;
       pass.resizes = !options_.onlyFlips && (isGentle || number + 1 < passes);
       pass.flips = !pass.resizes;
       pass.target = pass.resizes || options_.onlyFlips ? chooseTarget() : last;
-      const double miss = std::abs(before / wanted_ - 1);
-      const bool trims = !isGentle ? number > 0 : options_.elementCount && miss > kExactCount;
+      // Long edges reach out of every block: at first those of a CAD export, and later a few that
+      // the borders have always caught.
+      const double most = number == 0 ? kOverlongEdge : kLongestAtEnd;
+      if (pass.resizes && (number == 0 || number + 2 == passes) &&
+          census_->longestEdge(pass.target) > most) {
+        Pass shortening = pass;
+        shortening.shortensTo = 0.75 * most;
+        runOnBlocks(shortening);
+        pass.target = chooseTarget();
+      }
+      const double before = freeCount(), miss = std::abs(before / wanted_ - 1);
+      const bool trims = !isGentle               ? number > 0
+                         : options_.elementCount ? miss > kExactCount
+                                                 : options_.start && miss > TUNE(GMISS, 0.03);
       pass.countFactor = pass.resizes && trims ? 1 : 0;
       pass.smoothingSweeps = usesFlow_             ? 0
                              : number + 1 < passes ? kSweeps
                                                    : int(TUNE(LASTSWEEPS, 4));
-      pass.updatesLimits = !options_.onlyFlips && !isGentle && number + 2 < passes;
+      pass.updatesLimits = !options_.onlyFlips && !isGentle && number + TUNE(LIMITS, 2) < passes;
       const Tally tally = runOnBlocks(pass);
-      if (usesFlow_) relocateByFlow(pass.target);
+      if (usesFlow_ || (isGentle && options_.start && TUNE(GFLOW, 0))) relocateByFlow(pass.target);
       if (tally.movable > 0) {
         heldByTolerance_ = tally.heldByTolerance / records_.vertexCount();
         isSettled_ = tally.squaredWays <= kRestingWay * kRestingWay * tally.movable;
@@ -217,15 +251,18 @@ class Remesher {
                      pass.target.length, pass.target.bendingScale, pass.target.aspect, correction_,
                      history_.back().quality.energy);
 
-      if (number == 0 && repeats++ < kMostRepeats &&
-          (tally.outgrownBlocks > 0 || before > kStillChanging * freeCount()) &&
-          std::abs(std::log(freeCount() / wanted_)) > TUNE(REPEAT, 0.25)) {
+      // The borders between blocks, and a metric that shows more as the mesh gets finer, may leave
+      // the count far from its aim.
+      if (number < 2 && !isGentle && repeats++ < kMostRepeats &&
+          std::abs(std::log(freeCount() / before)) > std::log(kStillChanging) &&
+          (number == 1 || std::abs(std::log(freeCount() / wanted_)) > TUNE(REPEAT, 0.25))) {
         --number;
       } else if (pass.countFactor > 0 && options_.elementCount) {
         // Where the guards keep more elements than the sizes stand for, the others pay.
         correction_ = std::clamp(correction_ * wanted_ / freeCount(), 0.5, 1.05);
       }
     }
+    target_ = pass.target;
     liftAngles(pass);
   }
 
@@ -233,7 +270,7 @@ class Remesher {
     if (source_.dimension == 1) return;
     Pass pass = plainPass();
     pass.target = last.target;
-    pass.isGentle = last.isGentle;
+    pass.isGentle = last.isGentle && !options_.start;
     pass.liftsAngles = true;
     const double count =
         options_.elementCount && freeCount() < 1.1 * wanted_ ? wanted_ : freeCount();
@@ -251,7 +288,23 @@ class Remesher {
                      survey.bad, tally.edits);
       if (blockCount_ == 1) break;
     }
-    target_ = pass.target;
+    if (options_.onlyFlips) return;
+    pass.mends = pass.resizes = true;
+    pass.isGentle = false;
+    pass.smoothingSweeps = kSweeps;
+    for (int round = 0; round < TUNE(MENDS, 5) && mayGoOn(); ++round) {
+      const Survey survey = census_->survey(pass.target);
+      const double spare = kSpareForBad * count - freeCount();
+      if (survey.slivers == 0 || (options_.elementCount && spare < kMendingCost * survey.slivers))
+        break;
+      pass.sparePerBad = std::max(0.0, spare) / (2 * std::max(1.0, survey.bad));
+      pass.sparePerPoor = 0;
+      const Tally tally = runOnBlocks(pass);
+      record();
+      if (TUNE(LOG, 0))
+        std::fprintf(stderr, "mend count %g slivers %g edits %g\n", freeCount(), survey.slivers,
+                     tally.edits);
+    }
   }
 
   bool reach(double fraction) {
@@ -265,12 +318,11 @@ class Remesher {
   }
 
   Tally runOnBlocks(const Pass& pass) {
-    // A periodic boundary changes together with its copies, which are far away.
     std::function<double(Index)> work;
     const std::vector<double> wanted = census_->wantedLengths(pass.target);
-    if (!isPeriodic_) {
+    if (!isOneBlock_ && pass.shortensTo == 0) {
       work = [&](Index element) {
-        return pass.resizes ? std::clamp(census_->countAt(element, wanted), 1.0, 2.0) : 1.0;
+        return pass.resizes ? std::clamp(census_->countAt(element, wanted), 1.0, 4.0) : 1.0;
       };
     }
     const Blocks division(
@@ -402,13 +454,14 @@ class Remesher {
   std::atomic<bool> aborted_ = false;
   double fractionDone_ = 0;
 
-  bool isCareful_ = false, isPeriodic_ = false, isSettled_ = false;
+  bool isCareful_ = false, isOneBlock_ = false, isSettled_ = false;
   MeshRecords records_;
   std::optional<Census> census_;
   int passNumber_ = 0;
   Index blockCount_ = 0;
   /// The elements that the options ask for, and that the passes aim at, without the frozen ones.
   double asked_ = 0, wanted_ = 0;
+  double enough_ = 0;      ///< The tolerance needs no more.
   double correction_ = 1;  ///< The sizes stand for this times the count that is wanted.
   SizeTarget target_;
   std::vector<HistoryRow> history_;

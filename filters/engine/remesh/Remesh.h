@@ -30,7 +30,8 @@ struct RemeshOptions {
 struct Shortfall {
   double askedCount = 0;
   /// The elements beyond that count, by what needs them.
-  double forFeatures = 0, forLocalTolerance = 0, forTolerance = 0, forMaxEdgeLength = 0;
+  double forPins = 0, forFeatures = 0, forLocalTolerance = 0, forTolerance = 0,
+         forMaxEdgeLength = 0;
   /// Triangles under 10 degrees, by what holds them.
   std::int64_t sliversAtBorders = 0, sliversAtCreases = 0, sliversAtCrossings = 0,
                sliversByTolerance = 0;

@@ -13,17 +13,35 @@ namespace {
 constexpr double kLeastLimit = 2;
 /// A local tolerance all but vanishes where sheets touch, and along a very narrow strip more
 /// triangles are only more bad ones. So limits are at most this many times finer than the rest.
-constexpr double kBendingDepth = 8;
+#define kBendingDepth TUNE(BDEPTH, 8)
 #define kFeatureDepth TUNE(FDEPTH, 64)
 /// A wedge between creases that is sharper than 25 degrees is blunted, which takes small edges.
 constexpr double kSharpWedgeCosine = 0.906;
 
 class LimitFinder {
  public:
-  LimitFinder(EditableMesh& mesh, const SizeTarget& target, const Tolerance& tolerance)
-      : mesh_(mesh), target_(target), tolerance_(tolerance), tensors_(mesh.tensors()) {}
+  LimitFinder(EditableMesh& mesh, const SizeTarget& target)
+      : mesh_(mesh), target_(target), tensors_(mesh.tensors()) {}
 
-  void limitBending() {
+  /// To half the wanted length, or of the triangle's own.
+  void limitAt(Index slot) {
+    const Element& e = mesh_.element(slot);
+    const double longest =
+        std::max({lengthOf(e[0], e[1]), lengthOf(e[1], e[2]), lengthOf(e[2], e[0])});
+    for (const Index v : e) {
+      Vertex& vertex = mesh_.vertex(v);
+      const double limit = std::max(TUNE(HALVE, 0.45) * longest, plainLength(v) / kFeatureDepth);
+      vertex.bendingLimit = std::min(vertex.bendingLimit, limit / target_.bendingScale);
+    }
+  }
+  void gradeBending() {
+    grade([](const Vertex& vertex) { return vertex.bendingLimit; },
+          [&](const Vertex& from, double way, Vertex& to) {
+            to.bendingLimit = from.bendingLimit + target_.slope * way;
+          });
+  }
+
+  void limitBending(const Tolerance& tolerance) {
     const std::vector<double> curvatures = surfaceCurvatures();
     forEachInnerVertex([&](Index v) {
       double sum = 0, count = 0;
@@ -40,29 +58,27 @@ class LimitFinder {
       }
       // A chord of length l is k l^2 / 8 from its arc.
       Vertex& vertex = mesh_.vertex(v);
-      const double allowed = tolerance_.at(vertex.at), plain = plainLength(v);
+      const double allowed = tolerance.at(vertex.at), plain = plainLength(v);
       double limit = std::min(std::sqrt(8 * kSagShare * allowed / curvature), farLimit(v));
       // The bending depends on the sizes, so going only halfway keeps them from swinging.
       if (std::isfinite(vertex.bendingLimit)) limit = std::sqrt(limit * vertex.bendingLimit);
-      const double source = sourceWidthAt(v);
+      const double source = sourceWidthAt(tolerance.surface(), v);
       limit = std::max({limit, kLeastLimit * allowed * unitAt(v),
                         std::min(plain, source) / kBendingDepth,
                         target_.keepsCount ? 0 : TUNE(SRCW, 0.8) * source});
       vertex.bendingLimit = target_.isAbsolute && tensors_.empty() ? std::min(limit, plain) : limit;
     });
-    grade([](const Vertex& vertex) { return vertex.bendingLimit; },
-          [&](const Vertex& from, double way, Vertex& to) {
-            to.bendingLimit = from.bendingLimit + target_.slope * way;
-          });
+    gradeBending();
   }
 
-  void limitFeatures() {
+  void limitFeatures(const Tolerance& tolerance) {
     const auto isNarrow = [](const Vertex& vertex) { return std::isfinite(vertex.featureWidth); };
     bool isAny = false;
     for (Index v = 0; v < mesh_.firstInnerVertex(); ++v) isAny |= isNarrow(mesh_.vertex(v));
     forEachInnerVertex([&](Index v) {
       Vertex& vertex = mesh_.vertex(v);
-      vertex.featureWidth = vertex.kind == VertexKind::Free ? HUGE_VAL : widthAt(v);
+      vertex.featureWidth =
+          vertex.kind == VertexKind::Free ? HUGE_VAL : widthAt(v, tolerance.at(vertex.at));
       vertex.featureDistance = 0;
       isAny |= isNarrow(vertex);
     });
@@ -92,14 +108,14 @@ class LimitFinder {
   double unitAt(Index v) const { return tensors_.empty() ? 1 : std::sqrt(tensors_[v].trace() / 3); }
   double plainLength(Index v) const { return target_.length / std::sqrt(mesh_.vertex(v).weight); }
   /// No pass to come has a use for a larger limit.
-  double farLimit(Index v) const { return 4 * plainLength(v); }
+  double farLimit(Index v) const { return TUNE(FAR, 3) * plainLength(v); }
 
   /// The shortest edge of the surface's element under a vertex. Elements of that size are known to
   /// be within the tolerance.
-  double sourceWidthAt(Index v) const {
-    const Mesh& background = tolerance_.surface().backgroundMesh();
-    const auto& e = background.elements[tolerance_.surface().backgroundElement(mesh_.vertex(v).at)];
-    if (!tolerance_.surface().isFaceted()) return 0;
+  double sourceWidthAt(const Surface& surface, Index v) const {
+    const Mesh& background = surface.backgroundMesh();
+    const auto& e = background.elements[surface.backgroundElement(mesh_.vertex(v).at)];
+    if (!surface.isFaceted()) return 0;
     double least = HUGE_VAL;
     for (int k = 0; k < mesh_.edgesPerElement(); ++k) {
       least = std::min(
@@ -165,9 +181,8 @@ class LimitFinder {
   }
 
   /// How near another feature comes to a vertex that is on one, if it is there to stay.
-  double widthAt(Index v) const {
-    const double allowed = tolerance_.at(mesh_.vertex(v).at),
-                 least = plainLength(v) / kFeatureDepth;
+  double widthAt(Index v, double allowed) const {
+    const double least = plainLength(v) / kFeatureDepth;
     double width = HUGE_VAL;
     const auto consider = [&](const Vec3& way, bool mayGo) {
       const double length = lengthOf(v, v, way);
@@ -236,14 +251,12 @@ class LimitFinder {
   void grade(const LimitOf& limitOf, const Extend& extend) {
     const auto forEachLowered = [&](Index v, const auto& visit) {
       const double own = limitOf(mesh_.vertex(v));
-      for (const Index slot : mesh_.fan(v)) {
-        for (const Index other : mesh_.element(slot)) {
-          const double its = limitOf(mesh_.vertex(other));
-          if (its <= own || other < mesh_.firstInnerVertex()) continue;
-          const double way = lengthOf(v, other), limit = own + target_.slope * way;
-          if (limit < 0.999 * its && limit < farLimit(other)) visit(other, way);
-        }
-      }
+      mesh_.forEachNeighbour(v, [&](Index other) {
+        const double its = limitOf(mesh_.vertex(other));
+        if (its <= own || other < mesh_.firstInnerVertex()) return;
+        const double way = lengthOf(v, other), limit = own + target_.slope * way;
+        if (limit < 0.99 * its && limit < farLimit(other)) visit(other, way);
+      });
     };
     using Entry = std::pair<double, Index>;
     std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
@@ -266,16 +279,41 @@ class LimitFinder {
 
   EditableMesh& mesh_;
   const SizeTarget& target_;
-  const Tolerance& tolerance_;
   const std::vector<Tensor>& tensors_;
 };
 
 }  // namespace
 
 void Sizes::updateLimits(const Tolerance& tolerance) {
-  LimitFinder finder(mesh_, target_, tolerance);
-  finder.limitBending();
-  finder.limitFeatures();
+  LimitFinder finder(mesh_, target_);
+  finder.limitBending(tolerance);
+  finder.limitFeatures(tolerance);
+}
+
+std::vector<Index> Sizes::refineAtSlivers() {
+  LimitFinder finder(mesh_, target_);
+  bool isAny = false;
+  mesh_.forEachElement([&](Index slot) {
+    // No size helps beside a crossing or a fixed edge, or between two borders that meet.
+    const Face& face = mesh_.face(slot);
+    const auto& kinds = face.features;
+    if (shape(slot).sine >= kMendedSine || face.intersects ||
+        *std::max_element(kinds.begin(), kinds.end()) == kFixed ||
+        std::count(kinds.begin(), kinds.end(), kBorder) > 1) {
+      return;
+    }
+    finder.limitAt(slot);
+    isAny = true;
+  });
+  std::vector<Index> finer;
+  if (!isAny) return finer;
+  finder.gradeBending();
+  for (Index v = 0; v < mesh_.vertexCount(); ++v) {
+    const double was = scales_[v];
+    update(v);
+    if (scales_[v] > 1.02 * was) finer.push_back(v);
+  }
+  return finer;
 }
 
 }  // namespace mmpde

@@ -228,6 +228,26 @@ double Census::leastCount(const RemeshOptions& options) const {
   return count(target);
 }
 
+double Census::longestEdge(const SizeTarget& target) const {
+  const std::vector<double> wanted = wantedLengths(target);
+  const auto longestOf = [&](Index element) {
+    const Element& v = mesh_.elements[element];
+    double most = 0;
+    for (int k = 0; k < 3 && !mesh_.faces[element].isFrozen; ++k) {
+      const Index a = v[k], b = v[following(k)];
+      const Vec3 edge = mesh_.point(b) - mesh_.point(a);
+      const double squared =
+          mesh_.tensors.empty()
+              ? edge.squaredNorm()
+              : std::sqrt(edge.dot(mesh_.tensors[a] * edge) * edge.dot(mesh_.tensors[b] * edge));
+      if (mesh_.faces[element].features[k] != kFixed)
+        most = std::max(most, squared / (wanted[a] * wanted[b]));
+    }
+    return most;
+  };
+  return std::sqrt(maxOver(mesh_.elementCount(), 0, longestOf));
+}
+
 Survey Census::survey(const SizeTarget& target) const {
   // In elements of the wanted size.
   constexpr double kSmallest = 0.4, kLargest = 2.2;
@@ -237,12 +257,21 @@ Survey Census::survey(const SizeTarget& target) const {
     const double count = countAt(element, wanted);
     survey.poor += sines_[element] < kPoorSine;
     survey.bad += sines_[element] < kBadSine;
+    survey.slivers += sines_[element] < kMendedSine && !mesh_.faces[element].intersects;
     survey.wrongSize += count < kSmallest || count > kLargest;
-    survey.sines += sines_[element];
+    const Element& v = mesh_.elements[element];
+    const bool isPlain = std::all_of(v.begin(), v.end(), [&](Index at) {
+      const Vertex& vertex = mesh_.vertices[at];
+      return vertex.kind == VertexKind::Free &&
+             wanted[at] * std::sqrt(vertex.weight) > 0.999 * target.length;
+    });
+    survey.plain += isPlain;
+    survey.plainSines += isPlain ? sines_[element] : 0;
   };
   return reduce(mesh_.elementCount(), Survey(), add, [](Survey& all, const Survey& part) {
-    all = {all.poor + part.poor, all.bad + part.bad, all.wrongSize + part.wrongSize,
-           all.sines + part.sines};
+    all = {all.poor + part.poor,       all.bad + part.bad,
+           all.slivers + part.slivers, all.wrongSize + part.wrongSize,
+           all.plain + part.plain,     all.plainSines + part.plainSines};
   });
 }
 
@@ -257,10 +286,11 @@ Shortfall Census::shortfall(const RemeshOptions& options, const SizeTarget& targ
   const auto addElement = [&](Shortfall& found, Index element) {
     const Face& face = mesh_.faces[element];
     if (face.isFrozen) return;
-    int onFeatures = 0;
+    int onFeatures = 0, pins = 0;
     bool isPinned = false, isNarrow = false, isLocal = false;
     for (int k = 0; k <= mesh_.dimension; ++k) {
       const Vertex& v = mesh_.vertices[mesh_.elements[element][k]];
+      pins += v.isPinned;
       onFeatures += v.kind != VertexKind::Free;
       isPinned |= v.isPinned || (mesh_.dimension == 2 && face.features[k] >= kBorder);
       isNarrow |= target.featureLimit(v) < target.bendingScale * v.bendingLimit;
@@ -272,9 +302,10 @@ Shortfall Census::shortfall(const RemeshOptions& options, const SizeTarget& targ
     }
     const double inRange = countAt(element, ranged);
     found.forMaxEdgeLength += inRange - countAt(element, free);
-    (isNarrow || onFeatures > mesh_.dimension ? found.forFeatures
-     : isLocal                                ? found.forLocalTolerance
-                                              : found.forTolerance) += 1 - inRange;
+    (pins > 0                                   ? found.forPins
+     : isNarrow || onFeatures > mesh_.dimension ? found.forFeatures
+     : isLocal                                  ? found.forLocalTolerance
+                                                : found.forTolerance) += 1 - inRange;
     if (sines_[element] >= kSliverSine) return;
     ++(face.intersects              ? found.sliversAtCrossings
        : isPinned && onFeatures > 1 ? found.sliversAtBorders
@@ -284,6 +315,7 @@ Shortfall Census::shortfall(const RemeshOptions& options, const SizeTarget& targ
   Shortfall found = reduce(mesh_.elementCount(), Shortfall(), addElement,
                            [](Shortfall& all, const Shortfall& part) {
                              all.forFeatures += part.forFeatures;
+                             all.forPins += part.forPins;
                              all.forLocalTolerance += part.forLocalTolerance;
                              all.forTolerance += part.forTolerance;
                              all.forMaxEdgeLength += part.forMaxEdgeLength;

@@ -25,6 +25,9 @@ constexpr double kGoodAspect = 1.3;
 /// is bad, and under a little over 35 poor.
 constexpr double kSliverSine = 0.1745, kBadSine = 0.503, kPoorSine = 0.5765;
 
+/// Sizes are lowered around triangles that stay thinner than this.
+#define kMendedSine TUNE(MEND, 0.26)
+
 /// What a pass wants everywhere.
 struct SizeTarget {
   double length = 1;        ///< In the metric as it is given.
@@ -95,12 +98,26 @@ class Sizes {
     return shape(triangle, kNone, mesh_.point(0));
   }
   TriangleShape shape(Index slot) const { return shape(mesh_.element(slot)); }
+  /// The paper's, but for a constant factor.
+  double energyOf(const Element& v, const Energy& energy) const {
+    if (isTensor_) return shape(v).energy(energy);
+    const Vec3 first = mesh_.point(v[1]) - mesh_.point(v[0]),
+               second = mesh_.point(v[2]) - mesh_.point(v[0]);
+    const auto weight = [&](int k) { return scales_[v[k]] * scales_[v[k]]; };
+    const double mean = (weight(0) + weight(1) + weight(2)) * (1.0 / 3);
+    return TriangleShape{mean * first.cross(second).norm() * (0.5 / kUnitArea),
+                         mean * (first.squaredNorm() + second.dot(second - first)) * (2.0 / 3)}
+        .energy(energy);
+  }
   TriangleShape shapeAfter(const Edit& edit, const Element& added) const {
     return shape(added, edit.vertex, edit.at.position);
   }
 
   /// Sets the vertices' limits from the mesh as it is now, for the next pass.
   void updateLimits(const Tolerance& tolerance);
+  /// Slivers that no edit could mend show that the sizes there are too large for the tolerance.
+  /// Lowers them, and returns the vertices whose size has changed.
+  std::vector<Index> refineAtSlivers();
 
  private:
   EditableMesh& mesh_;
@@ -113,9 +130,9 @@ class Sizes {
 
 /// Numbers of elements that are not frozen.
 struct Survey {
-  double poor = 0, bad = 0;
-  double wrongSize = 0;  ///< Their edges are not even roughly as long as wanted.
-  double sines = 0;      ///< The sum over all.
+  double poor = 0, bad = 0, slivers = 0;
+  double wrongSize = 0;              ///< Their edges are not even roughly as long as wanted.
+  double plain = 0, plainSines = 0;  ///< Those that no limit or feature touches, and their sum.
 };
 
 /// Counts the elements that sizes stand for on the whole mesh, and chooses the sizes for a count.
@@ -138,6 +155,8 @@ class Census {
   /// Fewer elements than this cannot be both well shaped and within the tolerance.
   double leastCount(const RemeshOptions& options) const;
 
+  /// Over its wanted length, of the edges that may be split.
+  double longestEdge(const SizeTarget& target) const;
   Survey survey(const SizeTarget& target) const;
   Quality quality(const Energy& energy) const;
   /// Of a finished mesh.

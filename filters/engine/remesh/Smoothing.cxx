@@ -6,7 +6,7 @@ namespace mmpde {
 namespace {
 
 /// Going beyond each vertex's own minimum lets a change spread further in a sweep.
-#define kOverRelaxation TUNE(OMEGA, 1.4)
+#define kOverRelaxation TUNE(OMEGA, 1.7)
 /// In the vertex's mean edge: a shorter move is not made, and no move is longer.
 #define kLeastMove TUNE(LEASTMOVE, 0.015)
 constexpr double kLongestMove = 0.5;
@@ -15,18 +15,30 @@ constexpr double kLeastArea = 0.25;
 
 using Plane = Eigen::Vector2d;
 
+/// A symmetric matrix of two rows.
+struct Symmetric {
+  double xx, xy, yy;
+
+  double det() const { return xx * yy - xy * xy; }
+  Symmetric times(double factor) const { return {factor * xx, factor * xy, factor * yy}; }
+  void add(const Symmetric& other) { *this = {xx + other.xx, xy + other.xy, yy + other.yy}; }
+  void addSquare(double factor, const Plane& of) {
+    add({factor * of[0] * of[0], factor * of[0] * of[1], factor * of[1] * of[1]});
+  }
+};
+
 /// A vertex's step, in the plane of `u` and `v`, or along `u` if `v` is zero.
 struct LocalStep {
   Vec3 u = Vec3::Zero(), v = Vec3::Zero(), normal = Vec3::Zero();
   Plane gradient = Plane::Zero();
-  Eigen::Matrix2d hessian = Eigen::Matrix2d::Zero();
+  Symmetric hessian{};
   double density = 0;       ///< Of the metric.
   double squaredEdges = 0;  ///< Their mean, plainly.
 
   Plane within(const Vec3& vector) const { return {vector.dot(u), vector.dot(v)}; }
   Vec3 solve(double mass) const {
-    const double a = hessian(0, 0) + mass * density, b = hessian(0, 1);
-    const double c = v.isZero(0) ? 1 : hessian(1, 1) + mass * density, det = a * c - b * b;
+    const double a = hessian.xx + mass * density, b = hessian.xy;
+    const double c = v.isZero(0) ? 1 : hessian.yy + mass * density, det = a * c - b * b;
     if (!(det > 0)) return Vec3::Zero();
     const Vec3 step =
         ((b * gradient[1] - c * gradient[0]) * u + (b * gradient[0] - a * gradient[1]) * v) / det;
@@ -46,7 +58,7 @@ class Smoother {
         isUniform_(editor.context().metric.form() == Metric::Form::Uniform),
         hasRange_(pass.target.minLength > 0 || std::isfinite(pass.target.maxLength)),
         before_(mesh_.points()),
-        isDue_(mesh_.vertexCount(), 1),
+        isDue_(mesh_.vertexCount()),
         isFree_(mesh_.vertexCount()),
         savedAt_(mesh_.vertexCount(), kNone),
         squaredWays_(mesh_.vertexCount()) {}
@@ -60,6 +72,7 @@ class Smoother {
         continue;
       }
       movable.push_back(v);
+      isDue_[v] = !pass_.mends || editor_.hasChanged(v, 1);
       isFree_[v] = !editor_.hasTwins(v) && editor_.guard().mayMoveFreely(v);
     }
     for (int sweep = 0; sweep < pass_.smoothingSweeps; ++sweep) {
@@ -69,7 +82,7 @@ class Smoother {
     }
     takeBackWhatFails();
     Flags isHeld(mesh_.vertexCount());
-    for (int sweep = 0; sweep < (pass_.smoothingSweeps + 1) / 2; ++sweep) {
+    for (int sweep = 0; sweep < TUNE(GSWEEPS, 1); ++sweep) {
       for (const Index v : movable) {
         if (isFree_[v] || !isDue_[v] || isHeld[v] || !editor_.mayGoOn()) continue;
         isHeld[v] = !moveGuarded(v) && editor_.guard().hasMetTolerance();
@@ -91,62 +104,72 @@ class Smoother {
 
   /// Adds the gradient and the Hessian of one triangle's energy, whose first corner is the vertex.
   /// The gradient is the paper's, which takes the metric as linear over the triangle.
+  template <bool IsTensor>
   void addTriangle(const Element& t, LocalStep& step) const {
     const Vec3 e1 = mesh_.point(t[1]) - mesh_.point(t[0]),
                e2 = mesh_.point(t[2]) - mesh_.point(t[0]);
-    const Vec3 plain(e1.squaredNorm(), e1.dot(e2), e2.squaredNorm());
+    const Symmetric plain{e1.squaredNorm(), e1.dot(e2), e2.squaredNorm()};
     const Plane p1 = step.within(e1), p2 = step.within(e2);
-    // The edges' inner products in each corner's metric, and their images under the mean metric.
-    std::array<Vec3, 3> grams;
+    // The edges' inner products in the mean metric and their changes to the other two corners, the
+    // edges' images, and the mean metric in the plane.
+    Symmetric g{}, toFirst{}, toSecond{}, metric{};
     Plane m1, m2;
-    Eigen::Matrix2d metric;
-    if (sizes_.isTensor()) {
-      for (int k = 0; k < 3; ++k) {
-        const Vec3 image = sizes_.tensor(t[k]) * e1;
-        grams[k] = {image.dot(e1), image.dot(e2), e2.dot(sizes_.tensor(t[k]) * e2)};
-      }
-      const Tensor mean = (sizes_.tensor(t[0]) + sizes_.tensor(t[1]) + sizes_.tensor(t[2])) / 3;
+    if constexpr (IsTensor) {
+      const auto gramIn = [&](const Tensor& m) {
+        const Vec3 image = m * e1;
+        return Symmetric{image.dot(e1), image.dot(e2), e2.dot(m * e2)};
+      };
+      const Tensor &own = sizes_.tensor(t[0]), &first = sizes_.tensor(t[1]),
+                   &second = sizes_.tensor(t[2]);
+      const Tensor mean = (own + first + second) * (1.0 / 3);
       m1 = step.within(mean * e1);
       m2 = step.within(mean * e2);
-      metric << step.within(mean * step.u), step.within(mean * step.v);
+      g = gramIn(mean);
+      toFirst = gramIn(first - own);
+      toSecond = gramIn(second - own);
+      const Plane row = step.within(mean * step.u);
+      metric = {row[0], row[1], step.v.dot(mean * step.v)};
     } else {
-      double mean = 0;
-      for (int k = 0; k < 3; ++k) {
-        const double weight = sizes_.scale(t[k]) * sizes_.scale(t[k]);
-        grams[k] = weight * plain;
-        mean += weight * (1.0 / 3);
-      }
+      const auto weight = [&](int k) { return sizes_.scale(t[k]) * sizes_.scale(t[k]); };
+      const double mean = (weight(0) + weight(1) + weight(2)) * (1.0 / 3);
       m1 = mean * p1;
       m2 = mean * p2;
-      metric << mean, 0, 0, step.v.isZero(0) ? 0 : mean;
+      g = plain.times(mean);
+      toFirst = plain.times(weight(1) - weight(0));
+      toSecond = plain.times(weight(2) - weight(0));
+      metric = {mean, 0, mean};
     }
-    step.squaredEdges += plain[0] + plain[2];
-    step.density += metric.trace();
+    step.squaredEdges += plain.xx + plain.yy;
+    step.density += metric.xx;
 
-    const Vec3 g = (grams[0] + grams[1] + grams[2]) * (1.0 / 3);
-    const double det = g[0] * g[2] - g[1] * g[1], sum = 2 * (g[0] + g[2] - g[1]);
+    const double det = g.det(), sum = 2 * (g.xx + g.yy - g.xy);
     if (!(det > 1e-14 * sum * sum)) return;
-    const double perDet = 1 / det, perSum = 1 / sum, area = std::sqrt(det) * (0.5 / kUnitArea);
-    const double p = energy_.p, size = energy_.sizeTerm(area);
+    const double perBoth = 1 / (det * sum), perDet = perBoth * sum, perSum = perBoth * det;
+    const double area = std::sqrt(det) * (0.5 / kUnitArea), p = energy_.p,
+                 size = energy_.sizeTerm(area);
     const double even = size * (1 - 2 * energy_.theta);
-    const double shape = size * energy_.shapeTerm(sum / (3 * area)) - even;
+    const double shape =
+        size * energy_.shapeTerm(sum * area * perDet * (4 * kUnitArea * kUnitArea / 3)) - even;
     // Of the logarithms of the squared edges and of the area.
-    const Plane bySum = -2 * perSum * (m1 + m2);
-    const Plane byArea = -perDet * ((g[2] - g[1]) * m1 + (g[0] - g[1]) * m2);
+    const Plane bySum = (-2 * perSum) * (m1 + m2);
+    const Plane byArea = (perDet * (g.xy - g.yy)) * m1 + (perDet * (g.xy - g.xx)) * m2;
     const Plane byShape = p * bySum + (1 - 2 * p) * byArea;
-    step.gradient += shape * byShape + even * (1 - p) * byArea;
-    step.hessian +=
-        shape * (byShape * byShape.transpose() - p * bySum * bySum.transpose() +
-                 4 * p * perSum * metric) +
-        (shape * (2 * p - 1) + std::max(even, 0.0) * p * (p - 1)) * byArea * byArea.transpose();
+    step.gradient += shape * byShape + (even * (1 - p)) * byArea;
+    step.hessian.addSquare(shape, byShape);
+    step.hessian.addSquare(-shape * p, bySum);
+    step.hessian.addSquare(shape * (2 * p - 1) + std::max(even, 0.0) * p * (p - 1), byArea);
+    step.hessian.add(metric.times(4 * p * perSum * shape));
 
-    if (grams[0] == grams[1] && grams[0] == grams[2]) return;
-    const double byDet = (shape * (1 - 2 * p) + even * (1 - p)) * perDet / 2;
-    const Vec3 byGram =
-        2 * shape * p * perSum * Vec3(1, -1, 1) + byDet * Vec3(g[2], -2 * g[1], g[0]);
-    const double t1 = byGram.dot(grams[1] - grams[0]), t2 = byGram.dot(grams[2] - grams[0]);
-    step.gradient += ((t1 * plain[2] - t2 * plain[1]) * p1 + (t2 * plain[0] - t1 * plain[1]) * p2) /
-                     (3 * (plain[0] * plain[2] - plain[1] * plain[1]));
+    if (!IsTensor && toFirst.xx == 0 && toSecond.xx == 0) return;
+    const double byDet = (shape * (1 - 2 * p) + even * (1 - p)) * perDet / 2,
+                 bySquares = 2 * shape * p * perSum;
+    const auto changeBy = [&](const Symmetric& d) {
+      return bySquares * (d.xx - d.xy + d.yy) +
+             byDet * (g.yy * d.xx - 2 * g.xy * d.xy + g.xx * d.yy);
+    };
+    const double third = 1 / (3 * plain.det()), t1 = third * changeBy(toFirst),
+                 t2 = third * changeBy(toSecond);
+    step.gradient += (t1 * plain.yy - t2 * plain.xy) * p1 + (t2 * plain.xx - t1 * plain.xy) * p2;
   }
 
   LocalStep equationAt(Index v) const {
@@ -165,25 +188,32 @@ class Smoother {
     for (const Index slot : mesh_.fan(v)) {
       const Element& e = mesh_.element(slot);
       const int next = following(cornerOf(e, v));
-      addTriangle({v, e[next], e[following(next)]}, step);
+      const Element turned{v, e[next], e[following(next)]};
+      sizes_.isTensor() ? addTriangle<true>(turned, step) : addTriangle<false>(turned, step);
     }
     step.squaredEdges /= 2 * mesh_.fan(v).size();
-    step.density /= (step.v.isZero(0) ? 1 : 2) * mesh_.fan(v).size();
+    step.density /= mesh_.fan(v).size();
     return step;
   }
 
   /// Zero if the vertex is at rest.
-  Vec3 moveOf(Index v, const LocalStep& equation) {
+  Vec3 moveOf(Index v, const LocalStep& equation, double least = kLeastMove) {
     isDue_[v] = 0;
     const Vec3 toRest = equation.solve(0);
     if (toRest.isZero(0)) return toRest;
     squaredWays_[v] = static_cast<float>(toRest.squaredNorm() / equation.squaredEdges);
-    if (squaredWays_[v] < kLeastMove * kLeastMove) return Vec3::Zero();
+    if (squaredWays_[v] < least * least) return Vec3::Zero();
     // Where time is short, the mass takes over from the over-relaxation.
     const Vec3 move = kOverRelaxation * equation.solve(kOverRelaxation * pass_.mass);
     const double squared = move.squaredNorm() / equation.squaredEdges;
     return squared > kLongestMove * kLongestMove ? Vec3(kLongestMove / std::sqrt(squared) * move)
                                                  : move;
+  }
+
+  double leastSineAt(Index v) const {
+    double least = 1;
+    for (const Index slot : mesh_.fan(v)) least = std::min(least, sizes_.shape(slot).sine);
+    return least;
   }
 
   bool keepsShape(Index v, const Vec3& to) const {
@@ -193,7 +223,15 @@ class Smoother {
       const int next = following(cornerOf(e, v));
       const Vec3 &a = mesh_.point(e[next]), &b = mesh_.point(e[following(next)]);
       const Vec3 edge = b - a, was = edge.cross(mesh_.point(v) - a);
-      if (edge.cross(to - a).dot(was) < kLeastArea * was.squaredNorm()) return false;
+      const Vec3 is = edge.cross(to - a);
+      if (is.dot(was) < kLeastArea * was.squaredNorm()) return false;
+      // A triangle that is far too large gains by becoming flat.
+      const double sum = edge.squaredNorm() + (to - a).squaredNorm() + (to - b).squaredNorm();
+      if (sizes_.isTensor() || 2 * is.squaredNorm() < kSliverSine * kSliverSine * sum * sum) {
+        const double sine = sizes_.shape(e, v, to).sine;
+        if (sine < kSliverSine && sine < sizes_.shape(slot).sine && sine < leastSineAt(v))
+          return false;
+      }
       for (const Vec3* end : {&a, &b}) {
         if (!hasRange_) break;
         const double length = (*end - to).norm(), old = (*end - mesh_.point(v)).norm();
@@ -206,9 +244,8 @@ class Smoother {
   }
 
   void wakeAround(Index v) {
-    for (const Index slot : mesh_.fan(v)) {
-      for (const Index other : mesh_.element(slot)) isDue_[other] = 1;
-    }
+    isDue_[v] = 1;
+    mesh_.forEachNeighbour(v, [&](Index other) { isDue_[other] = 1; });
   }
 
   void moveFreely(Index v) {
@@ -282,7 +319,7 @@ class Smoother {
       for (const Index twin : twins) wakeAround(twin);
       return moved || mean.isZero(0);
     }
-    const Vec3 move = moveOf(v, equationAt(v));
+    const Vec3 move = moveOf(v, equationAt(v), TUNE(GLEAST, 0.03));
     if (move.isZero(0)) return true;
     for (const double part : {1.0, 0.35}) {
       if (!editor_.planMove(v, part * move, edit_) || !keepsShape(v, edit_.at.position) ||
