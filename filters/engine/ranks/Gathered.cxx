@@ -107,7 +107,7 @@ auto unpackEach(Unpacker& message, const Unpack& unpackItem) {
   return items;
 }
 
-void packBlock(Communicator::Bytes& message, const MeshBlock& block) {
+void packMeshBlock(Communicator::Bytes& message, const MeshBlock& block) {
   packArray(message, block.points);
   packEach(message, block.cells, packCellList);
   packOne(message, block.gridSize);
@@ -117,7 +117,7 @@ void packBlock(Communicator::Bytes& message, const MeshBlock& block) {
   packOne(message, block.label);
 }
 
-MeshBlock unpackBlock(Unpacker& message) {
+MeshBlock unpackMeshBlock(Unpacker& message) {
   MeshBlock block;
   block.points = unpackArray(message);
   block.cells = unpackEach(message, unpackCellList);
@@ -138,10 +138,12 @@ void packArrays(Communicator::Bytes& message, const std::vector<Array>& arrays) 
 std::vector<Array> unpackArrays(Unpacker& message) { return unpackEach(message, unpackArray); }
 
 void packBlocks(Communicator::Bytes& message, const std::vector<MeshBlock>& blocks) {
-  packEach(message, blocks, packBlock);
+  packEach(message, blocks, packMeshBlock);
 }
 
-std::vector<MeshBlock> unpackBlocks(Unpacker& message) { return unpackEach(message, unpackBlock); }
+std::vector<MeshBlock> unpackBlocks(Unpacker& message) {
+  return unpackEach(message, unpackMeshBlock);
+}
 
 void packTexts(Communicator::Bytes& message, const std::vector<std::string>& texts) {
   packEach(message, texts,
