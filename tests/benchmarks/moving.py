@@ -23,7 +23,10 @@ MESHES = {"sphere5k": partial(sphere, 16), "sphere100k": partial(sphere, 71),
 CASES = {"Field Gradient": dict(metric="field gradient"),
          "Field Hessian": dict(metric="field hessian"),
          "Field Hessian, Remesh": dict(metric="field hessian", connectivity="remesh")}
-SETTLING, TIMED, LONG_RUN, STEPS = 4, 9, 10_000, 150
+SETTLING, TIMED, LONG_RUN = 4, 9, 10_000
+# Cuts of the sphere, time steps, and whether the mesh follows. In 150 steps no uniform mesh gets
+# below an error of 0.031, so the one of equal error takes more.
+FRONT_RUNS = [(12, 150, False), (36, 150, False), (44, 300, False), (12, 150, True)]
 
 
 def _front(at: np.ndarray, shift: float) -> dict:
@@ -85,14 +88,8 @@ def steps(bench: Bench) -> list[str]:
 
 
 def front(bench: Bench) -> list[str]:
-    """The last uniform mesh is the coarsest tried that is as accurate as the moving one."""
-    def run(cuts: int, follows: bool) -> list[object]:
-        error, seconds = bench.once(f"front-{cuts}-{follows}",
-                                    partial(example.run, cuts, STEPS, follows))
-        return ["Follows the front" if follows else "Uniform", 20 * cuts ** 2, error, seconds]
-
-    moving, uniform = run(12, True), [run(12, False)]
-    for cuts in 36, 60, 72, 96:
-        if uniform[-1][2] > moving[2]:
-            uniform.append(run(cuts, False))
-    return table(["Mesh", "Triangles", "L2 error", "Seconds"], [*uniform, moving])
+    rows = [["Follows the front" if follows else "Uniform", 20 * cuts ** 2, count,
+             *bench.once(f"front-{cuts}-{count}-{follows}",
+                         partial(example.run, cuts, count, follows))]
+            for cuts, count, follows in FRONT_RUNS]
+    return table(["Mesh", "Triangles", "Time steps", "L2 error", "Seconds"], rows)
