@@ -155,7 +155,7 @@ struct mmpde_option {
 /* Call nothing else unless this is MMPDE_ABI_VERSION. */
 MMPDE_API int32_t mmpde_abi_version(void);
 
-/* The release, such as "1.1.0". */
+/* The release, such as "1.2.0". */
 MMPDE_API const char* mmpde_version(void);
 
 /* The vector instructions chosen for this processor: sse2, avx2, avx512, neon or generic. */

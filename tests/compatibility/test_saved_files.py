@@ -29,7 +29,7 @@ def value_of(proxy, name):
         return value.GetXMLName()
     if name == "ReferenceSurface":
         return value and servermanager.ProxyManager().GetProxyName("sources", value)
-    if name == "TotalArrays" or isinstance(value, servermanager.ArraySelectionProperty):
+    if name.endswith("Arrays") or isinstance(value, servermanager.ArraySelectionProperty):
         return list(value)
     return value.GetData() if isinstance(value, servermanager.Property) else value
 
