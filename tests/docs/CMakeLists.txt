@@ -1,1 +1,20 @@
+mmpde_add_python_test(docs.pages test_pages.py)
+mmpde_add_python_test(docs.commands test_commands.py)
 mmpde_add_pvpython_test(docs.recipes test_recipes.py)
+
+# Builds and runs `source`, which includes the page's block in that language as <language>.inc.
+function(add_example language page source library)
+  set(page "${PROJECT_SOURCE_DIR}/docs/${page}")
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${page}")
+  file(READ "${page}" text)
+  string(REGEX MATCH "```${language}\n([^`]*)```" block "${text}")
+  file(GENERATE OUTPUT "${language}.inc" CONTENT "${CMAKE_MATCH_1}")
+  add_executable(docs_${language} ${source})
+  target_include_directories(docs_${language} PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
+  target_link_libraries(docs_${language} PRIVATE ${library})
+  add_test(NAME docs.${language} COMMAND docs_${language})
+  set_tests_properties(docs.${language} PROPERTIES LABELS docs)
+endfunction()
+
+add_example(c scripting.md example.c surface_mmpde)
+add_example(cpp internals/architecture.md Example.cxx mmpde_engine)

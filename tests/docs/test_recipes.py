@@ -1,4 +1,4 @@
-"""Runs each Python block of the README and the scripting page, and checks what it leaves."""
+"""Runs each Python block of the manual, and checks what it leaves."""
 
 import os
 import re
@@ -12,6 +12,7 @@ from paraview import simple
 import harness
 import measures
 from harness import ROOT
+from surface_mmpde.examples.elements import sphere
 
 
 def recipes(page):
@@ -49,30 +50,50 @@ class Recipes(unittest.TestCase):
         self.assertLess(energies[1], 0.8 * energies[0])
 
     def test_every_recipe_has_a_test(self):
-        for title in self.scripting:
-            self.assertTrue(hasattr(self, "test_" + re.sub(r"\W+", "_", title.lower())), title)
+        for page in "README.md", *ROOT.glob("docs/**/*.md"):
+            for title in recipes(page):
+                self.assertTrue(hasattr(self, "test_" + re.sub(r"\W+", "_", title.lower())), title)
 
-    def test_readme(self):
-        (code,) = recipes("README.md").values()
+    def test_what_do_you_want_to_do_(self):
         points, triangles = self.mesh(simple.OpenDataFile("scan.stl"))
-        plugin = Path("build/lib/SurfaceMMPDE/SurfaceMMPDE.so")
-        plugin.parent.parent.mkdir(parents=True)
-        plugin.parent.symlink_to(Path(harness.plugin_path()).parent)
-        names = self.execute(code, points=points, triangles=triangles)
+        names = self.execute(recipes("README.md")["What do you want to do?"],
+                             points=points, triangles=triangles)
         self.assertLess(names["result"].report["Qali"], names["result"].report["InitialQali"])
-        self.assert_improved("scan.stl", "adapted.vtp")
+
+    def test_in_a_solver_s_loop(self):
+        points, triangles = sphere(8)
+        names = self.execute(recipes("docs/moving.md")["In a solver's loop"], points=points,
+                             triangles=triangles, u=2 + np.tanh(6 * points[:, 2]), steps=3, dt=0.1,
+                             velocity=np.array([10, 0, 0]), solve=lambda _points, _cells, u: u)
+        moved = names["mesh"].points - [1, 0, 0]
+        np.testing.assert_allclose(np.linalg.norm(moved, axis=1), 1, atol=0.02)
+        near = [np.mean(np.abs(at[:, 2]) < 0.3) for at in (points, moved)]
+        self.assertGreater(near[1], 1.1 * near[0])
+
+    def test_remesh_a_selection(self):
+        """The guide's steps, as the GUI takes them."""
+        scan = simple.OpenDataFile("scan.stl")
+        points, cells = self.mesh(scan)
+        chosen = np.flatnonzero(points[cells].mean(axis=1)[:, 2] > 0)
+        selection = simple.IDSelectionSource(
+            FieldType="CELL", IDs=[number for cell in chosen.tolist() for number in (-1, cell)])
+        marked = simple.ExtractSelection(Input=scan, Selection=selection, PreserveTopology=1)
+        new_points, new_cells = self.mesh(simple.AdaptSurfaceMesh(
+            Input=marked, Connectivity="Remesh", FrozenArray=["CELLS", "vtkInsidedness"]))
+        old, new = ([frozenset(map(tuple, corners)) for corners in mesh]
+                    for mesh in (points[cells], new_points[new_cells]))
+        self.assertLessEqual({old[cell] for cell in chosen}, set(new))
+        self.assertLess(len(set(old) & set(new)), 0.6 * len(old))
 
     def test_adapt_a_file_and_check_the_result(self):
         self.recipe("Adapt a file and check the result")
         self.assert_improved("scan.stl", "adapted.vtp")
+        table = np.genfromtxt("history.csv", delimiter=",", names=True)
+        self.assertEqual(table["Time"][0], 0)
+        self.assertLess(table["Energy"][-1], 0.8 * table["Energy"][0])
         with self.assertRaisesRegex(SystemExit, "failed"):
             self.execute(self.scripting["Adapt a file and check the result"].replace(
                 "Input=scan", "Input=scan, P=0.5"))
-
-    def test_measure_without_moving(self):
-        names = self.recipe("Measure without moving")
-        true = measures.quality(*self.mesh(simple.OpenDataFile("scan.stl")))["Qali"]
-        self.assertAlmostEqual(names["alignment"].max() / true, 1, places=3)
 
     def test_follow_a_field(self):
         names = self.recipe("Follow a field")
@@ -91,13 +112,6 @@ class Recipes(unittest.TestCase):
                 for name in ("sheet", "adapted")]
         self.assertGreater(near[1], 1.5 * near[0])
 
-    def test_hold_some_points(self):
-        names = self.recipe("Hold some points")
-        before, after = (self.mesh(names[name])[0] for name in ("scan", "adapted"))
-        high = before[:, 2] > 0
-        np.testing.assert_array_equal(after[high], before[high])
-        self.assertGreater(measures.rms(after[~high] - before[~high]), 0.05)
-
     def test_move_a_light_mesh_on_a_detailed_one(self):
         names = self.recipe("Move a light mesh on a detailed one")
         output = simple.servermanager.Fetch(names["adapted"])
@@ -105,12 +119,6 @@ class Recipes(unittest.TestCase):
         self.assertTrue(output.GetPointData().HasArray("u"))
         self.assertLess(measures.farthest(measures.points_of(output), *self.mesh(names["field"])),
                         1e-6)
-
-    def test_save_the_history(self):
-        self.recipe("Save the history")
-        table = np.genfromtxt("history.csv", delimiter=",", names=True)
-        self.assertEqual(table["Time"][0], 0)
-        self.assertLess(table["Energy"][-1], 0.8 * table["Energy"][0])
 
     def test_numpy(self):
         names = self.execute(recipes("docs/python.md")["NumPy"])
@@ -121,29 +129,6 @@ class Recipes(unittest.TestCase):
     def test_plain_vtk(self):
         names = self.recipe("Plain VTK")
         self.assertGreater(measures.points_of(names["mesh"])[:, 0].mean(), 0.01)
-
-
-class Pages(unittest.TestCase):
-    def test_troubleshooting_quotes_real_messages(self):
-        files = [path for folder in ("filters", "tools") for path in (ROOT / folder).rglob("*")
-                 if path.is_file() and path.suffix != ".pyc"]
-        # Long messages are split into several literals.
-        code = re.sub(r'",?\s+f?"', "", "".join(path.read_text() for path in files))
-        page = (ROOT / "docs/troubleshooting.md").read_text().partition("## Errors")[2]
-        cells = re.findall(r"(?m)^\| (`[^|]*`) \|", page)
-        self.assertGreater(len(cells), 20)
-        quoted = re.findall(r"`(.*?)`", " ".join(cells))
-        self.assertEqual([message for message in quoted if message not in code], [])
-
-    def test_every_link_leads_to_a_file(self):
-        for page in ROOT / "README.md", *ROOT.glob("docs/*.md"):
-            for target in re.findall(r"\]\((?!https?:|#)([^)#\s]+)[^)\s]*\)", page.read_text()):
-                with self.subTest(page=page.name, target=target):
-                    self.assertTrue((page.parent / target).exists())
-
-    def test_the_readme_lists_every_page(self):
-        for page in ROOT.glob("docs/*.md"):
-            self.assertTrue(f"(docs/{page.name})" in (ROOT / "README.md").read_text(), page.name)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Makes the pictures and tables of docs/metrics.md.
+"""Makes the pictures of docs/metrics.md, and their tables in docs/internals/performance.md.
 
 After ./run build:  /usr/bin/python3 tests/fields/gallery.py
 """
@@ -86,14 +86,6 @@ def draw_fields() -> None:
                           for name, axes in (("Wavy front", FRONT), ("Crossing fronts", ABOVE))))
 
 
-def draw_front() -> None:
-    reader = simple.OpenDataFile(str(ROOT / "data" / "front" / "front.pvd"))
-    adapted = simple.AdaptSurfaceMesh(Input=reader, MetricArray=["POINTS", "Temperature"],
-                                      **ANISOTROPIC)
-    draw("front", 2.7, {f"Time {time}": seen(harness.update(adapted, time).mesh)
-                        for time in (0, 0.5, 1)})
-
-
 def curvature_table() -> list[str]:
     meshes = {name: {title: shape.adapt(**metric).mesh for title, metric in CURVATURES.items()}
               for name, shape in SHAPES.items()}
@@ -138,7 +130,7 @@ def resampling_table() -> list[str]:
 
 
 def main() -> None:
-    for picture in (draw_sizes, draw_given, draw_implicit, draw_fields, draw_front):
+    for picture in (draw_sizes, draw_given, draw_implicit, draw_fields):
         picture()
     for name, make in {"curvature": curvature_table, "gain": gain_table,
                        "resampling": resampling_table}.items():

@@ -13,7 +13,7 @@ import shapes
 from examples import (CURVATURE, ELLIPSOID_CURVATURE, EXAMPLES, SURFACES, TIP_SEEKING, TIPS,
                       UNIFORM, Example)
 
-# The most for (QeqInverse, Qali). Where the paper's figure is lower, docs/paper.md says so.
+# The most for (QeqInverse, Qali). Where the paper's figure is lower, the docs say so.
 LIMITS = {
     "circle": {UNIFORM: (1.00001, 1), CURVATURE: (1.00001, 1)},
     "ellipse": {UNIFORM: (1.07, 1), CURVATURE: (1.04, 1)},

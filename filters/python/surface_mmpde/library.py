@@ -29,7 +29,7 @@ def library() -> ctypes.CDLL:
     if not found:
         others = ", ".join(sorted(folder.name for folder in package.glob("lib/*"))) or "none"
         raise ImportError(f"{package} has no library for {platform_name()}; it has {others}. "
-                          "See docs/building.md for how to build one.")
+                          "See docs/internals/building.md for how to build one.")
     loaded = ctypes.CDLL(str(found[0]))
     if loaded.mmpde_abi_version() != abi.VERSION or not all(hasattr(loaded, name) for name in
                                                             abi.PROTOTYPES):
