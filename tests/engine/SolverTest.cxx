@@ -31,7 +31,7 @@ int iterationsOnSquare(Index halfEdge, float mass) {
       const Frame &own = frames[row], &other = frames[matrix.columns[slot]];
       matrix.blocks[slot] =
           (matrix.columns[slot] == row ? 4 + mass : -1) *
-          Block{own.u.dot(other.u), own.u.dot(other.v), own.v.dot(other.u), own.v.dot(other.v)};
+          Block2x2{own.u.dot(other.u), own.u.dot(other.v), own.v.dot(other.u), own.v.dot(other.v)};
     }
     b[row] = matrix.rowTimes(row, expected);
   }

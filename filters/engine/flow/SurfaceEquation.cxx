@@ -102,7 +102,7 @@ class SurfaceEquation final : public StepEquation {
 
   void addElements(const StepTerms& terms, Index begin, Index end) {
     std::fill(matrix_.blocks.begin() + matrix_.rowStart[begin],
-              matrix_.blocks.begin() + matrix_.rowStart[end], Block{});
+              matrix_.blocks.begin() + matrix_.rowStart[end], Block2x2{});
     std::fill(gradient_.begin() + begin, gradient_.begin() + end, Vec2::Zero());
     TriangleBatch batch{};
     std::array<Index, TriangleBatch::kLanes> batched{};
@@ -177,7 +177,7 @@ class SurfaceEquation final : public StepEquation {
         const int i = 2 * kCorner + a, j = 2 * corner + b;
         return batch.hessian[std::min(i, j)][std::max(i, j)][lane];
       };
-      return Block{entry(0, 0), entry(0, 1), entry(1, 0), entry(1, 1)};
+      return Block2x2{entry(0, 0), entry(0, 1), entry(1, 0), entry(1, 1)};
     };
     const auto [next, previous] = slots_[3 * element + kCorner];
     matrix_.blocks[matrix_.diagonalSlot[row]] += block(kCorner);
@@ -190,9 +190,9 @@ class SurfaceEquation final : public StepEquation {
   void addVertexTerms(const StepTerms& terms, Index row) {
     // Keeps the matrix positive after rounding.
     constexpr float kLeastDamping = 4e-7F;
-    Block& diagonal = matrix_.blocks[matrix_.diagonalSlot[row]];
+    Block2x2& diagonal = matrix_.blocks[matrix_.diagonalSlot[row]];
     const float extra = terms.masses[row] + kLeastDamping * (diagonal[0] + diagonal[3]);
-    diagonal += terms.damping[row] * diagonal + Block{extra, 0, 0, extra};
+    diagonal += terms.damping[row] * diagonal + Block2x2{extra, 0, 0, extra};
     rightSide_[row] = terms.push[row] - gradient_[row];
   }
 
@@ -207,7 +207,7 @@ class SurfaceEquation final : public StepEquation {
       const Vec2 own = contact.stiffness * slopes[k];
       for (int j = 0; j < 3; ++j) {
         matrix_.blocks[matrix_.slotOf(v[k], v[j])] +=
-            products(Block{own[0], own[0], own[1], own[1]}, slopes[j]);
+            products(Block2x2{own[0], own[0], own[1], own[1]}, slopes[j]);
       }
       rightSide_[v[k]] -= contact.force * slopes[k];
     }

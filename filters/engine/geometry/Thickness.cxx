@@ -190,6 +190,37 @@ namespace {
 
 constexpr double kThicknessesPerSize = 15;
 
+/// A thin place that is itself no larger than the default tolerance is a burr, not a wall.
+void forgetSpecks(const Mesh& mesh, const Parts& parts, const std::vector<Box>& bounds,
+                  std::vector<double>& depths) {
+  constexpr double kSpeck = 0.002;
+  const auto count = static_cast<Index>(depths.size());
+  const auto speckAt = [&](Index e) { return kSpeck * bounds[parts.of(e)].diagonal().norm(); };
+  const auto isThin = [&](Index e) {
+    return e < count && depths[e] < kNoHit && depths[e] < speckAt(e);
+  };
+  Flags isSeen(depths.size()), isVertexSeen(mesh.points.size());
+  std::vector<Index> place;
+  for (Index seed = 0; seed < count; ++seed) {
+    if (isSeen[seed] || !isThin(seed)) continue;
+    isSeen[seed] = 1;
+    place.assign(1, seed);
+    Box box;
+    for (std::size_t next = 0; next < place.size(); ++next) {
+      for (const Index vertex : mesh.elements[place[next]]) {
+        if (std::exchange(isVertexSeen[vertex], 1)) continue;
+        box.extend(mesh.points[vertex]);
+        for (const Index corner : mesh.fan(vertex)) {
+          if (isThin(corner / 3) && !std::exchange(isSeen[corner / 3], 1))
+            place.push_back(corner / 3);
+        }
+      }
+    }
+    if (box.diagonal().norm() >= speckAt(seed)) continue;
+    for (const Index element : place) depths[element] = kNoHit;
+  }
+}
+
 /// The second least in the fan: one ray alone may have left a sliver or a scan's stray fold.
 double thicknessAt(const Mesh& mesh, const std::vector<double>& thicknesses, Index vertex) {
   double least = std::numeric_limits<double>::infinity(), second = least;
@@ -228,7 +259,8 @@ void limitGrowth(const Mesh& mesh, const std::vector<Index>& seeds, std::vector<
 std::vector<double> localSizes(const Mesh& mesh) {
   const Parts parts = Parts::connected(mesh);
   const std::vector<Box> bounds = parts.bounds();
-  const std::vector<double> depths = thicknesses(mesh, parts, bounds, 1 / kThicknessesPerSize);
+  std::vector<double> depths = thicknesses(mesh, parts, bounds, 1 / kThicknessesPerSize);
+  forgetSpecks(mesh, parts, bounds, depths);
   std::vector<double> sizes(mesh.points.size(), std::numeric_limits<double>::infinity());
   std::vector<Index> seeds = collect<Index>(mesh.ownedVertices, [&](auto& thin, Index vertex) {
     const double diagonal = bounds[parts.of(*mesh.fan(vertex).first / 3)].diagonal().norm();

@@ -11,9 +11,9 @@ namespace {
 
 /// A tolerance of zero still has to allow for rounding.
 constexpr double kLeastTolerance = 1e-13;
-/// A loop cuts a closed sheet in two, and its region is the smaller part. Keeping that well under a
-/// half leaves no doubt which is meant.
-constexpr double kLargestRegion = 0.4;
+/// A loop cuts a closed sheet in two, and its region is the smaller part. Keeping that far under a
+/// half leaves no doubt which is meant. A closed curve may be as coarse as a triangle.
+constexpr double kLargestRegion = 0.2, kLongestArc = 0.4;
 /// The use of an element whose region cannot be told.
 constexpr double kUndecided = 2;
 
@@ -33,6 +33,13 @@ Tolerance::Tolerance(const Surface& surface, double fraction, std::vector<double
         return Eigen::Vector2d(inputSize(background_, element), open);
       })),
       partsOfSheet_(background_.points.size()) {
+  const auto isJunction = [&](Index at) { return background_.opposite[at] == Mesh::kJunction; };
+  if (!isOnReference_ && background_.dimension == 2 &&
+      (surface.sourceFeatures().junctions > 0 ||
+       maxOver(3 * background_.elementCount(), 0, isJunction) > 0)) {
+    sheetOf_.resize(background_.elements.size());
+    forEach(background_.elementCount(), [&](Index e) { sheetOf_[e] = sheets_.of(e); });
+  }
   if (!surface.isFaceted()) projected_.resize(background_.points.size());
   forEach(background_.vertexCount(), [&](Index vertex) {
     double part = 0;
@@ -63,7 +70,9 @@ double Tolerance::measureSource() {
       const std::uint8_t* kinds = &surface_.sourceFeatures().featureEdges[3 * element];
       const DistanceBound bound = meter.measure({simplexOf(source.points, v),
                                                  {feet[v[0]], feet[v[1]], feet[v[2]]},
-                                                 {kinds[0], kinds[1], kinds[2]}});
+                                                 {kinds[0], kinds[1], kinds[2]},
+                                                 HUGE_VALF,
+                                                 element});
       if (bound.use <= 1)
         most[begin / kChunkSize] = std::max(most[begin / kChunkSize], bound.distance);
     }
@@ -112,6 +121,12 @@ class DistanceMeter::Proof {
     };
 
     begin();
+    const Index* sheets = element.inSheetOf == kNone ? nullptr : tolerance_.sheetsAtJunctions();
+    paths_.keepTo(sheets, sheets ? sheets[element.inSheetOf] : kNone);
+    if (isSource_ && paths_.areCorners(ends)) {
+      for (int edge = 0; edge < 3; ++edge) noteEdge(edge, endOffset(edge));
+      return bound_;
+    }
     if (isSource_ && element.flatness * mesh_.diagonal < Tolerance::kUsable * least / 2) {
       if (measureFlat(ends)) return bound_;
       begin();
@@ -232,7 +247,7 @@ class DistanceMeter::Proof {
     noteStops(0);
     double part = 0;
     for (const Index stop : paths_.stops()) part += tolerance_.partOfSheet(stop);
-    return part <= kLargestRegion;
+    return part <= kLongestArc;
   }
 
   bool measureTriangle(const Ends& ends) {

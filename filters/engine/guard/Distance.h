@@ -52,6 +52,8 @@ class Tolerance {
   /// The area or length of the sheet that holds an element, and a vertex's part of that.
   double sheetSize(Index element) const { return sheetSizes_(sheets_.of(element), 0); }
   bool isClosed(Index element) const { return sheetSizes_(sheets_.of(element), 1) == 0; }
+  /// Each element's sheet, or null if the surface is a manifold or a reference.
+  const Index* sheetsAtJunctions() const { return sheetOf_.empty() ? nullptr : sheetOf_.data(); }
   float partOfSheet(Index vertex) const { return partsOfSheet_[vertex]; }
 
  private:
@@ -68,6 +70,7 @@ class Tolerance {
   std::vector<Vec3> projected_;
   Parts sheets_;
   Parts::Table sheetSizes_;  ///< With the number of elements at each sheet's end.
+  std::vector<Index> sheetOf_;
   std::vector<float> partsOfSheet_;
   double base_ = 0;
 };
@@ -78,6 +81,7 @@ struct PlacedElement {
   std::array<MeshPoint, 3> feet;
   std::array<std::uint8_t, 3> features{};  ///< The FeatureKind from each corner to the next.
   float flatness = HUGE_VALF;              ///< As Features has it.
+  Index inSheetOf = kNone;                 ///< An element of the source that is on the same sheet.
   /// Optional: numbers above 0, each of which stands for one corner and foot as long as a meter
   /// lives. It then remembers the paths between them.
   std::array<std::uint32_t, 3> keys{};

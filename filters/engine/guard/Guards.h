@@ -13,6 +13,9 @@ struct GuardOptions {
   std::vector<double> toleranceLengths{};
   /// Optional: made from the two above for one surface, so that it serves many lists of guards.
   std::shared_ptr<const Tolerance> tolerance{};
+  /// For each element of the moving mesh, one of the source on the same sheet. Null if the two have
+  /// the same numbers.
+  const std::vector<Index>* patches = nullptr;
 };
 
 /// All guards for meshes that move on `surface`, which must outlive them. One list serves any
@@ -23,6 +26,7 @@ Guards makeGuards(const Surface& surface, const GuardOptions& options);
 std::shared_ptr<const Tolerance> toleranceOf(const Surface& surface, const GuardOptions& options);
 
 /// Keeps the mesh within the tolerance of the surface.
-std::unique_ptr<Guard> makeShapeGuard(std::shared_ptr<const Tolerance> tolerance);
+std::unique_ptr<Guard> makeShapeGuard(std::shared_ptr<const Tolerance> tolerance,
+                                      const std::vector<Index>* patches = nullptr);
 
 }  // namespace mmpde

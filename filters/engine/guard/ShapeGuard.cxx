@@ -23,10 +23,11 @@ constexpr double kKeep = 0.7, kLeastKept = 0.1, kMostKept = 0.6;
 /// A vertex gets a new anchor for all of its elements at once, so the regions never leave a gap.
 class ShapeGuard final : public Guard {
  public:
-  explicit ShapeGuard(std::shared_ptr<const Tolerance> tolerance)
+  ShapeGuard(std::shared_ptr<const Tolerance> tolerance, const std::vector<Index>* patches)
       : tolerance_(std::move(tolerance)),
         surface_(tolerance_->surface()),
-        diagonal_(surface_.source().diagonal) {}
+        diagonal_(surface_.source().diagonal),
+        patches_(patches) {}
 
   const char* name() const override { return "shape guard"; }
 
@@ -150,6 +151,10 @@ class ShapeGuard final : public Guard {
     return feet;
   }
 
+  Index inSheetOf(Index element) const {
+    if (patches_) return (*patches_)[element];
+    return mesh().elementCount() == surface_.source().elementCount() ? element : kNone;
+  }
   template <class FootOf>
   PlacedElement placedBy(const State& state, Index element, const FootOf& footOf) const {
     const Features& features = problem_->features;
@@ -163,6 +168,7 @@ class ShapeGuard final : public Guard {
             {footOf(v[0]), footOf(v[1]), footOf(v[2])},
             {kinds[0], kinds[1], kinds[2]},
             features.flatness.empty() ? HUGE_VALF : features.flatness[element],
+            inSheetOf(element),
             {keyOf(v[0]), keyOf(v[1]), keyOf(v[2])}};
   }
   PlacedElement placed(const State& state, Index element,
@@ -270,6 +276,7 @@ class ShapeGuard final : public Guard {
   std::shared_ptr<const Tolerance> tolerance_;
   const Surface& surface_;
   double diagonal_;
+  const std::vector<Index>* patches_;
   bool measuresEveryMove_ = false;
   const Problem* problem_ = nullptr;
   std::vector<MeshPoint> anchors_, trialAnchors_;
@@ -287,15 +294,16 @@ std::shared_ptr<const Tolerance> toleranceOf(const Surface& surface, const Guard
   return std::make_shared<Tolerance>(surface, options.shapeTolerance, options.toleranceLengths);
 }
 
-std::unique_ptr<Guard> makeShapeGuard(std::shared_ptr<const Tolerance> tolerance) {
-  return std::make_unique<ShapeGuard>(std::move(tolerance));
+std::unique_ptr<Guard> makeShapeGuard(std::shared_ptr<const Tolerance> tolerance,
+                                      const std::vector<Index>* patches) {
+  return std::make_unique<ShapeGuard>(std::move(tolerance), patches);
 }
 
 Guards makeGuards(const Surface& surface, const GuardOptions& options) {
   Guards guards;
   guards.push_back(std::make_unique<ElementGuard>());
   guards.push_back(makeAngleGuard());
-  guards.push_back(makeShapeGuard(toleranceOf(surface, options)));
+  guards.push_back(makeShapeGuard(toleranceOf(surface, options), options.patches));
   guards.push_back(std::make_unique<CrossingGuard>());
   return guards;
 }

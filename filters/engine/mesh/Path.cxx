@@ -57,12 +57,12 @@ class Sight {
 };
 
 /// A half-edge that the plane cuts, from its start to its end.
-struct Cut {
+struct SectionCut {
   Index halfEdge = kNone;
   Seen start{}, end{};
 };
 
-Cut firstCutInside(const Mesh& mesh, const Sight& sight, Index element) {
+SectionCut firstCutInside(const Mesh& mesh, const Sight& sight, Index element) {
   const auto& v = mesh.elements[element];
   const std::array seen{sight.of(v[0]), sight.of(v[1]), sight.of(v[2])};
   if (seen[0].isLeft() == seen[1].isLeft() && seen[1].isLeft() == seen[2].isLeft()) return {};
@@ -74,10 +74,13 @@ Cut firstCutInside(const Mesh& mesh, const Sight& sight, Index element) {
   return {3 * element + previous, seen[previous], seen[lone]};
 }
 
-Cut firstCutAround(const Mesh& mesh, const Sight& sight, Index vertex) {
-  Cut first;
+template <class IsAllowed>
+SectionCut firstCutAround(const Mesh& mesh, const Sight& sight, Index vertex,
+                          const IsAllowed& isAllowed) {
+  SectionCut first;
   double nearest = HUGE_VAL;
   for (const Index corner : mesh.fan(vertex)) {
+    if (!isAllowed(corner / 3)) continue;
     const Seen start = sight.of(mesh.vertexAt(nextCorner(corner)));
     const Seen end = sight.of(mesh.vertexAt(previousCorner(corner)));
     if (start.isLeft() == end.isLeft() || !(Sight::aheadAtCut(start, end) > 0)) continue;
@@ -148,12 +151,23 @@ inline bool PathFinder::holds(Index element, const PathEnd& end) const {
 template <class Visit>
 void PathFinder::forEachElementAt(const PathEnd& end, const Visit& visit) const {
   if (end.vertex == kNone && mesh_.opposite[end.halfEdge] != Mesh::kJunction) {
-    return visit(end.halfEdge / 3);
+    if (isInSheet(end.halfEdge / 3)) visit(end.halfEdge / 3);
+    return;
   }
   for (const Index corner :
        mesh_.fan(end.vertex != kNone ? end.vertex : mesh_.vertexAt(end.halfEdge))) {
-    if (holds(corner / 3, end)) visit(corner / 3);
+    if (isInSheet(corner / 3) && holds(corner / 3, end)) visit(corner / 3);
   }
+}
+
+bool PathFinder::areCorners(const std::array<PathEnd, 3>& ends) const {
+  const Index a = ends[0].vertex, b = ends[1].vertex, c = ends[2].vertex;
+  if (a == kNone || b == kNone || c == kNone || a == b || a == c || b == c) return false;
+  const IndexRange fan = mesh_.fan(mesh_.fan(a).size() <= mesh_.fan(b).size() ? a : b);
+  return std::any_of(fan.begin(), fan.end(), [&](Index corner) {
+    const auto& v = mesh_.elements[corner / 3];
+    return hasVertex(v, a) && hasVertex(v, b) && hasVertex(v, c) && isInSheet(corner / 3);
+  });
 }
 
 PathFinder::Path PathFinder::followSection(const PathEnd& from, const PathEnd& to, double limit,
@@ -169,8 +183,10 @@ PathFinder::Path PathFinder::followSection(const PathEnd& from, const PathEnd& t
   // Each counts by its area, since a sliver's normal is noise.
   const Sight sight(mesh_, from.point, to.point - from.point,
                     here.dot(there) < 0 ? Vec3(here - there) : Vec3(here + there));
-  Cut cut = from.vertex == kNone ? firstCutInside(mesh_, sight, from.halfEdge / 3)
-                                 : firstCutAround(mesh_, sight, from.vertex);
+  const auto isAllowed = [&](Index element) { return isInSheet(element); };
+  SectionCut cut = from.vertex != kNone ? firstCutAround(mesh_, sight, from.vertex, isAllowed)
+                   : isInSheet(from.halfEdge / 3) ? firstCutInside(mesh_, sight, from.halfEdge / 3)
+                                                  : SectionCut();
   path.first = cut.halfEdge / 3;
   while (cut.halfEdge != kNone) {
     const double squared = sight.squaredDistance(cut.start, cut.end);
@@ -188,8 +204,8 @@ PathFinder::Path PathFinder::followSection(const PathEnd& from, const PathEnd& t
     if (std::min(cut.start.ahead, cut.end.ahead) > 2) break;
     if (mesh_.vertexAt(entry) != cut.start.vertex) std::swap(cut.start, cut.end);
     const Seen apex = sight.of(mesh_.vertexAt(previousCorner(entry)));
-    cut = apex.isLeft() == cut.start.isLeft() ? Cut{nextCorner(entry), cut.end, apex}
-                                              : Cut{previousCorner(entry), apex, cut.start};
+    cut = apex.isLeft() == cut.start.isLeft() ? SectionCut{nextCorner(entry), cut.end, apex}
+                                              : SectionCut{previousCorner(entry), apex, cut.start};
   }
   return path;
 }
@@ -320,6 +336,7 @@ PathFinder::Path PathFinder::along(const PathEnd& from, const PathEnd& to, doubl
         reach(mesh_.elements[corner / 3][1 - corner % 3], place);
         continue;
       }
+      if (!isInSheet(corner / 3)) continue;
       if (isRail(corner)) reach(mesh_.vertexAt(nextCorner(corner)), place);
       if (isRail(previousCorner(corner))) reach(mesh_.vertexAt(previousCorner(corner)), place);
     }
@@ -391,7 +408,7 @@ bool PathFinder::keepToBank(const PathEnd& from, const PathEnd& to, const Vec3& 
     // The ends are on the two halves of one edge.
     path.first = from.halfEdge / 3;
     path.last = to.halfEdge / 3;
-    return stops_.empty() && join(from, path.first, path.last, crossed);
+    return stops_.empty() && isInSheet(path.first) && join(from, path.first, path.last, crossed);
   }
   for (std::size_t stop = 0; stop < stops_.size() && path.last != kNone; ++stop) {
     const auto isGoal = [&](Index element) { return leadsOn(element, stop + 1); };

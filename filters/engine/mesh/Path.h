@@ -86,6 +86,15 @@ class PathFinder {
 
   explicit PathFinder(const Mesh& mesh) : mesh_(mesh) {}
 
+  /// From now on paths keep to the elements for which `sheets` has that number. Where sheets meet,
+  /// an end is on all of them. Null allows all.
+  void keepTo(const Index* sheets, Index sheet) {
+    sheets_ = sheets;
+    sheet_ = sheet;
+  }
+  /// Whether the ends are the corners of one element.
+  bool areCorners(const std::array<PathEnd, 3>& ends) const;
+
   /// Over the triangles. Adds the half-edges that it crosses to `crossed`, in any order.
   Path across(const PathEnd& from, const PathEnd& to, double limit, std::vector<Index>& crossed);
 
@@ -115,6 +124,7 @@ class PathFinder {
   };
 
   bool comesFirst(const PathEnd& a, const PathEnd& b) const;
+  bool isInSheet(Index element) const { return !sheets_ || sheets_[element] == sheet_; }
   bool holds(Index element, const PathEnd& end) const;
   template <class Visit>
   void forEachElementAt(const PathEnd& end, const Visit& visit) const;
@@ -128,6 +138,8 @@ class PathFinder {
   Index turnAround(Index vertex, Index element, const IsGoal& isGoal, std::vector<Index>& crossed);
 
   const Mesh& mesh_;
+  const Index* sheets_ = nullptr;
+  Index sheet_ = kNone;
   std::vector<Gate> open_, passed_;
   IndexSet seen_;
   double nearEnough_ = 0, perSquaredLength_ = 0;

@@ -49,7 +49,8 @@ double smallestAngle(const Vec3& a, const Vec3& b, const Vec3& c) {
   return std::atan2(u.cross(v).norm(), std::abs(u.dot(v))) * (180 / kPi);
 }
 
-Figures figuresOf(const Mesh& mesh, const std::vector<Vec3>& points, const Polygons* polygons) {
+Figures figuresOf(const Mesh& mesh, const std::vector<Vec3>& points, const Polygons* polygons,
+                  bool isClean) {
   struct Tally {
     Eigen::Vector4d sums = Eigen::Vector4d::Zero();
     double least = 180;
@@ -87,7 +88,7 @@ Figures figuresOf(const Mesh& mesh, const std::vector<Vec3>& points, const Polyg
           mesh.partition.min(tally.least),
           sums[2] / sums[0],
           sums[3] / sums[0],
-          countCrossings(mesh, points),
+          isClean ? 0 : countCrossings(mesh, points),
           mesh.partition.min(tally.leastJacobian)};
 }
 
@@ -172,11 +173,13 @@ Findings findingsOf(const Adapted& adapted, const Layout& layout, const Figures*
   const std::vector<Vec3> points = adapted.positions();
   const Polygons* polygons = adapted.input.features.polygons.get();
   const Mesh& source = adapted.input.mesh;
-  Findings findings{before ? *before : figuresOf(source, source.points, polygons),
+  const bool isClean = adapted.remeshed && adapted.remeshed->isClean;
+  Findings findings{before ? *before : figuresOf(source, source.points, polygons, isClean),
                     {},
                     countCollapsed(adapted, layout)};
   const bool hasChanged = source.partition.any(adapted.remeshed || points != source.points);
-  findings.after = hasChanged ? figuresOf(adapted.mesh, points, polygons) : findings.before;
+  findings.after =
+      hasChanged ? figuresOf(adapted.mesh, points, polygons, isClean) : findings.before;
   // Cells that name a vertex twice are no elements, but they are triangles to the next tool.
   const InputMesh& cells = adapted.input.merged.mesh;
   bool hasFlatCells = false;

@@ -24,9 +24,9 @@ struct Figures {
 double smallestAngle(const Vec3& a, const Vec3& b, const Vec3& c);
 
 /// For the mesh with its vertices at `points`. With `polygons`, the count and the angles are
-/// theirs. Collective.
+/// theirs. One that `isClean` is known to have no crossings. Collective.
 Figures figuresOf(const Mesh& mesh, const std::vector<Vec3>& points,
-                  const Polygons* polygons = nullptr);
+                  const Polygons* polygons = nullptr, bool isClean = false);
 
 /// The output's cells without area or length, over all processes. Collective.
 std::int64_t countCollapsed(const Adapted& adapted, const Layout& layout);

@@ -290,6 +290,7 @@ double EditGuard::useOf(const Element& v, const Face& face, const Edit* edit) {
   }
   placed_.features = face.features;
   placed_.flatness = face.flatness;
+  placed_.inSheetOf = face.patch;
   return meter_.measure(placed_).use;
 }
 
@@ -356,6 +357,11 @@ void EditGuard::commit(const Edit& edit, const std::vector<Index>& slots) {
 
 bool EditGuard::mayMoveFreely(Index vertex) const {
   if (isCareful_) return false;
+  // Many moves at once could take the few triangles of a small closed part all to one side of it.
+  constexpr double kLargePart = 0.02;
+  const Index under = tolerance_.surface().backgroundElement(mesh_.vertex(vertex).at);
+  const double size = areaNormal(mesh_.points(), mesh_.element(*mesh_.fan(vertex).first)).norm();
+  if (size > kLargePart * tolerance_.sheetSize(under) && tolerance_.isClosed(under)) return false;
   const IndexRange fan = mesh_.fan(vertex);
   return std::none_of(fan.begin(), fan.end(), [&](Index slot) {
     return mesh_.face(slot).use > kNearLimit || mesh_.face(slot).intersects ||

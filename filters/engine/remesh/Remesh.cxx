@@ -55,7 +55,6 @@ class Remesher {
         flowOptions_(flowOptions),
         options_(options),
         tolerance_(toleranceOf(surface, guardOptions)),
-        guarding_{guardOptions.shapeTolerance, {}, tolerance_},
         sourcePatches_(findPatches(source_, surface.sourceFeatures())),
         context_{*tolerance_,        metric,
                  sourcePatches_,     {flowOptions.theta, flowOptions.p, source_.dimension},
@@ -106,7 +105,9 @@ class Remesher {
     // Without steps a flow only attaches or measures, which must not be cut short.
     options.progress = nullptr;
     if (steps > 0) options.progress = [&](double) { return mayGoOn(); };
-    return flow(moving, surface_, metric_, makeGuards(surface_, guarding_), options);
+    const GuardOptions guarding{
+        0, {}, tolerance_, moving.surfacePoints ? &result_.patches : nullptr};
+    return flow(moving, surface_, metric_, makeGuards(surface_, guarding), options);
   }
 
   void begin() {
@@ -130,6 +131,9 @@ class Remesher {
       unattached_ = attached.unattachedVertices;
     }
     if (start || surface_.isSource()) history_.clear();
+    wasClean_ =
+        surface_.isSource() && std::none_of(records_.faces.begin(), records_.faces.end(),
+                                            [](const Face& face) { return face.intersects; });
     census_.emplace(records_);
     if (history_.empty()) history_ = {{0, census_->quality(context_.energy)}};
     asked_ = census_->askedCount(options_);
@@ -420,6 +424,7 @@ class Remesher {
       result_.sourceVertices[v] =
           options_.start && start != kNone ? options_.start->sourceVertices[start] : start;
     });
+    result_.isClean = wasClean_ && !options_.start && !usesFlow_ && !(isCareful_ && isOneBlock_);
     census_.reset();
     records_ = {};
 
@@ -446,7 +451,6 @@ class Remesher {
   const FlowOptions& flowOptions_;
   const RemeshOptions& options_;
   const std::shared_ptr<const Tolerance> tolerance_;
-  const GuardOptions guarding_;
   const std::vector<Index> sourcePatches_;
   const RemeshContext context_;
   const bool usesFlow_;
@@ -454,7 +458,7 @@ class Remesher {
   std::atomic<bool> aborted_ = false;
   double fractionDone_ = 0;
 
-  bool isCareful_ = false, isOneBlock_ = false, isSettled_ = false;
+  bool isCareful_ = false, isOneBlock_ = false, isSettled_ = false, wasClean_ = false;
   MeshRecords records_;
   std::optional<Census> census_;
   int passNumber_ = 0;

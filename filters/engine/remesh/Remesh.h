@@ -48,6 +48,8 @@ struct RemeshedMesh {
   /// For each element, the source's patch that it is in, as Sources takes it.
   std::vector<Index> patches;
   Shortfall shortfall{};
+  /// Exact searches have found no crossing in the input, and none in this mesh.
+  bool isClean = false;
 };
 
 /// With only flips, vertices and elements have the numbers of the source's whose places they take.

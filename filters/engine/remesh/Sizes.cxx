@@ -258,7 +258,7 @@ Survey Census::survey(const SizeTarget& target) const {
     survey.poor += sines_[element] < kPoorSine;
     survey.bad += sines_[element] < kBadSine;
     survey.slivers += sines_[element] < kMendedSine && !mesh_.faces[element].intersects;
-    survey.wrongSize += count < kSmallest || count > kLargest;
+    survey.wrongSize += count < kSmallest ? 1 : count > kLargest ? count : 0;
     const Element& v = mesh_.elements[element];
     const bool isPlain = std::all_of(v.begin(), v.end(), [&](Index at) {
       const Vertex& vertex = mesh_.vertices[at];
@@ -306,11 +306,11 @@ Shortfall Census::shortfall(const RemeshOptions& options, const SizeTarget& targ
      : isNarrow || onFeatures > mesh_.dimension ? found.forFeatures
      : isLocal                                  ? found.forLocalTolerance
                                                 : found.forTolerance) += 1 - inRange;
-    if (sines_[element] >= kSliverSine) return;
-    ++(face.intersects              ? found.sliversAtCrossings
-       : isPinned && onFeatures > 1 ? found.sliversAtBorders
-       : onFeatures > 1             ? found.sliversAtCreases
-                                    : found.sliversByTolerance);
+    if (sines_[element] >= std::sin(kPi / 18)) return;
+    ++(face.intersects                            ? found.sliversAtCrossings
+       : pins > 0 || (isPinned && onFeatures > 1) ? found.sliversAtBorders
+       : onFeatures > 1                           ? found.sliversAtCreases
+                                                  : found.sliversByTolerance);
   };
   Shortfall found = reduce(mesh_.elementCount(), Shortfall(), addElement,
                            [](Shortfall& all, const Shortfall& part) {

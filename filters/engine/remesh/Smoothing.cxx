@@ -319,7 +319,7 @@ class Smoother {
       for (const Index twin : twins) wakeAround(twin);
       return moved || mean.isZero(0);
     }
-    const Vec3 move = moveOf(v, equationAt(v), TUNE(GLEAST, 0.03));
+    const Vec3 move = moveOf(v, equationAt(v), TUNE(GLEAST, 0.05));
     if (move.isZero(0)) return true;
     for (const double part : {1.0, 0.35}) {
       if (!editor_.planMove(v, part * move, edit_) || !keepsShape(v, edit_.at.position) ||

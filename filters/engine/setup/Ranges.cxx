@@ -1,5 +1,4 @@
 #include "engine/setup/Ranges.h"
-#include "engine/remesh/Tuning.h"
 
 #include <iomanip>
 
@@ -72,10 +71,6 @@ GuardOptions guardOptionsOf(const Options& options, const Surface& surface) {
   guarding.shapeTolerance = options.shapeTolerance;
   if (options.localTolerance && options.finalTime > 0) {
     guarding.toleranceLengths = localSizes(surface.backgroundMesh());
-    if (options.connectivity == Options::Connectivity::Remesh) {
-      for (double& length : guarding.toleranceLengths)
-        length = std::max(length, TUNE(FLOOR, 0) * surface.source().diagonal);
-    }
   }
   guarding.tolerance = toleranceOf(surface, guarding);
   guarding.toleranceLengths = {};

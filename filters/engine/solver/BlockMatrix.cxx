@@ -24,7 +24,7 @@ void BlockMatrix::layOut(Index rows, const std::function<void(Index, std::vector
   });
   std::partial_sum(rowStart.begin(), rowStart.end(), rowStart.begin());
   columns = largeVector<Index>(rowStart.back());
-  blocks = largeVector<Block>(rowStart.back());
+  blocks = largeVector<Block2x2>(rowStart.back());
   diagonalSlot.resize(rows);
   forEachChunk(rows, [&](Index begin, Index end) {
     const std::vector<Index>& chunk = chunks[begin / kChunkSize];

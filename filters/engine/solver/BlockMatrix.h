@@ -15,7 +15,7 @@ using Vec2 = Eigen::Vector2f;
 using BlockVector = std::vector<Vec2>;
 
 /// A 2 by 2 matrix by rows, in one vector register.
-using Block = float __attribute__((vector_size(16)));
+using Block2x2 = float __attribute__((vector_size(16)));
 
 /// The two directions in space that a vertex's unknowns stand for. One that it lacks is zero.
 struct Frame {
@@ -28,25 +28,25 @@ struct Frame {
 };
 
 /// The four products of `block` times `x`; sums of them are finished by rowSums().
-inline Block products(Block block, const Vec2& x) {
+inline Block2x2 products(Block2x2 block, const Vec2& x) {
   // As one number of twice the width, both halves are loaded and repeated by one instruction.
   using Halves = std::uint64_t __attribute__((vector_size(16)));
   std::uint64_t both = 0;
   std::memcpy(&both, x.data(), sizeof both);
-  return block * reinterpret_cast<Block>(Halves{both, both});
+  return block * reinterpret_cast<Block2x2>(Halves{both, both});
 }
-inline Vec2 rowSums(Block terms) {
-  const Block sums =
-      Block{terms[0], terms[2], terms[0], terms[2]} + Block{terms[1], terms[3], terms[1], terms[3]};
+inline Vec2 rowSums(Block2x2 terms) {
+  const Block2x2 sums = Block2x2{terms[0], terms[2], terms[0], terms[2]} +
+                        Block2x2{terms[1], terms[3], terms[1], terms[3]};
   Vec2 result;
   std::memcpy(result.data(), &sums, 2 * sizeof(float));
   return result;
 }
-inline Vec2 times(Block block, const Vec2& x) { return rowSums(products(block, x)); }
-inline Block transposed(Block a) { return Block{a[0], a[2], a[1], a[3]}; }
-inline Block times(Block a, Block b) {
-  return Block{a[0], a[0], a[2], a[2]} * Block{b[0], b[1], b[0], b[1]} +
-         Block{a[1], a[1], a[3], a[3]} * Block{b[2], b[3], b[2], b[3]};
+inline Vec2 times(Block2x2 block, const Vec2& x) { return rowSums(products(block, x)); }
+inline Block2x2 transposed(Block2x2 a) { return Block2x2{a[0], a[2], a[1], a[3]}; }
+inline Block2x2 times(Block2x2 a, Block2x2 b) {
+  return Block2x2{a[0], a[0], a[2], a[2]} * Block2x2{b[0], b[1], b[0], b[1]} +
+         Block2x2{a[1], a[1], a[3], a[3]} * Block2x2{b[2], b[3], b[2], b[3]};
 }
 
 /// A symmetric positive definite matrix of blocks, by rows. A process has the rows of the vertices
@@ -55,7 +55,7 @@ struct BlockMatrix {
   std::vector<Index> rowStart{0};
   std::vector<Index> columns;       ///< Rising in each row, which always has its diagonal.
   std::vector<Index> diagonalSlot;  ///< For each row.
-  std::vector<Block> blocks;
+  std::vector<Block2x2> blocks;
   Index columnCount = 0;
   Partition partition;
 
@@ -66,8 +66,8 @@ struct BlockMatrix {
     return static_cast<Index>(std::lower_bound(first, last, column) - columns.begin());
   }
 
-  Block productsOver(Index firstSlot, Index lastSlot, const BlockVector& x) const {
-    Block sum{};
+  Block2x2 productsOver(Index firstSlot, Index lastSlot, const BlockVector& x) const {
+    Block2x2 sum{};
     for (Index slot = firstSlot; slot < lastSlot; ++slot) {
       sum += products(blocks[slot], x[columns[slot]]);
     }

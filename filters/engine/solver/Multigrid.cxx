@@ -109,9 +109,9 @@ constexpr double kLight = 0.03;
 constexpr float kBorderDamping = 1.4F;
 
 /// A direction that the block does not resist gets no share of the solution.
-Block pseudoInverse(Block block) {
+Block2x2 pseudoInverse(Block2x2 block) {
   const double a = block[0], b = (block[1] + block[2]) / 2, d = block[3], trace = a + d;
-  if (!(trace > 0)) return Block{};
+  if (!(trace > 0)) return Block2x2{};
   const double determinant = a * d - b * b;
   if (!(determinant > 1e-7 * trace * trace)) {
     const auto scale = static_cast<float>(1 / trace);
@@ -119,15 +119,15 @@ Block pseudoInverse(Block block) {
   }
   const double scale = 1 / determinant;
   const auto offDiagonal = static_cast<float>(-b * scale);
-  return Block{static_cast<float>(d * scale), offDiagonal, offDiagonal,
-               static_cast<float>(a * scale)};
+  return Block2x2{static_cast<float>(d * scale), offDiagonal, offDiagonal,
+                  static_cast<float>(a * scale)};
 }
 
 }  // namespace
 
 void Multigrid::update(const std::vector<Frame>& frames, const std::vector<float>& masses) {
   if (guess_.empty()) {
-    inverseDiagonal_ = largeVector<Block>(matrix_.rowCount());
+    inverseDiagonal_ = largeVector<Block2x2>(matrix_.rowCount());
     guess_ = largeVector<Vec2>(matrix_.columnCount, Vec2::Zero());
     meetsOtherChunk_.resize(matrix_.rowCount());
     forEachChunk(matrix_.rowCount(), [&](Index begin, Index end) {
@@ -159,7 +159,7 @@ void Multigrid::update(const std::vector<Frame>& frames, const std::vector<float
 
 bool Multigrid::needsCoarser(const std::vector<float>& masses) const {
   const double surplus = sumOver(matrix_.rowCount(), [&](Index row) {
-    const Block diagonal = matrix_.blocks[matrix_.diagonalSlot[row]];
+    const Block2x2 diagonal = matrix_.blocks[matrix_.diagonalSlot[row]];
     constexpr double kTolerated = 0.05;
     return (2 * masses[row] < kLight * (diagonal[0] + diagonal[3]) ? 1 : 0) - kTolerated;
   });
@@ -177,21 +177,21 @@ void Multigrid::coarsen(const std::vector<Frame>& frames, const std::vector<floa
     coarse.frames[group] = frames[coarse.aggregates.roots[group]];
     coarse.masses[group] = 0;
     std::fill(coarse.matrix.blocks.begin() + coarse.matrix.rowStart[group],
-              coarse.matrix.blocks.begin() + coarse.matrix.rowStart[group + 1], Block{});
+              coarse.matrix.blocks.begin() + coarse.matrix.rowStart[group + 1], Block2x2{});
   });
   coarse.matrix.partition.share(coarse.frames);
 
-  if (coarse.prolongation.empty()) coarse.prolongation = largeVector<Block>(matrix_.columnCount);
+  if (coarse.prolongation.empty()) coarse.prolongation = largeVector<Block2x2>(matrix_.columnCount);
   forEach(matrix_.columnCount, [&](Index row) {
     if (groups[row] == kNone) return;
     const Frame &own = frames[row], &shared = coarse.frames[groups[row]];
-    coarse.prolongation[row] =
-        Block{own.u.dot(shared.u), own.u.dot(shared.v), own.v.dot(shared.u), own.v.dot(shared.v)};
+    coarse.prolongation[row] = Block2x2{own.u.dot(shared.u), own.u.dot(shared.v),
+                                        own.v.dot(shared.u), own.v.dot(shared.v)};
   });
   forEach(matrix_.rowCount(), [&](Index row) {
     if (groups[row] == kNone) return;
     coarse.masses[groups[row]] += masses[row];
-    const Block restriction = transposed(coarse.prolongation[row]);
+    const Block2x2 restriction = transposed(coarse.prolongation[row]);
     for (Index slot = matrix_.rowStart[row]; slot < matrix_.rowStart[row + 1]; ++slot) {
       const Index target = coarse.aggregates.coarseSlot[slot];
       if (target == kNone) continue;
@@ -225,7 +225,7 @@ void Multigrid::sweepForward(const BlockVector& b) {
     for (Index row = begin; row < end; ++row) {
       Index first = matrix_.rowStart[row];
       while (matrix_.columns[first] < begin) ++first;
-      const Block known = matrix_.productsOver(first, matrix_.diagonalSlot[row], guess_);
+      const Block2x2 known = matrix_.productsOver(first, matrix_.diagonalSlot[row], guess_);
       guess_[row] = times(inverseDiagonal_[row], Vec2(b[row] - rowSums(known)));
     }
   });
@@ -236,7 +236,7 @@ void Multigrid::sweepBackward(const BlockVector& b, BlockVector& x) const {
     std::copy(guess_.begin() + begin, guess_.begin() + end, x.begin() + begin);
     for (Index row = end - 1; row >= begin; --row) {
       const Index first = matrix_.rowStart[row], last = matrix_.rowStart[row + 1];
-      Block sum{};
+      Block2x2 sum{};
       if (!meetsOtherChunk_[row]) {
         for (Index slot = last - 1; slot >= first; --slot) {
           sum += products(matrix_.blocks[slot], x[matrix_.columns[slot]]);
@@ -261,7 +261,7 @@ void Multigrid::restrictResidual() {
     for (Index row = begin; row < end; ++row) {
       const Index group = coarse.aggregates.ofRow[row];
       if (group == kNone) continue;
-      Block left =
+      Block2x2 left =
           matrix_.productsOver(matrix_.diagonalSlot[row] + 1, matrix_.rowStart[row + 1], guess_);
       if (meetsOtherChunk_[row]) {
         for (Index slot = matrix_.rowStart[row]; matrix_.columns[slot] < begin; ++slot) {

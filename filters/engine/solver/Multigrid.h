@@ -43,7 +43,8 @@ class Multigrid {
   struct Coarse {
     BlockMatrix matrix;
     Aggregates aggregates;
-    std::vector<Block> prolongation;  ///< For each fine column: from its group's frame to its own.
+    std::vector<Block2x2>
+        prolongation;  ///< For each fine column: from its group's frame to its own.
     std::vector<Frame> frames;
     std::vector<float> masses;
     BlockVector b, x;
@@ -53,7 +54,7 @@ class Multigrid {
 
   const BlockMatrix& matrix_;
   int depth_ = 0;
-  std::vector<Block> inverseDiagonal_;
+  std::vector<Block2x2> inverseDiagonal_;
   Flags meetsOtherChunk_;  ///< For each row.
   BlockVector guess_;
   std::unique_ptr<Coarse> coarse_;
