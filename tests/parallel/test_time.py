@@ -47,6 +47,7 @@ def follower():
     algorithm.SetMetric(algorithm.METRIC_FIELD_GRADIENT)
     algorithm.SetMetricArray("u")
     algorithm.SetFinalTime(1e-4)
+    algorithm.SetShapeTolerance(0.02)  # So that no guard makes the flow depend on the order.
     algorithm.SetTimeSteps(algorithm.TIME_STEPS_CONTINUOUS)
     return algorithm
 
