@@ -2,6 +2,7 @@
 
 #include "engine/Solve.h"
 #include "engine/ranks/Gathered.h"
+#include "engine/ranks/RemeshInParallel.h"
 #include "engine/ranks/SolveInParallel.h"
 
 namespace mmpde {
@@ -28,11 +29,20 @@ Result adaptOn(const Partition& ranks, const Input& input, const Options& option
   return resultOf(merged, std::move(solution));
 }
 
+std::optional<Result> remeshOn(const Partition& ranks, const Input& input, const Options& options) {
+  MergedInput merged = mergeInput(ranks, input.blocks);
+  const Run run{options, throttled(input.progress)};
+  std::optional<Solution> solution = remeshInParallel(*ranks.communicator(), run, merged);
+  if (!solution) return std::nullopt;
+  return resultOf(merged, std::move(*solution));
+}
+
 Result adaptOnRanks(Communicator& communicator, const Input& input, const Options& options) {
   const Partition ranks(&communicator, {}, {});
   const bool remeshes =
       options.connectivity != Options::Connectivity::Fixed && options.finalTime > 0;
   if (!ranks.any(remeshes)) return adaptOn(ranks, input, options);
+  if (std::optional<Result> result = remeshOn(ranks, input, options)) return std::move(*result);
   // A flipped cell can only use the points of its own piece.
   const bool keepsPieces = options.connectivity == Options::Connectivity::Flip;
   return adaptGathered(communicator, input, keepsPieces, [&](const Input& whole, Workers& workers) {

@@ -124,6 +124,7 @@ class Stepper {
     if (remeshes(options_)) {
       RemeshOptions remeshing = remeshOptionsOf(options_, source_.mesh);
       remeshing.workers = run_.workers;
+      remeshing.piece = &data_.merged.mesh;
       remeshing.start = start_;
       return remesh(*source_.surface, metric, source_.guarding, flowing, remeshing);
     }

@@ -17,7 +17,7 @@ import measures
 from report import table, target, verdict
 from workbench import ROOT, Bench
 
-MESH, REMESHED = "torus1m", "torus100k"
+MESH = "torus1m"
 RUNS = [(1, "wedges"), (2, "wedges"), (4, "wedges"), (2, "on rank 0"), (2, "inner and outer"),
         (4, "inner and outer")]
 SKIPPED = 77
@@ -49,25 +49,46 @@ def launch(folder: Path, mesh: downstream.Mesh, ranks: int, layout: str,
     return [json.loads((folder / f"{rank}.json").read_text()) for rank in range(ranks)], ids
 
 
-def measure_remesh(bench: Bench, ranks: int) -> dict:
-    with tempfile.TemporaryDirectory() as name:
-        mesh = measures.from_polydata(bench.surface(REMESHED))
-        figures, _ = launch(Path(name), mesh, ranks, "wedges", "Remesh")
-        angles = np.concatenate([np.load(path) for path in Path(name).glob("*-angles.npy")])
+def measure_remesh(bench: Bench, name: str, ranks: int) -> dict:
+    with tempfile.TemporaryDirectory() as folder:
+        mesh = measures.from_polydata(bench.surface(name))
+        figures, _ = launch(Path(folder), mesh, ranks, "wedges", "Remesh")
+        angles = np.concatenate([np.load(path) for path in Path(folder).glob("*-angles.npy")])
     return {"seconds": max(rank["seconds"] for rank in figures), "angle": angles.mean(),
-            "peaks": [rank["peak"] / MIB for rank in figures]}
+            "count": len(angles), "peak": max(rank["peak"] for rank in figures) / MIB}
 
 
-def remesh_lines(bench: Bench) -> list[str]:
-    runs = {ranks: bench.once(f"parallel-remesh-{ranks}", partial(measure_remesh, bench, ranks))
-            for ranks in (1, 2, 4)}
-    return ["", "`Remesh`, on a torus of 100,000 triangles:", "",
-            *table(["Ranks", "Time (s)", "Speed over one", "First rank's peak (MiB)",
-                    "Last rank's", "Mean smallest angle (°)"],
-                   [[ranks, run["seconds"], runs[1]["seconds"] / run["seconds"], run["peaks"][0],
-                     run["peaks"][-1], run["angle"]] for ranks, run in runs.items()]),
+def remesh_lines(bench: Bench, name: str) -> list[str]:
+    runs = {ranks: bench.once(f"parallel-remesh-{name}-{ranks}",
+                              partial(measure_remesh, bench, name, ranks)) for ranks in (1, 2, 4)}
+    one = runs[1]
+    return [*table(["Ranks", "Time (s)", "Speed over one", "Largest peak (MiB)", "Of one's peak",
+                    "Triangles", "Mean smallest angle (°)"],
+                   [[ranks, run["seconds"], one["seconds"] / run["seconds"], run["peak"],
+                     f"{run['peak'] / one['peak']:.0%}", run["count"], run["angle"]]
+                    for ranks, run in runs.items()]),
+            target("speed of 2 ranks over one", one["seconds"] / runs[2]["seconds"], at_least=1.6),
+            target("largest peak of 4 ranks over one's", runs[4]["peak"] / one["peak"],
+                   at_most=0.4),
             target("largest difference from one process's mean angle, in degrees",
-                   max(abs(run["angle"] - runs[1]["angle"]) for run in runs.values()), at_most=1)]
+                   max(abs(run["angle"] - one["angle"]) for run in runs.values()), at_most=1),
+            target("largest difference from one process's count, in percent",
+                   max(100 * abs(run["count"] / one["count"] - 1) for run in runs.values()),
+                   at_most=2)]
+
+
+def refusal() -> str | None:
+    """Why MPI cannot be run on loopback alone, if it cannot."""
+    probe = subprocess.run([ROOT / "tests" / "parallel" / "loopback.sh", "true"],
+                           capture_output=True, text=True)
+    return probe.stderr if probe.returncode == SKIPPED else None
+
+
+def remeshed(bench: Bench) -> list[str]:
+    bench.chosen([MESH])
+    if reason := refusal():
+        return [reason]
+    return remesh_lines(bench, MESH)
 
 
 def measure(bench: Bench, ranks: int, layout: str) -> dict:
@@ -99,10 +120,8 @@ def traffic_row(key: tuple[int, str], run: dict) -> list[object]:
 
 def section(bench: Bench) -> list[str]:
     bench.chosen([MESH])
-    probe = subprocess.run([ROOT / "tests" / "parallel" / "loopback.sh", "true"],
-                           capture_output=True, text=True)
-    if probe.returncode == SKIPPED:
-        return [probe.stderr]
+    if reason := refusal():
+        return [reason]
     runs = {key: bench.once(f"parallel-{key[0]}-{key[1]}", lambda key=key: measure(bench, *key))
             for key in RUNS}
     serial, two, four = (runs[ranks, "wedges"] for ranks in (1, 2, 4))
@@ -123,5 +142,4 @@ def section(bench: Bench) -> list[str]:
                max(100 * abs(run["energy"] / serial["energy"] - 1) for run in runs.values()),
                at_most=0.5),
         verdict(not any(run["folds"] or run["cracks"] for run in runs.values()),
-                "no new fold and no crack in any run"),
-        *remesh_lines(bench)]
+                "no new fold and no crack in any run")]

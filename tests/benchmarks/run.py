@@ -33,6 +33,7 @@ SECTIONS = {
     "peers": ("sweep", "peers", "mesh quality beside CGAL's and Mmg's"),
     "sweep": ("sweep", "sweep", "default settings on every surface at hand"),
     "parallel": ("parallel", "section", "MPI ranks against one process"),
+    "parallel-remesh": ("parallel", "remeshed", "the same for Remesh"),
     "files": ("files", "section", "reading and writing each format, beside adapting"),
     "ten-million": ("growth", "ten_million", "ten million triangles; runs only when named"),
 }

@@ -25,7 +25,7 @@ add_parallel_test(pvbatch 4 "${MPIEXEC}" -n 4 "${PVBATCH}" ${pipeline})
 add_parallel_test(pvserver 2 "${PVPYTHON}" --no-mpi ${pipeline} --server "${MPIEXEC}")
 add_parallel_test(time 3 "${MPIEXEC}" -n 3 "${PVBATCH}" --dr --symmetric
                   "${CMAKE_CURRENT_SOURCE_DIR}/test_time.py")
-add_parallel_test(recutting 3 "${MPIEXEC}" -n 3 "${PVBATCH}" --dr --symmetric
-                  "${CMAKE_CURRENT_SOURCE_DIR}/test_recutting.py")
+add_parallel_test(remeshing 3 "${MPIEXEC}" -n 3 "${PVBATCH}" --dr --symmetric
+                  "${CMAKE_CURRENT_SOURCE_DIR}/test_remeshing.py")
 add_parallel_test(polygons 3 "${MPIEXEC}" -n 3 "${PVBATCH}" --dr --symmetric
                   "${CMAKE_CURRENT_SOURCE_DIR}/test_polygon_pieces.py")

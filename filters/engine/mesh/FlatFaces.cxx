@@ -151,9 +151,7 @@ bool isFaceOfPart(const Mesh& mesh, const FlatFace& face, double edgeLength) {
   return corners * kLeastFacetWidth * edgeLength <= perimeter;
 }
 
-}  // namespace
-
-void markFlatFaces(const Mesh& mesh, double edgeLength, Flags& featureEdges) {
+std::vector<Index> seedsOfWideFaces(const Mesh& mesh, double edgeLength) {
   // A face that is wide enough is one large triangle, or has triangles in one plane.
   const auto mayBeInFace = [&](Index element) {
     const Vec3 normal = areaNormal(mesh.points, mesh.elements[element]);
@@ -167,15 +165,45 @@ void markFlatFaces(const Mesh& mesh, double edgeLength, Flags& featureEdges) {
     }
     return may;
   };
+  return seedsBySize(mesh, mayBeInFace);
+}
+
+}  // namespace
+
+void markFlatFaces(const Mesh& mesh, double edgeLength, Flags& featureEdges) {
   const Flags nowhere;
   FaceFinder finder(mesh, nowhere);
-  for (const Index seed : seedsBySize(mesh, mayBeInFace)) {
+  for (const Index seed : seedsOfWideFaces(mesh, edgeLength)) {
     if (finder.isTaken(seed) || !isFaceOfPart(mesh, finder.grow(seed), edgeLength)) continue;
     for (const Index halfEdge : finder.keep(seed).border) {
       if (featureEdges[halfEdge]) continue;
       featureEdges[halfEdge] = featureEdges[mesh.opposite[halfEdge]] = kCrease;
     }
   }
+}
+
+bool mayMarkFlatFaces(const Mesh& piece, double edgeLength, const Flags& featureEdges) {
+  const Flags nowhere;
+  FaceFinder finder(piece, nowhere);
+  for (const Index seed : seedsOfWideFaces(piece, edgeLength)) {
+    if (finder.isTaken(seed)) continue;
+    const FlatFace& face = finder.grow(seed);
+    bool isSoft = false, isCut = false;
+    double area = 0, perimeter = 0;
+    for (const Index element : face.elements) area += inputSize(piece, element);
+    for (const Index halfEdge : face.border) {
+      const Index start = piece.vertexAt(halfEdge);
+      isSoft |= !featureEdges[halfEdge] && piece.owns(halfEdge / 3);
+      isCut |= piece.nearRim[start] && piece.opposite[halfEdge] < 0;
+      perimeter +=
+          (piece.points[piece.vertexAt(nextCorner(halfEdge))] - piece.points[start]).norm();
+    }
+    // The halo's rim zigzags, so a face that it cuts can be judged only by its width.
+    if (isSoft &&
+        (isCut ? 2 * area >= edgeLength * perimeter : isFaceOfPart(piece, face, edgeLength)))
+      return true;
+  }
+  return false;
 }
 
 std::vector<float> flatnessOf(const Mesh& mesh, const Flags& featureEdges) {

@@ -9,6 +9,9 @@ namespace mmpde {
 /// edges of a CAD part stay exact.
 void markFlatFaces(const Mesh& mesh, double edgeLength, Flags& featureEdges);
 
+/// On a rank's piece: false only if markFlatFaces() would mark none of its own on the whole mesh.
+bool mayMarkFlatFaces(const Mesh& piece, double edgeLength, const Flags& featureEdges);
+
 /// See Features::flatness.
 std::vector<float> flatnessOf(const Mesh& mesh, const Flags& featureEdges);
 

@@ -153,8 +153,13 @@ class BlockRemesher {
   Layout build() {
     std::vector<std::pair<Index, Index>> cells(
         mesh_.elements.size());  // The source's, and the element.
+    const std::vector<Index>& known = adapted_.remeshed->sourceElements;
     forEach(mesh_.elementCount(), [&](Index element) {
-      cells[element] = {input_.mesh.cellOfElement[sources_.ofElement(element)], element};
+      const Index under = known.empty() ? sources_.ofElement(element) : known[element];
+      // Another rank's element comes after all blocks.
+      cells[element] = {
+          under == kNone ? input_.merged.mesh.cellCount() : input_.mesh.cellOfElement[under],
+          element};
     });
     std::sort(cells.begin(), cells.end());
     layout_.blocks = input_.merged.blocks;

@@ -4,6 +4,7 @@
 #include "engine/Data.h"
 #include "engine/input/Arrays.h"
 #include "engine/input/CellWalk.h"
+#include "engine/mesh/Messages.h"
 #include "engine/mesh/Partition.h"
 #include "engine/output/Moved.h"
 
@@ -59,6 +60,12 @@ std::int64_t idAfterAll(const Partition& ranks, std::vector<MeshBlock>& blocks,
 void separateGlobalIds(const Partition& ranks, bool ofPoints, bool ofCells,
                        std::vector<MeshBlock>& blocks) {
   std::int64_t next = ofPoints ? idAfterAll(ranks, blocks, &MeshBlock::pointData) : 0;
+  if (Communicator* communicator = ofPoints ? ranks.communicator() : nullptr) {
+    double points = 0;
+    for (const MeshBlock& block : blocks) points += static_cast<double>(block.points.rows);
+    const std::vector<double> all = gatherAll(*communicator, {points});
+    next += std::llround(std::accumulate(all.begin(), all.begin() + communicator->rank(), 0.0));
+  }
   const std::int64_t stride = ofCells ? idAfterAll(ranks, blocks, &MeshBlock::cellData) : 0;
   for (MeshBlock& block : blocks) {
     if (Array* array = ofPoints ? globalIdsIn(block.pointData) : nullptr) {

@@ -103,10 +103,10 @@ void addSliverWarning(const Shortfall& shortfall, Warnings& warnings) {
                             " an angle under 10 degrees: ", causes, "."));
 }
 
-void addRemeshWarnings(const Options& options, const Adapted& adapted, Warnings& warnings) {
-  const Shortfall& shortfall = adapted.remeshed->shortfall;
+void addRemeshWarnings(const Options& options, const Shortfall& shortfall, double count,
+                       Warnings& warnings) {
   if (shortfall.askedCount == 0) return;
-  addCountWarning(options, shortfall, adapted.mesh.elementCount(), warnings);
+  addCountWarning(options, shortfall, count, warnings);
   addSliverWarning(shortfall, warnings);
   if (shortfall.shortEdges > 0) {
     warnings.push_back(joined("Some edges are shorter than MinEdgeLength (", options.minEdgeLength,
@@ -153,7 +153,8 @@ void addWarnings(const Options& options, const Adapted& adapted, const Findings&
                findings.before.meanMinAngle, " to ", findings.after.meanMinAngle,
                " degrees. For a mesh that is graded on purpose, set Metric to Keep Sizes."));
   }
-  if (adapted.remeshed) addRemeshWarnings(options, adapted, warnings);
+  if (adapted.remeshed)
+    addRemeshWarnings(options, adapted.remeshed->shortfall, findings.after.count, warnings);
   if (result.heldByTolerance >= kLimitingFraction) {
     warnings.push_back(joined("ShapeTolerance (", options.shapeTolerance, ") stopped ",
                               std::lround(100 * result.heldByTolerance), "% of the vertices, and ",

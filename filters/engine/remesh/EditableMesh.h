@@ -34,6 +34,7 @@ struct Vertex {
   double featureDistance = 0;
   Index start = kNone;  ///< Its number before the first pass.
   Index twins = kNone;  ///< The same for the copies of a vertex on a periodic boundary.
+  Index seam = kNone;   ///< Subdomain's number for it, if other ranks have elements at it.
   VertexKind kind = VertexKind::Free;
   bool isPinned = false;
   bool isWatched = false;  ///< Elements near it intersect, or did.
@@ -47,6 +48,7 @@ struct Face {
   float use = 0;  ///< Of the tolerance.
   std::array<std::uint8_t, 3> features{};
   bool isFrozen = false;
+  bool isAtSeam = false;    ///< It is frozen only for this pass, by Subdomain.
   bool isMixed = false;     ///< It may reach over a crease that was given up.
   bool intersects = false;  ///< As the input did there.
 };

@@ -12,6 +12,7 @@
 #include "engine/remesh/Blocks.h"
 #include "engine/remesh/Pass.h"
 #include "engine/remesh/Records.h"
+#include "engine/remesh/Subdomain.h"
 
 namespace mmpde {
 namespace {
@@ -51,6 +52,7 @@ class Remesher {
            const FlowOptions& flowOptions, const RemeshOptions& options)
       : surface_(surface),
         source_(surface.source()),
+        ranks_(source_.partition),
         metric_(metric),
         flowOptions_(flowOptions),
         options_(options),
@@ -59,7 +61,9 @@ class Remesher {
         context_{*tolerance_,        metric,
                  sourcePatches_,     {flowOptions.theta, flowOptions.p, source_.dimension},
                  !options.onlyFlips, [this] { return mayGoOn(); }},
-        usesFlow_(options.onlyFlips || source_.dimension == 1) {}
+        usesFlow_(options.onlyFlips || source_.dimension == 1) {
+    if (!ranks_.isSerial()) subdomain_.emplace(*options.piece, surface, sourcePatches_);
+  }
 
   Remeshed lead() {
     // The flow has a guard against crossings of its own, which must not start from new ones.
@@ -68,11 +72,18 @@ class Remesher {
     isOneBlock_ = source_.dimension == 1 || !surface_.sourceFeatures().partners.empty();
     for (;; isOneBlock_ |= std::exchange(isCareful_, true)) {
       begin();
-      if (mayGoOn()) runPasses();
+      if (reach(0)) runPasses();
+      result_.shortfall = reach(0) && !options_.onlyFlips
+                              ? census_->shortfall(options_, target_, *tolerance_, asked_)
+                              : Shortfall();
+      census_.reset();
       if (options_.onlyFlips) restoreOrder(records_);
-      surfacePoints_ = fillMesh(records_, source_.diagonal, result_);
+      surfacePoints_ = subdomain_ ? subdomain_->fillPiece(records_, result_)
+                                  : fillMesh(records_, source_.diagonal, result_);
       // With care, only a vertex that has left its block's cell can have made a crossing.
       if (usesFlow_ || (isCareful_ && isOneBlock_) || !hasNewIntersections()) return finish();
+      // No care keeps the elements of two ranks apart.
+      if (isCareful_ && subdomain_) throw CannotDivide();
       if (TUNE(LOG, 0)) std::fprintf(stderr, "again with care\n");
     }
   }
@@ -125,16 +136,22 @@ class Remesher {
     } else {
       Mesh exact = source_;
       exact.singlePrecision = false;
-      const FlowResult attached = runFlow({exact, features}, 0, false);
+      FlowResult attached = runFlow({exact, features}, 0, false);
+      // In the halo the flow gives only the position.
+      for (Index v = source_.trackedVertices; v < source_.vertexCount(); ++v) {
+        SurfacePoint& at = attached.surfacePoints[v];
+        at = {at.position, source_.points[v], meshPointOf(source_, features, v).halfEdge};
+      }
       records_ = recordsOf(source_, features, attached.surfacePoints, sourcePatches_, metric_);
       history_ = {{0, attached.initial}};
       unattached_ = attached.unattachedVertices;
     }
+    if (subdomain_) subdomain_->keepOwn(records_);
     if (start || surface_.isSource()) history_.clear();
-    wasClean_ =
-        surface_.isSource() && std::none_of(records_.faces.begin(), records_.faces.end(),
-                                            [](const Face& face) { return face.intersects; });
-    census_.emplace(records_);
+    const auto intersects = [](const Face& face) { return face.intersects; };
+    wasClean_ = surface_.isSource() &&
+                !ranks_.any(std::any_of(records_.faces.begin(), records_.faces.end(), intersects));
+    census_.emplace(records_, ranks_);
     if (history_.empty()) history_ = {{0, census_->quality(context_.energy)}};
     asked_ = census_->askedCount(options_);
     checkElementCount(asked_, options_.elementCount ? "ElementCount"
@@ -149,7 +166,7 @@ class Remesher {
     isSettled_ = true;
   }
 
-  double freeCount() const { return records_.elementCount() - census_->frozenCount(); }
+  double freeCount() const { return census_->elementCount() - census_->frozenCount(); }
 
   /// The sizes for the next pass, with the limits that the last one has found.
   SizeTarget chooseTarget() {
@@ -170,7 +187,7 @@ class Remesher {
     pass.isCareful = isCareful_;
     // From the flow's equation, for a mesh whose edges have length 1 in the metric.
     const double time = flowOptions_.finalTime / flowOptions_.tau / (kPasses * kSweeps);
-    pass.mass = kPi * kPi / (kUnitArea * records_.elementCount() * context_.energy.factor() * time);
+    pass.mass = kPi * kPi / (kUnitArea * census_->elementCount() * context_.energy.factor() * time);
     return pass;
   }
 
@@ -197,7 +214,7 @@ class Remesher {
                         (options_.start || sizes.plainSines >= kGoodMeanSine * sizes.plain);
     if (!isDone && !options_.start && TUNE(FORGET, 0)) {
       records_ = unlimited;
-      census_.emplace(records_);
+      census_.emplace(records_, ranks_);
     }
     return isDone;
   }
@@ -242,7 +259,7 @@ class Remesher {
       const Tally tally = runOnBlocks(pass);
       if (usesFlow_ || (isGentle && options_.start && TUNE(GFLOW, 0))) relocateByFlow(pass.target);
       if (tally.movable > 0) {
-        heldByTolerance_ = tally.heldByTolerance / records_.vertexCount();
+        heldByTolerance_ = tally.heldByTolerance / ranks_.sum(records_.vertexCount());
         isSettled_ = tally.squaredWays <= kRestingWay * kRestingWay * tally.movable;
       }
       record();
@@ -290,13 +307,13 @@ class Remesher {
       if (TUNE(LOG, 0))
         std::fprintf(stderr, "lift count %g poor %g bad %g edits %g\n", freeCount(), survey.poor,
                      survey.bad, tally.edits);
-      if (blockCount_ == 1) break;
+      if (blockCount_ == 1 && !subdomain_) break;
     }
     if (options_.onlyFlips) return;
     pass.mends = pass.resizes = true;
     pass.isGentle = false;
     pass.smoothingSweeps = kSweeps;
-    for (int round = 0; round < TUNE(MENDS, 5) && mayGoOn(); ++round) {
+    for (int round = 0; round < TUNE(MENDS, 5) && reach(0); ++round) {
       const Survey survey = census_->survey(pass.target);
       const double spare = kSpareForBad * count - freeCount();
       if (survey.slivers == 0 || (options_.elementCount && spare < kMendingCost * survey.slivers))
@@ -314,7 +331,8 @@ class Remesher {
   bool reach(double fraction) {
     fractionDone_ = std::max(fractionDone_, fraction);
     if (options_.workers && !options_.workers->mayGoOn(fractionDone_)) aborted_ = true;
-    return mayGoOn();
+    aborted_ = ranks_.any(!mayGoOn());
+    return !aborted_;
   }
 
   void record() {
@@ -329,6 +347,7 @@ class Remesher {
         return pass.resizes ? std::clamp(census_->countAt(element, wanted), 1.0, 4.0) : 1.0;
       };
     }
+    if (subdomain_) subdomain_->freezeSeams(records_);
     const Blocks division(
         records_, work,
         passNumber_++ + (options_.start ? options_.start->mesh.elementCount() % 7 : 0));
@@ -344,10 +363,11 @@ class Remesher {
       });
     }
     records_ = division.join(blocks);
-    census_.emplace(records_);
+    if (subdomain_) subdomain_->moveSeams(records_);
+    census_.emplace(records_, ranks_);
     Tally all;
     for (const Tally& tally : tallies) all.add(tally);
-    return all;
+    return joinOverRanks(ranks_, all, std::mem_fn(&Tally::add));
   }
 
   void runOnWorkers(const Blocks& division, const Pass& pass, std::vector<Block>& blocks,
@@ -399,7 +419,7 @@ class Remesher {
         runFlow({result_.mesh, result_.features, &surfacePoints_, most > 0 ? &refinement : nullptr},
                 kFlowSteps, false);
     moveVertices(result_.mesh, moved.surfacePoints, metric_, records_);
-    census_.emplace(records_);
+    census_.emplace(records_, ranks_);
     heldByTolerance_ = moved.heldByTolerance;
     const double gain = 1 - moved.final.energy / moved.initial.energy;
     const bool hadTime = flowOptions_.finalTime >= kPasses * flowOptions_.tau;
@@ -408,15 +428,13 @@ class Remesher {
 
   bool hasNewIntersections() const {
     const std::vector<Intersection> found = intersectionsOf(result_.mesh, result_.mesh.points);
-    return maxOver(records_.elementCount(), 0, [&](Index element) {
-             return found[element] != Intersection::Apart && !records_.faces[element].intersects;
-           }) > 0;
+    return ranks_.any(maxOver(records_.elementCount(), 0, [&](Index element) {
+                        return found[element] != Intersection::Apart &&
+                               !records_.faces[element].intersects;
+                      }) > 0);
   }
 
   Remeshed finish() {
-    if (!aborted_ && !options_.onlyFlips) {
-      result_.shortfall = census_->shortfall(options_, target_, *tolerance_, asked_);
-    }
     result_.startVertices.resize(records_.vertices.size());
     result_.sourceVertices.resize(records_.vertices.size());
     forEach(records_.vertexCount(), [&](Index v) {
@@ -425,12 +443,14 @@ class Remesher {
           options_.start && start != kNone ? options_.start->sourceVertices[start] : start;
     });
     result_.isClean = wasClean_ && !options_.start && !usesFlow_ && !(isCareful_ && isOneBlock_);
-    census_.reset();
     records_ = {};
 
     result_.mesh.singlePrecision = source_.singlePrecision;
     FlowResult& last = result_.flow =
         runFlow({result_.mesh, result_.features, &surfacePoints_}, 0, true);
+    // The proof fails for an element that reaches beyond the halo of the rank that it ends on.
+    if (subdomain_ && last.shapeError > tolerance_->largest() / source_.diagonal)
+      throw HaloTooNarrow();
     forEach(result_.mesh.vertexCount(),
             [&](Index v) { result_.mesh.points[v] = last.surfacePoints[v].position; });
     last.initial = history_.front().quality;
@@ -447,6 +467,7 @@ class Remesher {
 
   const Surface& surface_;
   const Mesh& source_;
+  const Partition& ranks_;
   const Metric& metric_;
   const FlowOptions& flowOptions_;
   const RemeshOptions& options_;
@@ -460,6 +481,7 @@ class Remesher {
 
   bool isCareful_ = false, isOneBlock_ = false, isSettled_ = false, wasClean_ = false;
   MeshRecords records_;
+  std::optional<Subdomain> subdomain_;
   std::optional<Census> census_;
   int passNumber_ = 0;
   Index blockCount_ = 0;
@@ -485,9 +507,14 @@ Remeshed remesh(const Surface& surface, const Metric& metric, const GuardOptions
   return {};
 }
 
+double wholeElementCount(const Mesh& mesh) {
+  return mesh.partition.sum(sumOver(mesh.elementCount(), [&](Index e) { return mesh.owns(e); }));
+}
+
 double meanEdgeLength(const Mesh& source, const RemeshOptions& options) {
-  const double area = sumOver(source.elementCount(), [&](Index e) { return inputSize(source, e); });
-  const double count = options.elementCount.value_or(source.elementCount());
+  const double area = source.partition.sum(sumOver(
+      source.elementCount(), [&](Index e) { return source.owns(e) ? inputSize(source, e) : 0; }));
+  const double count = options.elementCount.value_or(wholeElementCount(source));
   return std::min(options.edgeLength.value_or(std::sqrt(area / (count * kUnitArea))),
                   options.maxEdgeLength);
 }

@@ -9,6 +9,7 @@
 namespace mmpde {
 
 class Workers;
+struct InputMesh;
 struct Remeshed;
 
 struct RemeshOptions {
@@ -22,6 +23,8 @@ struct RemeshOptions {
   double gradation = 1.3;
   /// Optional: ranks that all call remesh() on the same source. The leader alone gets a result.
   Workers* workers = nullptr;
+  /// What a partitioned source was welded from. See Subdomain for what may then be thrown.
+  const InputMesh* piece = nullptr;
   /// Optional: a mesh on the same surface to go on from, in place of the source.
   const Remeshed* start = nullptr;
 };
@@ -50,6 +53,8 @@ struct RemeshedMesh {
   Shortfall shortfall{};
   /// Exact searches have found no crossing in the input, and none in this mesh.
   bool isClean = false;
+  /// On a partitioned mesh: the source's element under each, or kNone in the halo.
+  std::vector<Index> sourceElements{};
 };
 
 /// With only flips, vertices and elements have the numbers of the source's whose places they take.
@@ -61,10 +66,13 @@ struct Remeshed : RemeshedMesh {
 };
 
 /// Flips, splits and collapses edges, and moves vertices, as far as the guards allow. A mesh that
-/// is nearly as asked is only edited where it is not. The source must not be partitioned. Throws
+/// is nearly as asked is only edited where it is not. Collective. Throws
 /// InputError if the target is more than kMaxCells elements. An abort gives a valid mesh.
 Remeshed remesh(const Surface& surface, const Metric& metric, const GuardOptions& guardOptions,
                 const FlowOptions& flowOptions, const RemeshOptions& options);
+
+/// Over all ranks. Collective, as the next is.
+double wholeElementCount(const Mesh& mesh);
 
 /// The side of an equilateral triangle of the size that the options ask for, whatever the metric.
 double meanEdgeLength(const Mesh& source, const RemeshOptions& options);

@@ -5,6 +5,7 @@
 #include "engine/Threads.h"
 #include "engine/guard/Distance.h"
 #include "engine/remesh/Remesh.h"
+#include "engine/remesh/Subdomain.h"
 
 namespace mmpde {
 namespace {
@@ -126,8 +127,12 @@ TriangleShape Sizes::shape(const Element& v, Index moved, const Vec3& to) const 
   return shapeIn((weight(0) + weight(1) + weight(2)) * (1.0 / 3), first, second);
 }
 
-Census::Census(const MeshRecords& mesh)
-    : mesh_(mesh), sizes_(mesh.elements.size()), sines_(mesh.elements.size()) {
+Census::Census(const MeshRecords& mesh, const Partition& ranks)
+    : mesh_(mesh),
+      ranks_(ranks),
+      sizes_(mesh.elements.size()),
+      sines_(mesh.elements.size()),
+      elements_(ranks.sum(mesh.elementCount())) {
   using Totals = std::array<double, 3>;
   const auto add = [&](Totals& totals, Index element) {
     if (mesh.faces[element].isFrozen) {
@@ -144,9 +149,10 @@ Census::Census(const MeshRecords& mesh)
     totals[0] += plain;
     totals[1] += countOf(mesh.dimension, size, length(0), length(1), length(2));
   };
-  const Totals totals = reduce(mesh.elementCount(), Totals{}, add, [](auto& all, const auto& part) {
+  Totals totals = reduce(mesh.elementCount(), Totals{}, add, [](auto& all, const auto& part) {
     for (int i = 0; i < 3; ++i) all[i] += part[i];
   });
+  ranks.sum(totals.data(), totals.size());
   plainSize_ = totals[0];
   metricSize_ = totals[1];
   frozen_ = totals[2];
@@ -172,7 +178,8 @@ double Census::countAt(Index element, const std::vector<double>& wanted) const {
 
 double Census::count(const SizeTarget& target) const {
   const std::vector<double> wanted = wantedLengths(target);
-  return sumOver(mesh_.elementCount(), [&](Index element) { return countAt(element, wanted); });
+  return ranks_.sum(
+      sumOver(mesh_.elementCount(), [&](Index element) { return countAt(element, wanted); }));
 }
 
 SizeTarget Census::plainTarget(const RemeshOptions& options, double count) const {
@@ -245,7 +252,7 @@ double Census::longestEdge(const SizeTarget& target) const {
     }
     return most;
   };
-  return std::sqrt(maxOver(mesh_.elementCount(), 0, longestOf));
+  return std::sqrt(ranks_.max(maxOver(mesh_.elementCount(), 0, longestOf)));
 }
 
 Survey Census::survey(const SizeTarget& target) const {
@@ -268,11 +275,12 @@ Survey Census::survey(const SizeTarget& target) const {
     survey.plain += isPlain;
     survey.plainSines += isPlain ? sines_[element] : 0;
   };
-  return reduce(mesh_.elementCount(), Survey(), add, [](Survey& all, const Survey& part) {
+  const auto join = [](Survey& all, const Survey& part) {
     all = {all.poor + part.poor,       all.bad + part.bad,
            all.slivers + part.slivers, all.wrongSize + part.wrongSize,
            all.plain + part.plain,     all.plainSines + part.plainSines};
-  });
+  };
+  return joinOverRanks(ranks_, reduce(mesh_.elementCount(), Survey(), add, join), join);
 }
 
 Shortfall Census::shortfall(const RemeshOptions& options, const SizeTarget& target,
@@ -312,19 +320,20 @@ Shortfall Census::shortfall(const RemeshOptions& options, const SizeTarget& targ
        : onFeatures > 1                           ? found.sliversAtCreases
                                                   : found.sliversByTolerance);
   };
-  Shortfall found = reduce(mesh_.elementCount(), Shortfall(), addElement,
-                           [](Shortfall& all, const Shortfall& part) {
-                             all.forFeatures += part.forFeatures;
-                             all.forPins += part.forPins;
-                             all.forLocalTolerance += part.forLocalTolerance;
-                             all.forTolerance += part.forTolerance;
-                             all.forMaxEdgeLength += part.forMaxEdgeLength;
-                             all.sliversAtBorders += part.sliversAtBorders;
-                             all.sliversAtCreases += part.sliversAtCreases;
-                             all.sliversAtCrossings += part.sliversAtCrossings;
-                             all.sliversByTolerance += part.sliversByTolerance;
-                             all.shortEdges += part.shortEdges;
-                           });
+  const auto join = [](Shortfall& all, const Shortfall& part) {
+    all.forFeatures += part.forFeatures;
+    all.forPins += part.forPins;
+    all.forLocalTolerance += part.forLocalTolerance;
+    all.forTolerance += part.forTolerance;
+    all.forMaxEdgeLength += part.forMaxEdgeLength;
+    all.sliversAtBorders += part.sliversAtBorders;
+    all.sliversAtCreases += part.sliversAtCreases;
+    all.sliversAtCrossings += part.sliversAtCrossings;
+    all.sliversByTolerance += part.sliversByTolerance;
+    all.shortEdges += part.shortEdges;
+  };
+  Shortfall found =
+      joinOverRanks(ranks_, reduce(mesh_.elementCount(), Shortfall(), addElement, join), join);
   found.askedCount = asked + frozen_;
   return found;
 }
@@ -336,7 +345,7 @@ Quality Census::quality(const Energy& energy) const {
     for (int i = kCount; i < kMostSize; ++i) totals[i] += part[i];
     for (int i = kMostSize; i <= kLeast; ++i) totals[i] = std::max(totals[i], part[i]);
   };
-  const double count = mesh_.elementCount(), unit = metricSize_ > 0 ? metricSize_ / count : 1;
+  const double count = elements_, unit = metricSize_ > 0 ? metricSize_ / count : 1;
   const auto add = [&](Totals& totals, Index element) {
     const TriangleShape shape = givenShape(mesh_, element);
     const double given = shape.area, alignment = shape.squaredEdges / given;
@@ -348,8 +357,9 @@ Quality Census::quality(const Energy& energy) const {
     join(totals, {1, energy.sizeTerm(size) * energy.shapeTerm(alignment), size, 1 / size, size,
                   1 / size, alignment, -plain * (mesh_.dimension == 2 ? kUnitArea : 1)});
   };
-  const Totals totals =
-      reduce(mesh_.elementCount(), Totals{0, 0, 0, 0, 0, 0, 1, -HUGE_VAL}, add, join);
+  const Totals totals = joinOverRanks(
+      ranks_, reduce(mesh_.elementCount(), Totals{0, 0, 0, 0, 0, 0, 1, -HUGE_VAL}, add, join),
+      join);
   if (totals[kCount] == 0) return {};
   const double mean = totals[kSize] / count;
   return {energy.factor() * totals[kEnergy] / (count * energy.sizeTerm(mean)), -totals[kLeast],

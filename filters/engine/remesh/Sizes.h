@@ -138,8 +138,10 @@ struct Survey {
 /// Counts the elements that sizes stand for on the whole mesh, and chooses the sizes for a count.
 class Census {
  public:
-  /// Refers to the mesh.
-  explicit Census(const MeshRecords& mesh);
+  /// Refers to both. Each element is on one of the ranks, and all that sums is collective.
+  Census(const MeshRecords& mesh, const Partition& ranks);
+
+  double elementCount() const { return elements_; }
 
   /// The elements that the options ask for, whatever the shape needs. Frozen ones do not count.
   double askedCount(const RemeshOptions& options) const;
@@ -165,10 +167,11 @@ class Census {
 
  private:
   const MeshRecords& mesh_;
+  const Partition& ranks_;
   /// For each element, in elements with edges of length 1, as the limits measure lengths.
   std::vector<double> sizes_;
   std::vector<float> sines_;
-  double frozen_ = 0;
+  double elements_, frozen_ = 0;
   double plainSize_ = 0, metricSize_ = 0;
 };
 

@@ -240,8 +240,8 @@ void markHiddenBorders(const Welded& input, FeatureOptions& options) {
 std::vector<double> leastJumpsOf(const Welded& input) {
   const Columns& columns = input.merged.pointColumns;
   std::vector<double> jumps;
-  for (std::size_t i = 0;
-       i < columns.size() && input.merged.pointCount() > input.mesh.vertexCount(); ++i) {
+  if (!input.mesh.partition.any(input.merged.pointCount() > input.mesh.vertexCount())) return jumps;
+  for (std::size_t i = 0; i < columns.size(); ++i) {
     const Column& column = columns[i];
     const bool counts = column.kind <= Column::Kind::Label && !input.perCorner[i] &&
                         (input.pinArray.empty() || column.name() != input.pinArray);

@@ -86,7 +86,7 @@ RemeshOptions remeshOptionsOf(const Options& options, const Mesh& source) {
   } else if (sizing == Options::Sizing::ElementCount && options.elementCount > 0) {
     remeshing.elementCount = options.elementCount;
   } else if (sizing != Options::Sizing::Metric) {
-    remeshing.elementCount = source.elementCount();
+    remeshing.elementCount = wholeElementCount(source);
   }
   remeshing.gradation = options.gradation;
   if (!remeshing.onlyFlips) {

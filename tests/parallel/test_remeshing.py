@@ -13,7 +13,8 @@ from ranks import RANK, SIZE, Output, Whole, arrays_of, from_all, main, make_fil
 
 
 def torus():
-    points, cells = shapes.torus((64, 24))
+    """With over 1,000 triangles for each rank, Remesh does not gather it."""
+    points, cells = shapes.torus((96, 36))
     side = np.where(points[cells].mean(axis=1)[:, 2] > 0, "top", "bottom")
     return Whole(points, cells, {"height": points[:, 2].copy()}, {"side": side})
 
@@ -28,7 +29,7 @@ def joined_meshes(result):
             [len(cells) for _, cells in pieces])
 
 
-class Recutting(unittest.TestCase):
+class Remeshing(unittest.TestCase):
     def check(self, whole, piece, **properties):
         result = harness.update(make_filter(piece, **properties))
         points, cells, counts = joined_meshes(result)
