@@ -121,7 +121,7 @@ TEST(CrossingGuard, LetsVerticesPassWhereACurveCrossedItself) {
   EXPECT_EQ(points, positionsOf(unguarded().on(mesh)));
 }
 
-/// A whole mesh whose edges are all creases, so that no edit counts as a fold.
+/// A whole mesh of creases and corners alone, so that no edit counts as a fold.
 Block creasedBlock(const Setting& setting) {
   Block block;
   block.elements = setting.mesh.elements;
@@ -130,6 +130,7 @@ Block creasedBlock(const Setting& setting) {
   block.faces.assign(block.elements.size(), creased);
   for (Index v = 0; v < setting.mesh.vertexCount(); ++v) {
     block.vertices.push_back({setting.surface->attach(v)});
+    block.vertices.back().kind = VertexKind::Held;
   }
   return block;
 }

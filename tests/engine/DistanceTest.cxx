@@ -103,12 +103,12 @@ TEST(DistanceMeter, FindsASpikeThatNoEdgeComesNear) {
 }
 
 TEST(DistanceMeter, IsNotMisledByASheetThatIsNearer) {
-  // The plane passes through the triangle's corners, which are on the sphere.
-  const auto plane = [](double u, double v) { return Vec3(2 * u - 1, 2 * v - 1, 0.9); };
+  // The plane is just under the triangle, whose corners are on the sphere.
+  const auto plane = [](double u, double v) { return Vec3(2 * u - 1, 2 * v - 1, 0.89); };
   const Setting setting(joinedMeshes(icosphere(4), grid(2, 2, plane)));
   std::array<Vec3, 3> corners;
   for (int k = 0; k < 3; ++k) {
-    corners[k] = 1.02 * Vec3(0.436 * std::cos(2.1 * k), 0.436 * std::sin(2.1 * k), 0.9);
+    corners[k] = Vec3(0.436 * std::cos(2.1 * k), 0.436 * std::sin(2.1 * k), 0.9);
   }
   EXPECT_NEAR(boundOf(setting, 0.2, corners).distance, 0.1, 0.005);
 }

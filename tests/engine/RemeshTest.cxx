@@ -99,9 +99,9 @@ void expectPromisesOfRemeshing(unsigned seed) {
   if (how.options.onlyFlips) return;
   // What is over the count has a cause.
   const Shortfall& over = result.shortfall;
-  EXPECT_LE(
-      result.mesh.elementCount() - over.forFeatures - over.forLocalTolerance - over.forTolerance,
-      1.1 * *how.options.elementCount + 2);
+  EXPECT_LE(result.mesh.elementCount() - over.forPins - over.forFeatures - over.forLocalTolerance -
+                over.forTolerance,
+            1.1 * *how.options.elementCount + 2);
   EXPECT_GE(result.mesh.elementCount(), 0.7 * *how.options.elementCount);
 }
 

@@ -76,9 +76,10 @@ class Advice(unittest.TestCase):
                      "lower MinEdgeLength": dict(min_edge_length=0.02)})
 
     def test_slivers_between_creases(self):
-        self.follow(parts.washer(0.01), dict(element_count=200), "under 10 degrees",
-                    {"ShapeTolerance keeps apart (raise it": dict(shape_tolerance=0.02),
-                     "ask for more elements": dict(element_count=6000)})
+        self.follow(parts.sleeve(), {}, "under 10 degrees",
+                    {"keeps apart (raise it, or ask for more": dict(element_count=8000)})
+        self.follow(parts.wedge(0.02), dict(element_count=30, shape_tolerance=1e-5),
+                    "under 10 degrees", {"keeps apart (raise it": dict(shape_tolerance=0.02)})
 
     def test_slivers_are_counted(self):
         result = remesh(parts.ledge(0.01), edge_length=0.1, features="fixed")
