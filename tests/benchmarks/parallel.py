@@ -17,7 +17,7 @@ import measures
 from report import table, target, verdict
 from workbench import ROOT, Bench
 
-MESH = "torus1m"
+MESH, REMESHED = "torus1m", "torus100k"
 RUNS = [(1, "wedges"), (2, "wedges"), (4, "wedges"), (2, "on rank 0"), (2, "inner and outer"),
         (4, "inner and outer")]
 SKIPPED = 77
@@ -85,10 +85,10 @@ def refusal() -> str | None:
 
 
 def remeshed(bench: Bench) -> list[str]:
-    bench.chosen([MESH])
+    bench.chosen([REMESHED])
     if reason := refusal():
         return [reason]
-    return remesh_lines(bench, MESH)
+    return ["`Remesh`, on a torus of 100,000 triangles:", "", *remesh_lines(bench, REMESHED)]
 
 
 def measure(bench: Bench, ranks: int, layout: str) -> dict:
