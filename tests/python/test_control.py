@@ -109,6 +109,13 @@ class SmallFeatures(ShapeTest):
                 self.assert_same_shape(mesh, remesh(mesh, element_count=10, feature_angle=100,
                                                     local_tolerance=False))
 
+    def test_an_ear_that_is_no_corner_is_not_cut_off(self):
+        for cuts, count in itertools.product((3, 4), (2, 8, 30)):
+            with self.subTest(cuts=cuts, count=count):
+                steps = np.linspace(0, 1, cuts)
+                mesh = parts.patch(steps, steps**3, lambda x, y: (x, y, 0.01 * x * x))
+                self.assert_same_shape(mesh, remesh(mesh, element_count=count, feature_angle=120))
+
 
 class Counts(ShapeTest):
     def test_a_lower_target_gives_no_more(self):
