@@ -292,9 +292,7 @@ bool Editor::planJoin(Index from, Index into, bool halfway, bool merges, Edit& e
   if (!keepsTopology(from, into, merges)) return false;
   edit.givesUpCrease = merges;
   edit.gone = from;
-  bool isMixed = false;
   for (const Index slot : mesh_.fan(from)) {
-    isMixed |= mesh_.face(slot).isMixed;
     if (contains(mesh_.element(slot), into)) continue;
     edit.removed.push_back(slot);
     edit.add(replaced(mesh_.element(slot), from, into), mesh_.face(slot));
@@ -305,14 +303,19 @@ bool Editor::planJoin(Index from, Index into, bool halfway, bool merges, Edit& e
     edit.vertex = into;
     edit.at = *at;
     for (const Index slot : mesh_.fan(into)) {
-      isMixed |= mesh_.face(slot).isMixed;
       if (contains(mesh_.element(slot), from)) continue;
       edit.removed.push_back(slot);
       edit.add(mesh_.element(slot), mesh_.face(slot));
     }
   }
-  for (Face& face : edit.faces) face.isMixed = isMixed;
   mesh_.forEachOnEdge(from, into, [&](Index slot) { edit.removed.push_back(slot); });
+  // A face takes over from its neighbours, but not from those on the other side of a feature.
+  for (const Index slot : edit.removed) {
+    const Face& old = mesh_.face(slot);
+    for (std::size_t i = 0; i < edit.faces.size() && old.isMixed; ++i) {
+      edit.faces[i].isMixed |= mesh_.kind(from) == VertexKind::Free || edit.faces[i].patch == old.patch;
+    }
+  }
   // The two other edges of a triangle that vanishes become one, which is a feature if either was.
   mesh_.forEachOnEdge(from, into, [&](Index slot) {
     if (mesh_.dimension() == 1) return;

@@ -32,6 +32,7 @@ constexpr double kTrimRank = 1.1;
 constexpr double kAlreadyLong = 1.5, kLittleLonger = 1.2;
 /// A collapse makes no triangle thinner than this, unless one as thin goes.
 constexpr double kThinSine = 0.2;
+constexpr double kAlongCosine = 0.9;
 /// The sweeps are repeated until they edit less than this part of the elements.
 #define kFewEdits TUNE(FEW, 0.04)
 /// Each round halves or doubles edges, so this many span any sizes that doubles can tell apart.
@@ -163,7 +164,7 @@ class Sweeps {
         const Vec3 edge = mesh_.point(b) - mesh_.point(a),
                    wing = mesh_.point(apex) - mesh_.point(a);
         const double along = wing.dot(edge) / edge.squaredNorm();
-        if (mesh_.kind(apex) == VertexKind::Free || !(along > 0 && along < 1) ||
+        if (mesh_.kind(apex) == VertexKind::Free || !(along > 0  && along < 1) ||
             !isNarrow(apex, apex, wing - along * edge) || sizes_.shape(slot).sine > kThinSine) {
           continue;
         }
@@ -312,6 +313,16 @@ class Sweeps {
            sizes_.squaredLength(a, b, way) < squared(TUNE(MERGE, 0.45));
   }
 
+  /// Such an edge goes as the vertices of its feature line do, which gives up no crease.
+  bool isWithinOneLine(Index a, Index b) const {
+    std::array<Index, 2> ends{};
+    if (mesh_.kind(a) != VertexKind::Sliding) std::swap(a, b);
+    if (mesh_.kind(a) != VertexKind::Sliding || mesh_.featureEnds(a, ends) != 2) return false;
+    const Vec3 line = mesh_.point(ends[1]) - mesh_.point(ends[0]), edge = mesh_.point(b) - mesh_.point(a);
+    const bool isMixed = mesh_.face(mesh_.onEdge(a, b)).isMixed;
+    return !isMixed && std::abs(line.dot(edge)) > kAlongCosine * line.norm() * edge.norm();
+  }
+
   bool collapse(Index a, Index b, double longest) {
     if (mesh_.onEdge(a, b) == kNone) return false;
     if (editor_.hasTwins(a, b)) {
@@ -333,7 +344,7 @@ class Sweeps {
       return true;
     }
     if (mesh_.kind(a) == VertexKind::Free || mesh_.kind(b) == VertexKind::Free ||
-        !isNarrow(a, b, mesh_.point(b) - mesh_.point(a))) {
+        !isNarrow(a, b, mesh_.point(b) - mesh_.point(a)) || isWithinOneLine(a, b)) {
       return false;
     }
     if (mesh_.kind(b) < mesh_.kind(a)) std::swap(a, b);

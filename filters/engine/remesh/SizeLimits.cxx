@@ -62,10 +62,10 @@ class LimitFinder {
       double limit = std::min(std::sqrt(8 * kSagShare * allowed / curvature), farLimit(v));
       // The bending depends on the sizes, so going only halfway keeps them from swinging.
       if (std::isfinite(vertex.bendingLimit)) limit = std::sqrt(limit * vertex.bendingLimit);
-      const double source = sourceWidthAt(tolerance.surface(), v);
+      const auto [width, length] = sourceEdgesAt(tolerance.surface(), v);
       limit = std::max({limit, kLeastLimit * allowed * unitAt(v),
-                        std::min(plain, source) / kBendingDepth,
-                        target_.keepsCount ? 0 : TUNE(SRCW, 0.8) * source});
+                        std::min(plain, width > 0 ? std::sqrt(width * length) * TUNE(SRCM, 2) : plain) / kBendingDepth,
+                        target_.keepsCount ? 0 : TUNE(SRCW, 0.8) * width});
       vertex.bendingLimit = target_.isAbsolute && tensors_.empty() ? std::min(limit, plain) : limit;
     });
     gradeBending();
@@ -110,18 +110,18 @@ class LimitFinder {
   /// No pass to come has a use for a larger limit.
   double farLimit(Index v) const { return TUNE(FAR, 3) * plainLength(v); }
 
-  /// The shortest edge of the surface's element under a vertex. Elements of that size are known to
-  /// be within the tolerance.
-  double sourceWidthAt(const Surface& surface, Index v) const {
+  /// The shortest and the longest edge of the surface's element under a vertex, or 0 on a formula.
+  /// Elements of that width are known to be within the tolerance.
+  std::array<double, 2> sourceEdgesAt(const Surface& surface, Index v) const {
+    if (!surface.isFaceted()) return {0, 0};
     const Mesh& background = surface.backgroundMesh();
     const auto& e = background.elements[surface.backgroundElement(mesh_.vertex(v).at)];
-    if (!surface.isFaceted()) return 0;
-    double least = HUGE_VAL;
+    std::array<double, 2> range{HUGE_VAL, 0};
     for (int k = 0; k < mesh_.edgesPerElement(); ++k) {
-      least = std::min(
-          least, lengthOf(v, v, background.points[e[following(k)]] - background.points[e[k]]));
+      const double length = lengthOf(v, v, background.points[e[following(k)]] - background.points[e[k]]);
+      range = {std::min(range[0], length), std::max(range[1], length)};
     }
-    return least;
+    return range;
   }
 
   double lineCurvature(Index v) const {
