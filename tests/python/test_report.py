@@ -54,8 +54,8 @@ class Advice(unittest.TestCase):
     def test_a_count_that_creases_set(self):
         options = dict(element_count=40, shape_tolerance=0.02)
         self.follow(stairs(), options, "were asked for",
-                    {"raise FeatureAngle": dict(feature_angle=120),
-                     "set Features to Ignore": dict(features="ignore")}, absent=["needs many"])
+                    {"raise FeatureAngle": dict(feature_angle=120)},
+                    absent=["needs many", "Ignore"])
 
     def test_a_count_that_pins_set(self):
         points, cells = sheet()

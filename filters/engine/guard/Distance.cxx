@@ -123,7 +123,7 @@ class DistanceMeter::Proof {
     begin();
     const Index* sheets = element.inSheetOf == kNone ? nullptr : tolerance_.sheetsAtJunctions();
     paths_.keepTo(sheets, sheets ? sheets[element.inSheetOf] : kNone);
-    if (isSource_ && paths_.areCorners(ends)) {
+    if (isSource_ && isUnchanged(ends)) {
       for (int edge = 0; edge < 3; ++edge) noteEdge(edge, endOffset(edge));
       return bound_;
     }
@@ -145,6 +145,23 @@ class DistanceMeter::Proof {
 
  private:
   using Ends = std::array<PathEnd, 3>;
+
+  /// An element of the source may have come to carry a line, as when the ear beside it is cut off.
+  bool isUnchanged(const Ends& ends) const {
+    const Index same = paths_.elementAt(ends);
+    if (same == kNone) return false;
+    const Flags& kinds = surface_.sourceFeatures().featureEdges;
+    for (int k = 0; k < 3; ++k) {
+      for (Index corner = 3 * same; corner < 3 * same + 3; ++corner) {
+        const bool isAcross = mesh_.vertexAt(corner) == ends[(k + 2) % 3].vertex;
+        if (isAcross && kinds[nextCorner(corner)] < std::min<int>(element_->features[k], kBorder)) {
+          return false;
+        }
+      }
+    }
+    return true;
+  }
+
   /// A short path across the surface, from the lower key to the higher.
   struct KnownPath {
     std::array<std::uint32_t, 2> keys{};

@@ -385,6 +385,21 @@ Verdict judgeOnSurface(const Mesh& mesh, const Flags& featureEdges, const Featur
   return verdict;
 }
 
+/// Whether two of the triangles on an edge have the same corners.
+bool isOnDuplicate(const Mesh& mesh, Index halfEdge) {
+  const auto apexOf = [&](Index side) { return mesh.vertexAt(previousCorner(side)); };
+  const Index across = mesh.opposite[halfEdge];
+  if (across != Mesh::kJunction) return across >= 0 && apexOf(across) == apexOf(halfEdge);
+  const Index end = mesh.vertexAt(nextCorner(halfEdge));
+  std::vector<Index> apexes;
+  for (const Index corner : mesh.fan(mesh.vertexAt(halfEdge))) {
+    const Index next = mesh.vertexAt(nextCorner(corner)), previous = apexOf(corner);
+    if (next == end || previous == end) apexes.push_back(next == end ? previous : next);
+  }
+  std::sort(apexes.begin(), apexes.end());
+  return std::adjacent_find(apexes.begin(), apexes.end()) != apexes.end();
+}
+
 Flags findFeatureEdges(const Mesh& mesh, const FeatureOptions& options) {
   const bool withCreases = mesh.dimension == 2 && options.features != FeatureRule::Ignore;
   Flags kinds = withCreases ? findCreases(mesh, options.featureAngle * kPi / 180)
@@ -395,6 +410,8 @@ Flags findFeatureEdges(const Mesh& mesh, const FeatureOptions& options) {
     const Index across = mesh.opposite[halfEdge];
     const bool isFrozen = isSet(options.frozen, halfEdge / 3);
     if (across >= 0 && isFrozen != isSet(options.frozen, across / 3)) return kFixed;
+    // No point of the surface tells which of two copies it is on.
+    if (isOnDuplicate(mesh, halfEdge)) return kFixed;
     const bool isBorder = across < 0 || isSet(options.borderEdges, halfEdge);
     if (!isBorder && (!kinds[halfEdge] || isSet(options.hiddenEdges, halfEdge))) return kNoFeature;
     const FeatureRule rule = across == Mesh::kBoundary ? options.boundary : options.features;

@@ -160,14 +160,15 @@ void PathFinder::forEachElementAt(const PathEnd& end, const Visit& visit) const 
   }
 }
 
-bool PathFinder::areCorners(const std::array<PathEnd, 3>& ends) const {
+Index PathFinder::elementAt(const std::array<PathEnd, 3>& ends) const {
   const Index a = ends[0].vertex, b = ends[1].vertex, c = ends[2].vertex;
-  if (a == kNone || b == kNone || c == kNone || a == b || a == c || b == c) return false;
+  if (a == kNone || b == kNone || c == kNone || a == b || a == c || b == c) return kNone;
   const IndexRange fan = mesh_.fan(mesh_.fan(a).size() <= mesh_.fan(b).size() ? a : b);
-  return std::any_of(fan.begin(), fan.end(), [&](Index corner) {
+  const auto found = std::find_if(fan.begin(), fan.end(), [&](Index corner) {
     const auto& v = mesh_.elements[corner / 3];
     return hasVertex(v, a) && hasVertex(v, b) && hasVertex(v, c) && isInSheet(corner / 3);
   });
+  return found == fan.end() ? kNone : *found / 3;
 }
 
 PathFinder::Path PathFinder::followSection(const PathEnd& from, const PathEnd& to, double limit,

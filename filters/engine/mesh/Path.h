@@ -92,8 +92,8 @@ class PathFinder {
     sheets_ = sheets;
     sheet_ = sheet;
   }
-  /// Whether the ends are the corners of one element.
-  bool areCorners(const std::array<PathEnd, 3>& ends) const;
+  /// The element whose corners the ends are, or kNone.
+  Index elementAt(const std::array<PathEnd, 3>& ends) const;
 
   /// Over the triangles. Adds the half-edges that it crosses to `crossed`, in any order.
   Path across(const PathEnd& from, const PathEnd& to, double limit, std::vector<Index>& crossed);

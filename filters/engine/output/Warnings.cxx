@@ -77,6 +77,9 @@ void addCountWarning(const Options& options, const Shortfall& shortfall, double 
   add(shortfall.forFeatures,
       options.features == Options::Features::Ignore
           ? " The boundary and borders need many: raise FeatureAngle, or ask for more elements."
+      // Ignoring creases would leave the corners of borders.
+      : shortfall.forPins > 0
+          ? " Creases and corners need many: raise FeatureAngle."
           : " Creases and corners need many: raise FeatureAngle, or set Features to Ignore.");
   add(shortfall.forLocalTolerance,
       " Thin or small parts need many: turn LocalTolerance off, or raise ShapeTolerance.");
@@ -96,6 +99,7 @@ void addSliverWarning(const Shortfall& shortfall, Warnings& warnings) {
       "between creases that ShapeTolerance keeps apart (raise it, or ask for more elements)");
   add(shortfall.sliversByTolerance,
       "where ShapeTolerance allows no better (raise it, or ask for more elements)");
+  add(shortfall.sliversAtFolds, "at tips or rims so sharp that wider ones would fold the mesh");
   add(shortfall.sliversAtBorders, "at borders, pins or fixed edges, which must stay");
   add(shortfall.sliversAtCrossings, "where the input crosses or touches itself (repair it)");
   if (total == 0) return;

@@ -4,16 +4,21 @@
 
 #include "engine/energy/Energy.h"
 #include "engine/geometry/PairSearch.h"
-#include "engine/remesh/Tuning.h"
+#include "engine/remesh/Sizes.h"
 
 namespace mmpde {
 namespace {
 
 /// The cosines of the turn across an edge: from here on it is smooth, and up to here it is a fold.
-#define kSmoothTurn TUNE(SMOOTHTURN, 0.5)
+constexpr double kSmoothTurn = 0.5;
 constexpr double kFoldedTurn = -0.5;
+/// An edge that replaces slivers may turn this far.
+constexpr double kSharpTurn = -0.3;
+/// A triangle is thin below this square of its height over its length. It then may tilt from the
+/// surface only so far.
+constexpr double kThinSquare = 0.04, kTiltCosine = 0.6;
 /// A vertex whose elements use more of the tolerance than this is likely to be refused a move.
-#define kNearLimit TUNE(NEARLIMIT, 0.75)
+constexpr double kNearLimit = 0.75;
 
 constexpr std::size_t kRememberedPaths = 4096;
 
@@ -35,7 +40,7 @@ struct Dihedrals {
     const double longest =
         std::max({(b - a).squaredNorm(), (c - a).squaredNorm(), (c - b).squaredNorm()});
     collapsed += isCollapsed(b - a, c - a, squared);
-    hasSliver |= squared < TUNE(THINFOLD, 0.04) * longest * longest;
+    hasSliver |= squared < kThinSquare * longest * longest;
   }
   void addEdge(const Vec3& a, const Vec3& b, const Vec3& left, const Vec3& right) {
     const Vec3 edge = b - a, first = edge.cross(left - a), second = (right - a).cross(edge);
@@ -62,8 +67,7 @@ struct Dihedrals {
   bool areWorseThan(const Dihedrals& before) const {
     constexpr double kRounding = 1e-6;
     // Slivers round off an edge that triangles of any width would show as sharp.
-    const double least =
-        before.hasSliver ? std::min(before.cosine, TUNE(SHARPTURN, -0.3)) : before.cosine;
+    const double least = before.hasSliver ? std::min(before.cosine, kSharpTurn) : before.cosine;
     return collapsed > before.collapsed ||
            cosine < std::min(least, before.collapsed > 0 ? kFoldedTurn : 1) - kRounding ||
            foldedArea > before.foldedArea * (1 + kRounding);
@@ -149,8 +153,7 @@ EditGuard::EditGuard(EditableMesh& mesh, const Tolerance& tolerance, bool isCare
       isCareful_(isCareful) {
   for (Index slot = 0; slot < mesh.slotCount() && !isCareful; ++slot) {
     if (!mesh.face(slot).intersects) continue;
-    const Box box = boxOf(tree().simplex(slot)),
-              near = inflated(box, TUNE(WATCH, 0.5) * box.diagonal().norm());
+    const Box box = boxOf(tree().simplex(slot)), near = inflated(box, box.diagonal().norm() / 2);
     tree().forEachIn(near, [&](Index other) {
       if (!overlap(boxOf(tree_->simplex(other)), near)) return;
       for (const Index v : mesh.element(other)) mesh.vertex(v).isWatched = true;
@@ -172,9 +175,31 @@ const ElementTree& EditGuard::tree() {
 bool EditGuard::allows(Edit& edit) {
   hasMetTolerance_ = false;
   // An edit keeps the order of a curve's vertices, so it cannot make the curve double back.
-  if (mesh_.dimension() == 2 && folds(edit)) return false;
+  if (mesh_.dimension() == 2 && (folds(edit) || flattensOnFixedEdge(edit))) return false;
   hasMetTolerance_ = strays(edit);
   return !hasMetTolerance_ && !crosses(edit);
+}
+
+// Nothing can mend a sliver on an edge that must stay, so none may be made.
+bool EditGuard::flattensOnFixedEdge(const Edit& edit) const {
+  const auto sineOf = [&](const Element& v, bool isAdded) {
+    const auto point = [&](int k) -> auto& {
+      return isAdded && v[k] == edit.vertex ? edit.at.position : mesh_.point(v[k]);
+    };
+    const Vec3 first = point(1) - point(0), second = point(2) - point(0);
+    const double a = first.norm(), b = second.norm(), c = (second - first).norm();
+    return first.cross(second).norm() * std::min({a, b, c}) / (a * b * c);
+  };
+  double after = kSliverSine;
+  for (std::size_t i = 0; i < edit.added.size(); ++i) {
+    const auto& kinds = edit.faces[i].features;
+    if (std::find(kinds.begin(), kinds.end(), kFixed) == kinds.end()) continue;
+    after = std::min(after, sineOf(edit.added[i], true));
+  }
+  return after < kSliverSine &&
+         std::all_of(edit.removed.begin(), edit.removed.end(), [&](Index slot) {
+           return after < (1 - 1e-9) * sineOf(mesh_.element(slot), false);
+         });
 }
 
 // Most edits are on smooth ground, which takes far less to see than how bad any other is.
@@ -221,7 +246,7 @@ bool EditGuard::standsOnEdge(const Element& v, const Edit* edit) const {
   const Vec3 normal = first.cross(second);
   const double longest =
       std::max({first.squaredNorm(), second.squaredNorm(), (second - first).squaredNorm()});
-  if (normal.squaredNorm() >= TUNE(THINFOLD, 0.04) * longest * longest) return false;
+  if (normal.squaredNorm() >= kThinSquare * longest * longest) return false;
   const Mesh& source = tolerance_.surface().source();
   bool hasFreeVertex = false;
   for (int k = 0; k < 3; ++k) {
@@ -233,7 +258,7 @@ bool EditGuard::standsOnEdge(const Element& v, const Edit* edit) const {
     hasFreeVertex = true;
     const Vec3 up = areaNormal(source.points, source.elements[at(k).halfEdge / 3]);
     const double dot = mesh_.isOriented() ? normal.dot(up) : std::abs(normal.dot(up));
-    if (dot >= TUNE(TILT, 0.6) * normal.norm() * up.norm()) return false;
+    if (dot >= kTiltCosine * normal.norm() * up.norm()) return false;
   }
   return hasFreeVertex;
 }

@@ -35,6 +35,7 @@ class EditGuard {
   double useOf(const Element& v, const Face& face, const Edit* edit);
   bool standsOnEdge(const Element& v, const Edit* edit) const;
   bool folds(const Edit& edit) const;
+  bool flattensOnFixedEdge(const Edit& edit) const;
   bool strays(Edit& edit);
   bool crosses(Edit& edit);
   bool isWatched(const Element& v) const {

@@ -12,18 +12,18 @@ struct Band {
   double shortest, longest;
 };
 /// In a wider band irregular vertices stay.
-#define kBand \
-  Band { TUNE(SHORT, 0.85), TUNE(LONG, kLongEdge) }
+constexpr Band kBand{0.85, kLongEdge};
+/// Two lines that are this near, in wanted lengths, may become one.
+constexpr double kMergedEdge = 0.45;
 /// Here no edit invites its opposite.
-#define kGentleBand \
-  Band { TUNE(GSHORT, 0.5), TUNE(GLONG, 1.7) }
+constexpr Band kGentleBand{0.5, 1.7};
 /// Two edges this short make one that is still short.
 constexpr double kNeedleBase = 0.4;
 /// No flow makes the triangles at a vertex equilateral unless it has six. This is what a flip may
 /// spend on each step towards that, over the energy of an even triangle.
-#define kValenceCost TUNE(VALENCE, 0.5)
+constexpr double kValenceCost = 0.5;
 /// What a gentle flip must gain, in the same unit.
-#define kGentleGain TUNE(GGAIN, 0.1)
+constexpr double kGentleGain = 0.1;
 /// A collapse that trims the count may make longer edges: smoothing comes next.
 constexpr double kTrimLong = 1.6;
 /// To trim the count, only edges that are not clearly on the wrong side of the wanted size will do.
@@ -34,13 +34,13 @@ constexpr double kAlreadyLong = 1.5, kLittleLonger = 1.2;
 constexpr double kThinSine = 0.2;
 constexpr double kAlongCosine = 0.9;
 /// The sweeps are repeated until they edit less than this part of the elements.
-#define kFewEdits TUNE(FEW, 0.04)
+constexpr double kFewEdits = 0.04;
 /// Each round halves or doubles edges, so this many span any sizes that doubles can tell apart.
 constexpr int kMostRounds = 40;
 /// Edits towards a count keep apart from each other, so they take several rounds.
 constexpr int kTrimmingRounds = 3;
 /// Splits may take a block this far over its count, for the trimming to take back.
-#define kOverCount TUNE(OVER, 1.15)
+constexpr double kOverCount = 1.15;
 
 struct RankedEdge {
   Index a, b;
@@ -164,7 +164,7 @@ class Sweeps {
         const Vec3 edge = mesh_.point(b) - mesh_.point(a),
                    wing = mesh_.point(apex) - mesh_.point(a);
         const double along = wing.dot(edge) / edge.squaredNorm();
-        if (mesh_.kind(apex) == VertexKind::Free || !(along > 0  && along < 1) ||
+        if (mesh_.kind(apex) == VertexKind::Free || !(along > 0 && along < 1) ||
             !isNarrow(apex, apex, wing - along * edge) || sizes_.shape(slot).sine > kThinSine) {
           continue;
         }
@@ -255,7 +255,7 @@ class Sweeps {
     const bool evens = editor_.context().mayResize && !pass_.isGentle && pass_.shortensTo == 0;
     const int evening = evens ? excess(a) + excess(b) - excess(c) - excess(d) - 2 : 0;
     // A flip to a much longer edge does not gain, and is not worth evaluating.
-    const double reach = evening > 0 ? 3 : evening == 0 ? 2 : TUNE(REACH, 1.2);
+    const double reach = evening > 0 ? 3 : evening == 0 ? 2 : 1.2;
     if (sizes_.squaredLength(c, d) > reach * sizes_.squaredLength(a, b)) return false;
     const Energy& energy = editor_.context().energy;
     const double before = sizes_.energyOf({a, b, c}, energy) + sizes_.energyOf({a, b, d}, energy);
@@ -310,7 +310,7 @@ class Sweeps {
   /// Whether features that are this far apart should become one.
   bool isNarrow(Index a, Index b, const Vec3& way) const {
     return way.norm() <= std::min(editor_.toleranceAt(a), editor_.toleranceAt(b)) &&
-           sizes_.squaredLength(a, b, way) < squared(TUNE(MERGE, 0.45));
+           sizes_.squaredLength(a, b, way) < squared(kMergedEdge);
   }
 
   /// Such an edge goes as the vertices of its feature line do, which gives up no crease.
@@ -318,7 +318,8 @@ class Sweeps {
     std::array<Index, 2> ends{};
     if (mesh_.kind(a) != VertexKind::Sliding) std::swap(a, b);
     if (mesh_.kind(a) != VertexKind::Sliding || mesh_.featureEnds(a, ends) != 2) return false;
-    const Vec3 line = mesh_.point(ends[1]) - mesh_.point(ends[0]), edge = mesh_.point(b) - mesh_.point(a);
+    const Vec3 line = mesh_.point(ends[1]) - mesh_.point(ends[0]),
+               edge = mesh_.point(b) - mesh_.point(a);
     const bool isMixed = mesh_.face(mesh_.onEdge(a, b)).isMixed;
     return !isMixed && std::abs(line.dot(edge)) > kAlongCosine * line.norm() * edge.norm();
   }

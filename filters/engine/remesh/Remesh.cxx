@@ -18,8 +18,9 @@ namespace mmpde {
 namespace {
 
 /// Twice as many passes or sweeps raise the mean smallest angle by about half a degree at most.
-#define kPasses int(TUNE(PASSES, 6))
-#define kSweeps int(TUNE(SWEEPS, 3))
+constexpr int kPasses = 6, kSweeps = 3;
+/// The most rounds for the worst angles: at the sizes as they are, and with finer ones at slivers.
+constexpr int kLiftingRounds = 3, kMendingRounds = 5;
 /// A pass takes this many long steps where it moves the vertices by the whole flow.
 constexpr int kFlowSteps = 2;
 /// In wanted lengths.
@@ -31,12 +32,12 @@ constexpr int kMostRepeats = 20;
 constexpr double kSpareForPoor = 1.015, kSpareForBad = 1.08;
 /// A mesh is nearly as asked if no more than this part of it is bad or of the wrong size, and if
 /// its angles and count are this good.
-#define kNearlyDone TUNE(NEARLY, 0.08)
-#define kGoodMeanSine TUNE(GOODSINE, 0.77)
+constexpr double kNearlyDone = 0.12;
+constexpr double kGoodMeanSine = 0.77;
 /// The elements that finer sizes around a sliver take.
 constexpr double kMendingCost = 30;
 constexpr double kMostlyGood = 0.3;
-constexpr double kNearCount = 0.08, kExactCount = 0.005;
+constexpr double kNearCount = 0.08, kDriftingCount = 0.03, kExactCount = 0.005;
 /// Vertices are at rest when they are this many edges from it, in the mean of the squares.
 constexpr double kRestingWay = 0.05;
 
@@ -84,7 +85,6 @@ class Remesher {
       if (usesFlow_ || (isCareful_ && isOneBlock_) || !hasNewIntersections()) return finish();
       // No care keeps the elements of two ranks apart.
       if (isCareful_ && subdomain_) throw CannotDivide();
-      if (TUNE(LOG, 0)) std::fprintf(stderr, "again with care\n");
     }
   }
 
@@ -109,7 +109,7 @@ class Remesher {
     FlowOptions options = flowOptions_;
     options.mostSteps = steps;
     options.startsWithLongSteps = true;
-    if (!usesFlow_ && steps) options.mostSteps = TUNE(GFLOW, 0);
+
     options.finalTime /= steps > 0 ? kPasses : 1;
     options.measuresShapeError = isLast;
     options.keepsVolume = isLast && flowOptions_.keepsVolume;
@@ -200,23 +200,17 @@ class Remesher {
     if (usesFlow_ || angles.bad > kNearlyDone * freeCount() || !isNear(freeCount(), asked_, 3)) {
       return false;
     }
-    const MeshRecords unlimited = options_.start ? MeshRecords() : records_;
+
     look.updatesLimits = true;
     runOnBlocks(look);
     look.target = chooseTarget();
     const Survey sizes = census_->survey(look.target);
-    if (TUNE(LOG, 0))
-      std::fprintf(stderr, "survey bad %g wrong %g of %g wanted %g irregular %g\n", sizes.bad,
-                   sizes.wrongSize, freeCount(), wanted_, sizes.plainSines / sizes.plain);
     // A step of a series must be calm. Any other mesh must be as good as the passes would make it.
-    const bool isDone = sizes.bad + sizes.wrongSize <= kNearlyDone * freeCount() &&
-                        isNear(freeCount(), wanted_, options_.elementCount ? 1 : 3) &&
-                        (options_.start || sizes.plainSines >= kGoodMeanSine * sizes.plain);
-    if (!isDone && !options_.start && TUNE(FORGET, 0)) {
-      records_ = unlimited;
-      census_.emplace(records_, ranks_);
-    }
-    return isDone;
+    // Where the shape sets most sizes, the few other elements do not tell.
+    return sizes.bad + sizes.wrongSize <= kNearlyDone * freeCount() &&
+           isNear(freeCount(), wanted_, options_.elementCount ? 1 : 3) &&
+           (options_.start || 2 * sizes.plain < freeCount() ||
+            sizes.plainSines >= kGoodMeanSine * sizes.plain);
   }
   bool isNear(double count, double wanted, double margins) const {
     return count >= (1 - margins * kNearCount) * wanted &&
@@ -250,33 +244,23 @@ class Remesher {
       const double before = freeCount(), miss = std::abs(before / wanted_ - 1);
       const bool trims = !isGentle               ? number > 0
                          : options_.elementCount ? miss > kExactCount
-                                                 : options_.start && miss > TUNE(GMISS, 0.03);
+                                                 : options_.start && miss > kDriftingCount;
       pass.countFactor = pass.resizes && trims ? 1 : 0;
-      pass.smoothingSweeps = usesFlow_             ? 0
-                             : number + 1 < passes ? kSweeps
-                                                   : int(TUNE(LASTSWEEPS, 4));
-      pass.updatesLimits = !options_.onlyFlips && !isGentle && number + TUNE(LIMITS, 2) < passes;
+      pass.smoothingSweeps = usesFlow_ ? 0 : number + 1 < passes ? kSweeps : kSweeps + 1;
+      pass.updatesLimits = !options_.onlyFlips && !isGentle && number + 2 < passes;
       const Tally tally = runOnBlocks(pass);
-      if (usesFlow_ || (isGentle && options_.start && TUNE(GFLOW, 0))) relocateByFlow(pass.target);
+      if (usesFlow_) relocateByFlow(pass.target);
       if (tally.movable > 0) {
         heldByTolerance_ = tally.heldByTolerance / ranks_.sum(records_.vertexCount());
         isSettled_ = tally.squaredWays <= kRestingWay * kRestingWay * tally.movable;
       }
       record();
-      if (TUNE(LOG, 0))
-        std::fprintf(stderr,
-                     "pass %d count %g wanted %g edits %g way %.3f held %.3f L %.3g scale %.2f "
-                     "aspect %.2f corr %.3f E %.4f\n",
-                     number, freeCount(), wanted_, tally.edits,
-                     std::sqrt(tally.squaredWays / tally.movable), heldByTolerance_,
-                     pass.target.length, pass.target.bendingScale, pass.target.aspect, correction_,
-                     history_.back().quality.energy);
 
       // The borders between blocks, and a metric that shows more as the mesh gets finer, may leave
       // the count far from its aim.
       if (number < 2 && !isGentle && repeats++ < kMostRepeats &&
           std::abs(std::log(freeCount() / before)) > std::log(kStillChanging) &&
-          (number == 1 || std::abs(std::log(freeCount() / wanted_)) > TUNE(REPEAT, 0.25))) {
+          (number == 1 || std::abs(std::log(freeCount() / wanted_)) > 3 * kNearCount)) {
         --number;
       } else if (pass.countFactor > 0 && options_.elementCount) {
         // Where the guards keep more elements than the sizes stand for, the others pay.
@@ -296,35 +280,30 @@ class Remesher {
     const double count =
         options_.elementCount && freeCount() < 1.1 * wanted_ ? wanted_ : freeCount();
     // Each round reaches most of what the borders between blocks have kept from the one before.
-    for (int round = 0; round < TUNE(LIFTS, 3) && reach(1 - 1 / (kPasses + 1.0)); ++round) {
+    for (int round = 0; round < kLiftingRounds && reach(1 - 1 / (kPasses + 1.0)); ++round) {
       const Survey survey = census_->survey(pass.target);
       if ((pass.isGentle || round > 1 ? survey.bad : survey.poor) == 0) break;
       pass.sparePerPoor = std::max(0.0, kSpareForPoor * count - freeCount()) / survey.poor;
       pass.sparePerBad =
           std::max(0.0, kSpareForBad * count - freeCount()) / std::max(1.0, survey.bad);
-      const Tally tally = runOnBlocks(pass);
+      runOnBlocks(pass);
       record();
-      if (TUNE(LOG, 0))
-        std::fprintf(stderr, "lift count %g poor %g bad %g edits %g\n", freeCount(), survey.poor,
-                     survey.bad, tally.edits);
       if (blockCount_ == 1 && !subdomain_) break;
     }
     if (options_.onlyFlips) return;
+    const double most = (pass.isGentle ? kSpareForPoor : kSpareForBad) * count;
     pass.mends = pass.resizes = true;
     pass.isGentle = false;
     pass.smoothingSweeps = kSweeps;
-    for (int round = 0; round < TUNE(MENDS, 5) && reach(0); ++round) {
+    for (int round = 0; round < kMendingRounds && reach(0); ++round) {
       const Survey survey = census_->survey(pass.target);
-      const double spare = kSpareForBad * count - freeCount();
+      const double spare = most - freeCount();
       if (survey.slivers == 0 || (options_.elementCount && spare < kMendingCost * survey.slivers))
         break;
       pass.sparePerBad = std::max(0.0, spare) / (2 * std::max(1.0, survey.bad));
       pass.sparePerPoor = 0;
-      const Tally tally = runOnBlocks(pass);
+      runOnBlocks(pass);
       record();
-      if (TUNE(LOG, 0))
-        std::fprintf(stderr, "mend count %g slivers %g edits %g\n", freeCount(), survey.slivers,
-                     tally.edits);
     }
   }
 

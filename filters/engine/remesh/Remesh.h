@@ -37,7 +37,7 @@ struct Shortfall {
          forMaxEdgeLength = 0;
   /// Triangles under 10 degrees, by what holds them.
   std::int64_t sliversAtBorders = 0, sliversAtCreases = 0, sliversAtCrossings = 0,
-               sliversByTolerance = 0;
+               sliversAtFolds = 0, sliversByTolerance = 0;
   std::int64_t shortEdges = 0;  ///< Under the least length asked for.
 };
 

@@ -8,13 +8,15 @@ namespace {
 
 /// The part of the tolerance that an edge of the limit's length uses. Edges vary in length, and one
 /// at the tolerance cannot move or flip.
-#define kSagShare TUNE(SAG, 0.55)
+constexpr double kSagShare = 0.575;
 /// An edge of two tolerances cannot stray, so a smaller limit is the noise of a sliver.
 constexpr double kLeastLimit = 2;
 /// A local tolerance all but vanishes where sheets touch, and along a very narrow strip more
 /// triangles are only more bad ones. So limits are at most this many times finer than the rest.
-#define kBendingDepth TUNE(BDEPTH, 8)
-#define kFeatureDepth TUNE(FDEPTH, 64)
+constexpr double kBendingDepth = 8;
+constexpr double kFeatureDepth = 64;
+/// Edges much shorter than the input's facets are wide would only follow the facets.
+constexpr double kFacetShare = 0.8;
 /// A wedge between creases that is sharper than 25 degrees is blunted, which takes small edges.
 constexpr double kSharpWedgeCosine = 0.906;
 
@@ -30,7 +32,7 @@ class LimitFinder {
         std::max({lengthOf(e[0], e[1]), lengthOf(e[1], e[2]), lengthOf(e[2], e[0])});
     for (const Index v : e) {
       Vertex& vertex = mesh_.vertex(v);
-      const double limit = std::max(TUNE(HALVE, 0.45) * longest, plainLength(v) / kFeatureDepth);
+      const double limit = std::max(0.45 * longest, plainLength(v) / kFeatureDepth);
       vertex.bendingLimit = std::min(vertex.bendingLimit, limit / target_.bendingScale);
     }
   }
@@ -63,9 +65,9 @@ class LimitFinder {
       // The bending depends on the sizes, so going only halfway keeps them from swinging.
       if (std::isfinite(vertex.bendingLimit)) limit = std::sqrt(limit * vertex.bendingLimit);
       const auto [width, length] = sourceEdgesAt(tolerance.surface(), v);
-      limit = std::max({limit, kLeastLimit * allowed * unitAt(v),
-                        std::min(plain, width > 0 ? std::sqrt(width * length) * TUNE(SRCM, 2) : plain) / kBendingDepth,
-                        target_.keepsCount ? 0 : TUNE(SRCW, 0.8) * width});
+      const double finest = width > 0 ? std::min(plain, 2 * std::sqrt(width * length)) : plain;
+      limit = std::max({limit, kLeastLimit * allowed * unitAt(v), finest / kBendingDepth,
+                        target_.keepsCount ? 0 : kFacetShare * width});
       vertex.bendingLimit = target_.isAbsolute && tensors_.empty() ? std::min(limit, plain) : limit;
     });
     gradeBending();
@@ -108,7 +110,7 @@ class LimitFinder {
   double unitAt(Index v) const { return tensors_.empty() ? 1 : std::sqrt(tensors_[v].trace() / 3); }
   double plainLength(Index v) const { return target_.length / std::sqrt(mesh_.vertex(v).weight); }
   /// No pass to come has a use for a larger limit.
-  double farLimit(Index v) const { return TUNE(FAR, 3) * plainLength(v); }
+  double farLimit(Index v) const { return 3 * plainLength(v); }
 
   /// The shortest and the longest edge of the surface's element under a vertex, or 0 on a formula.
   /// Elements of that width are known to be within the tolerance.
@@ -118,7 +120,8 @@ class LimitFinder {
     const auto& e = background.elements[surface.backgroundElement(mesh_.vertex(v).at)];
     std::array<double, 2> range{HUGE_VAL, 0};
     for (int k = 0; k < mesh_.edgesPerElement(); ++k) {
-      const double length = lengthOf(v, v, background.points[e[following(k)]] - background.points[e[k]]);
+      const double length =
+          lengthOf(v, v, background.points[e[following(k)]] - background.points[e[k]]);
       range = {std::min(range[0], length), std::max(range[1], length)};
     }
     return range;
@@ -186,7 +189,7 @@ class LimitFinder {
     double width = HUGE_VAL;
     const auto consider = [&](const Vec3& way, bool mayGo) {
       const double length = lengthOf(v, v, way);
-      if (length >= least && !(mayGo && way.norm() <= TUNE(NARROW, 0.9) * allowed))
+      if (length >= least && !(mayGo && way.norm() <= 0.9 * allowed))
         width = std::min(width, length);
     };
     for (const Index slot : mesh_.fan(v)) {

@@ -10,6 +10,12 @@
 namespace mmpde {
 namespace {
 
+/// Good angles at narrow features may raise the count by this factor. If that is not enough, their
+/// triangles may be up to this many times longer than wide.
+constexpr double kFeatureCost = 1.35, kMostAspect = 4;
+/// Edges that are this many times longer than the bending asks just reach the tolerance.
+constexpr double kMostBendingScale = 1.5;
+
 /// To pay for the limits, the other edges grow by up to this factor. Beyond it the limits grow too.
 constexpr double kMostGrowth = 1.5;
 
@@ -202,12 +208,12 @@ SizeTarget Census::targetFor(const RemeshOptions& options, double wanted) const 
   // Narrow features get good angles if the count can afford it, and else at least no slivers.
   const double full = count(target);
   target.aspect = HUGE_VAL;
-  const double affordable = TUNE(FCOST, 1.35) * count(target);
+  const double affordable = kFeatureCost * count(target);
   target.aspect = kGoodAspect;
-  const double mostAspect = TUNE(MAXASPECT, 4);
+
   double now = full;
-  while (now > affordable && target.aspect < mostAspect) {
-    target.aspect = std::min(1.15 * target.aspect, mostAspect);
+  while (now > affordable && target.aspect < kMostAspect) {
+    target.aspect = std::min(1.15 * target.aspect, kMostAspect);
     now = count(target);
   }
   if (!target.keepsCount) return target;
@@ -230,8 +236,8 @@ SizeTarget Census::targetFor(const RemeshOptions& options, double wanted) const 
 double Census::leastCount(const RemeshOptions& options) const {
   // It must not depend on the count asked for, or a lower one could give more elements.
   SizeTarget target = plainTarget(options, 1);
-  target.bendingScale = TUNE(LEASTSCALE, 1.5);
-  target.aspect = TUNE(MAXASPECT, 4);
+  target.bendingScale = kMostBendingScale;
+  target.aspect = kMostAspect;
   return count(target);
 }
 
@@ -315,10 +321,18 @@ Shortfall Census::shortfall(const RemeshOptions& options, const SizeTarget& targ
      : isLocal                                  ? found.forLocalTolerance
                                                 : found.forTolerance) += 1 - inRange;
     if (sines_[element] >= std::sin(kPi / 18)) return;
+    // One that is narrower than the tolerance could go, as far as that is concerned.
+    const Element& v = mesh_.elements[element];
+    const Vec3 first = mesh_.point(v[1]) - mesh_.point(v[0]),
+               second = mesh_.point(v[2]) - mesh_.point(v[0]);
+    const bool isWide = first.cross(second).norm() >
+                        tolerance.at(mesh_.vertices[v[0]].at) *
+                            std::max({first.norm(), second.norm(), (second - first).norm()});
     ++(face.intersects                            ? found.sliversAtCrossings
        : pins > 0 || (isPinned && onFeatures > 1) ? found.sliversAtBorders
        : onFeatures > 1                           ? found.sliversAtCreases
-                                                  : found.sliversByTolerance);
+       : isWide                                   ? found.sliversByTolerance
+                                                  : found.sliversAtFolds);
   };
   const auto join = [](Shortfall& all, const Shortfall& part) {
     all.forFeatures += part.forFeatures;
@@ -330,6 +344,7 @@ Shortfall Census::shortfall(const RemeshOptions& options, const SizeTarget& targ
     all.sliversAtCreases += part.sliversAtCreases;
     all.sliversAtCrossings += part.sliversAtCrossings;
     all.sliversByTolerance += part.sliversByTolerance;
+    all.sliversAtFolds += part.sliversAtFolds;
     all.shortEdges += part.shortEdges;
   };
   Shortfall found =

@@ -3,7 +3,6 @@
 #include "engine/energy/Energy.h"
 #include "engine/metric/Metric.h"
 #include "engine/remesh/EditableMesh.h"
-#include "engine/remesh/Tuning.h"
 
 // The edge length that is wanted at each vertex. The limits on it are measured in the metric if
 // that is a tensor, and plainly if not. They are advice that leaves the elements room to be well
@@ -26,7 +25,7 @@ constexpr double kGoodAspect = 1.3;
 constexpr double kSliverSine = 0.1745, kBadSine = 0.503, kPoorSine = 0.5765;
 
 /// Sizes are lowered around triangles that stay thinner than this.
-#define kMendedSine TUNE(MEND, 0.26)
+constexpr double kMendedSine = 0.26;
 
 /// What a pass wants everywhere.
 struct SizeTarget {

@@ -6,9 +6,11 @@ namespace mmpde {
 namespace {
 
 /// Going beyond each vertex's own minimum lets a change spread further in a sweep.
-#define kOverRelaxation TUNE(OMEGA, 1.7)
+constexpr double kOverRelaxation = 1.7;
+/// In the vertex's mean edge: a shorter move is not worth asking the guards.
+constexpr double kLeastGuardedMove = 0.05;
 /// In the vertex's mean edge: a shorter move is not made, and no move is longer.
-#define kLeastMove TUNE(LEASTMOVE, 0.015)
+constexpr double kLeastMove = 0.015;
 constexpr double kLongestMove = 0.5;
 /// A triangle's area, seen along its old normal, keeps at least this part in a move.
 constexpr double kLeastArea = 0.25;
@@ -82,11 +84,9 @@ class Smoother {
     }
     takeBackWhatFails();
     Flags isHeld(mesh_.vertexCount());
-    for (int sweep = 0; sweep < TUNE(GSWEEPS, 1); ++sweep) {
-      for (const Index v : movable) {
-        if (isFree_[v] || !isDue_[v] || isHeld[v] || !editor_.mayGoOn()) continue;
-        isHeld[v] = !moveGuarded(v) && editor_.guard().hasMetTolerance();
-      }
+    for (const Index v : movable) {
+      if (isFree_[v] || !isDue_[v] || !editor_.mayGoOn()) continue;
+      isHeld[v] = !moveGuarded(v) && editor_.guard().hasMetTolerance();
     }
     for (const Index v : movable) {
       ++tally.movable;
@@ -319,7 +319,7 @@ class Smoother {
       for (const Index twin : twins) wakeAround(twin);
       return moved || mean.isZero(0);
     }
-    const Vec3 move = moveOf(v, equationAt(v), TUNE(GLEAST, 0.05));
+    const Vec3 move = moveOf(v, equationAt(v), kLeastGuardedMove);
     if (move.isZero(0)) return true;
     for (const double part : {1.0, 0.35}) {
       if (!editor_.planMove(v, part * move, edit_) || !keepsShape(v, edit_.at.position) ||

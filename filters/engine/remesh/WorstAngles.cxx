@@ -8,7 +8,7 @@ namespace {
 
 /// Sines of a smallest angle. Under 25 degrees a crease may yield, under 40 a triangle's vertices
 /// are moved, and from 44 on nothing is to be gained.
-#define kMoveSine TUNE(MOVESINE, 0.64)
+constexpr double kMoveSine = 0.64;
 constexpr double kYieldSine = 0.43, kGoodSine = 0.695;
 /// Penalties for being a sliver, bad and poor at all, so that triangles are lifted over those
 /// marks.
@@ -20,7 +20,7 @@ constexpr int kSettle = 2;
 /// Attempts for each poor triangle, on average. Each success gains, but a bound is surer.
 constexpr std::size_t kTurns = 4;
 /// The square of the longest edge that an edit may make, over the wanted one.
-#define kLiftLong TUNE(LIFTLONG, 3.2)
+constexpr double kLiftLong = 3.2;
 
 double penaltyOf(double sine) {
   const double lack = std::max(0.0, 1 - sine / kGoodSine);
@@ -57,14 +57,12 @@ class AngleLifter {
       if (sineOf(entry.slot) < kBadSine) forBad_ += pass_.sparePerBad;
     }
     // Moves are cheap, and leave little for the rest.
-    for (int sweep = 0; sweep < TUNE(MOVESWEEPS, 1); ++sweep) {
-      Flags tried(mesh_.vertexCount());
-      for (const Entry& entry : below(pass_.isGentle ? kPoorSine : kMoveSine)) {
-        if (!editor_.mayGoOn()) return 0;
-        for (const Index vertex : Element(mesh_.element(entry.slot))) {
-          touched_.clear();
-          if (!std::exchange(tried[vertex], 1)) relocate(vertex);
-        }
+    Flags tried(mesh_.vertexCount());
+    for (const Entry& entry : below(pass_.isGentle ? kPoorSine : kMoveSine)) {
+      if (!editor_.mayGoOn()) return 0;
+      for (const Index vertex : Element(mesh_.element(entry.slot))) {
+        touched_.clear();
+        if (!std::exchange(tried[vertex], 1)) relocate(vertex);
       }
     }
     const double aim = pass_.isGentle ? kBadSine : kPoorSine;
@@ -317,7 +315,7 @@ class AngleLifter {
       });
     };
     Vec3 step = Vec3::Zero();
-    for (double stride = 0.16; stride > TUNE(STRIDE, 0.03); stride /= 2) {
+    for (double stride = 0.16; stride > 0.03; stride /= 2) {
       for (const Vec3& spoke : spokes_) {
         const Vec3 to = here + step + stride * spoke;
         const Score score = scoreAround(vertex, to);
