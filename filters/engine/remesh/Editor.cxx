@@ -313,7 +313,8 @@ bool Editor::planJoin(Index from, Index into, bool halfway, bool merges, Edit& e
   for (const Index slot : edit.removed) {
     const Face& old = mesh_.face(slot);
     for (std::size_t i = 0; i < edit.faces.size() && old.isMixed; ++i) {
-      edit.faces[i].isMixed |= mesh_.kind(from) == VertexKind::Free || edit.faces[i].patch == old.patch;
+      edit.faces[i].isMixed |=
+          mesh_.kind(from) == VertexKind::Free || edit.faces[i].patch == old.patch;
     }
   }
   // The two other edges of a triangle that vanishes become one, which is a feature if either was.
