@@ -152,6 +152,19 @@ struct KeptReference {
   Welded welded;
 };
 
+/// Whether a motion has changed the triangles' shapes by much. Edges that a shear has stretched cut
+/// deeper into a curved surface, so a mesh that keeps them loses volume in each step.
+bool distorts(const Mesh& mesh, const std::vector<Vec3>& moved) {
+  constexpr double kMeanDegrees = 1;
+  const auto changeAt = [&](Index element) {
+    const auto& [a, b, c] = mesh.elements[element];
+    return std::abs(smallestAngle(moved[a], moved[b], moved[c]) -
+                    smallestAngle(mesh.points[a], mesh.points[b], mesh.points[c]));
+  };
+  return mesh.dimension == 2 &&
+         sumOver(mesh.elementCount(), changeAt) > kMeanDegrees * mesh.elementCount();
+}
+
 struct KeptSource {
   Mesh mesh;
   Features features;
@@ -211,6 +224,8 @@ struct MovingMesh::State {
   void settleOnSurface() {
     const Source& source = kept->source;
     auto settled = std::make_shared<Reached>(*reached);
+    settled->isDistorted = options.connectivity == Options::Connectivity::Remesh &&
+                           distorts(reached->mesh, source.mesh.points);
     settled->mesh = source.mesh;
     settled->features = source.features;
     settled->sourceVertices = indicesBelow(source.mesh.vertexCount());

@@ -69,7 +69,7 @@ class SmallFeatures(ShapeTest):
         meshes = [make(height) for make in NARROW for height in (0.004, 0.02)]
         meshes += [parts.sleeve(), hills(10), parts.turned([(0, 0), (0.05, 0), (0, 1)], 8)]
         rules = {}, dict(features="fixed"), dict(boundary="fixed")
-        for (i, mesh), count, rule in itertools.product(enumerate(meshes), (30, 400), rules):
+        for (i, mesh), count, rule in itertools.product(enumerate(meshes), (30, 400, 1500), rules):
             with self.subTest(mesh=i, count=count, **rule):
                 result = remesh(mesh, element_count=count, **rule)
                 self.assertGreaterEqual(smallest_angle(*result.mesh),
@@ -130,7 +130,7 @@ class Counts(ShapeTest):
     def test_a_sleeve_is_not_refined_for_a_tolerance_that_it_meets(self):
         for mesh in parts.sleeve(), parts.sleeve(0.003, rings=14):
             own = len(mesh[1])
-            for count in own // 3, own, 2 * own:
+            for count in own // 3, own, 3 * own // 2, 2 * own, 5 * own:
                 with self.subTest(own=own, count=count):
                     result = remesh(mesh, element_count=count)
                     self.assert_same_shape(mesh, result)

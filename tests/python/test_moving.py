@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal
 
+from downstream import smallest_angles
 from sheets import GATHER, areas, hills, sheet
 from surface_mmpde import AdaptWarning, MovingMesh, adapt
 from surface_mmpde.examples import dumbbell, front
@@ -159,6 +160,18 @@ class Steps(unittest.TestCase):
             for _ in range(6):
                 mesh.step(points=mesh.points @ shear)
             self.assertAlmostEqual(volume(mesh.points, mesh.cells), 1.05 ** 6, 6)
+
+    def test_a_ball_that_is_twisted_and_back_keeps_its_volume(self):
+        def twisted(at, turn):
+            flat = (at[:, 0] + 0.5 + 1j * at[:, 1]) * np.exp(1j * turn * at[:, 2])
+            return np.c_[flat.real - 0.5, flat.imag, at[:, 2]]
+
+        mesh = MovingMesh(*sphere(8), connectivity="remesh", edge_length=0.15, keep_volume=True)
+        first = volume(mesh.points, mesh.cells)
+        for turn in [0.25] * 8 + [-0.25] * 8:
+            result = mesh.step(points=twisted(mesh.points, turn))
+            self.assertGreater(smallest_angles(result.points, result.cells).mean(), 50)
+        assert_allclose(volume(mesh.points, mesh.cells), first, rtol=0.003)
 
     def test_quads_come_back_as_triangles_and_go_on(self):
         quads = np.c_[CELLS[:144], CELLS[144:, 2]]

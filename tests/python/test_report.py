@@ -55,7 +55,7 @@ class Advice(unittest.TestCase):
         options = dict(element_count=40, shape_tolerance=0.02)
         self.follow(stairs(), options, "were asked for",
                     {"raise FeatureAngle": dict(feature_angle=120)},
-                    absent=["needs many", "Ignore"])
+                    absent=["needs many"])
 
     def test_a_count_that_pins_set(self):
         points, cells = sheet()
@@ -88,9 +88,14 @@ class Advice(unittest.TestCase):
                       "or fixed edges", result.said)
 
     def test_slivers_that_the_tolerance_holds(self):
+        cigar = BALL[0] * [1, 0.01, 0.01], BALL[1]
+        self.follow(cigar, dict(element_count=100, features="ignore"), "allows no better",
+                    {"(raise it": dict(shape_tolerance=0.05)})
+
+    def test_slivers_at_a_sharp_tip_are_not_blamed_on_the_tolerance(self):
         needle = parts.turned([(0, 0), (0.05, 0), (0, 1)], 8)
-        self.follow(needle, dict(element_count=400, features="ignore", shape_tolerance=1e-4),
-                    "allows no better", {"(raise it": dict(shape_tolerance=0.2)})
+        self.follow(needle, dict(element_count=400, features="ignore", shape_tolerance=0.05),
+                    "at tips or rims", {}, absent=["ShapeTolerance"])
 
     def test_vertices_that_the_tolerance_stops(self):
         for connectivity in "fixed", "flip", "remesh":
@@ -150,9 +155,11 @@ class Truth(unittest.TestCase):
                 self.assertGreater(np.diff(history["Time"]).min(), 0)
 
     def test_a_second_run_changes_little(self):
-        for name, mesh in dict(hills=hills(30), torus=torus(), washer=parts.washer(0.1)).items():
-            with self.subTest(name):
-                first = remesh(mesh, element_count=2500)
+        cigar = BALL[0] * [1, 0.1, 0.1], BALL[1]
+        for i, (mesh, count) in enumerate([(hills(30), 2500), (torus(), 2500), (cigar, 800),
+                                           (parts.washer(0.1), 2500), (beads(), 2500)]):
+            with self.subTest(mesh=i):
+                first = remesh(mesh, element_count=count)
                 second = remesh(first.mesh)
                 own = second.point_data["vtkOriginalPointIds"][second.cells]
                 same = by_place(first.points, own[(own >= 0).all(axis=1)])

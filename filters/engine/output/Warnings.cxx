@@ -77,10 +77,7 @@ void addCountWarning(const Options& options, const Shortfall& shortfall, double 
   add(shortfall.forFeatures,
       options.features == Options::Features::Ignore
           ? " The boundary and borders need many: raise FeatureAngle, or ask for more elements."
-      // Ignoring creases would leave the corners of borders.
-      : shortfall.forPins > 0
-          ? " Creases and corners need many: raise FeatureAngle."
-          : " Creases and corners need many: raise FeatureAngle, or set Features to Ignore.");
+          : " Creases and corners need many: raise FeatureAngle.");
   add(shortfall.forLocalTolerance,
       " Thin or small parts need many: turn LocalTolerance off, or raise ShapeTolerance.");
   add(shortfall.forTolerance,

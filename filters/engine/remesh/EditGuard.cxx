@@ -22,6 +22,10 @@ constexpr double kNearLimit = 0.75;
 
 constexpr std::size_t kRememberedPaths = 4096;
 
+bool hasFixedEdge(const Face& face) {
+  return std::find(face.features.begin(), face.features.end(), kFixed) != face.features.end();
+}
+
 /// The worst dihedral angle of some edges that are no features.
 struct Dihedrals {
   double cosine = 1;
@@ -192,13 +196,12 @@ bool EditGuard::flattensOnFixedEdge(const Edit& edit) const {
   };
   double after = kSliverSine;
   for (std::size_t i = 0; i < edit.added.size(); ++i) {
-    const auto& kinds = edit.faces[i].features;
-    if (std::find(kinds.begin(), kinds.end(), kFixed) == kinds.end()) continue;
-    after = std::min(after, sineOf(edit.added[i], true));
+    if (hasFixedEdge(edit.faces[i])) after = std::min(after, sineOf(edit.added[i], true));
   }
   return after < kSliverSine &&
          std::all_of(edit.removed.begin(), edit.removed.end(), [&](Index slot) {
-           return after < (1 - 1e-9) * sineOf(mesh_.element(slot), false);
+           return !hasFixedEdge(mesh_.face(slot)) ||
+                  after < (1 - 1e-9) * sineOf(mesh_.element(slot), false);
          });
 }
 
@@ -389,7 +392,8 @@ bool EditGuard::mayMoveFreely(Index vertex) const {
   if (size > kLargePart * tolerance_.sheetSize(under) && tolerance_.isClosed(under)) return false;
   const IndexRange fan = mesh_.fan(vertex);
   return std::none_of(fan.begin(), fan.end(), [&](Index slot) {
-    return mesh_.face(slot).use > kNearLimit || mesh_.face(slot).intersects ||
+    const Face& face = mesh_.face(slot);
+    return face.use > kNearLimit || face.intersects || hasFixedEdge(face) ||
            isWatched(mesh_.element(slot));
   });
 }

@@ -440,10 +440,18 @@ void Editor::reclassify(Index v) {
 
 void Editor::apply(const Edit& edit) {
   for (const Index slot : edit.removed) {
-    for (const Index vertex : mesh_.element(slot)) touch(vertex);
+    for (const Index vertex : mesh_.element(slot)) {
+      if (!isConfined_ || changedAt_[vertex] > 0) changedAt_[vertex] = clock_;
+    }
   }
   mesh_.apply(edit, slots_);
   if (!isDryRun_) guard_.commit(edit, slots_);
+}
+
+void Editor::confineTo(const std::vector<Index>& vertices) {
+  tick();
+  for (const Index vertex : vertices) changedAt_[vertex] = clock_;
+  isConfined_ = true;
 }
 
 void Editor::beginAttempt(bool isDryRun) {

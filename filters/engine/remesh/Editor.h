@@ -76,7 +76,8 @@ class Editor {
   Index tick() { return ++clock_; }
   /// Whether an element at the vertex has changed at that time or later. All have, since 0.
   bool hasChanged(Index vertex, Index since) const { return changedAt_[vertex] >= since; }
-  void touch(Index vertex) { changedAt_[vertex] = clock_; }
+  /// Only these vertices, and new ones, count as changed from now on: edits do not spread.
+  void confineTo(const std::vector<Index>& vertices);
 
   /// The edits from here on are either kept or undone together. A dry run spares the guard's time:
   /// it is neither asked nor told, so the run must be undone.
@@ -130,6 +131,7 @@ class Editor {
   std::vector<Index> slots_;
   Index clock_ = 0;
   std::vector<Index> changedAt_;
+  bool isConfined_ = false;
 
   bool isAttempt_ = false;
   bool isDryRun_ = false;

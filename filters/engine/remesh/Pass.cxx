@@ -17,6 +17,8 @@ constexpr Band kBand{0.85, kLongEdge};
 constexpr double kMergedEdge = 0.45;
 /// Here no edit invites its opposite.
 constexpr Band kGentleBand{0.5, 1.7};
+/// All that a whole run may leave, so that a second one finds little to do.
+constexpr Band kFinishedBand{0.4, kOverlongEdge};
 /// Two edges this short make one that is still short.
 constexpr double kNeedleBase = 0.4;
 /// No flow makes the triangles at a vertex equilateral unless it has six. This is what a flip may
@@ -32,6 +34,8 @@ constexpr double kTrimRank = 1.1;
 constexpr double kAlreadyLong = 1.5, kLittleLonger = 1.2;
 /// A collapse makes no triangle thinner than this, unless one as thin goes.
 constexpr double kThinSine = 0.2;
+/// A flip that is to shorten an edge leaves at most this part of its square.
+constexpr double kShorterSquare = 0.8;
 constexpr double kAlongCosine = 0.9;
 /// The sweeps are repeated until they edit less than this part of the elements.
 constexpr double kFewEdits = 0.04;
@@ -58,6 +62,7 @@ class Sweeps {
         sizes_(editor.sizes()),
         pass_(pass),
         band_(pass.shortensTo > 0 ? Band{0, pass.shortensTo}
+              : pass.isFinished   ? kFinishedBand
               : pass.isGentle     ? kGentleBand
                                   : kBand) {}
 
@@ -72,18 +77,27 @@ class Sweeps {
            (pass_.countFactor > 0 ? pass_.countFactor : 1) * wanted;
   }
 
+  void addEndsOfOverlongEdges(std::vector<Index>& vertices) const {
+    mesh_.forEachEdge([&](Index slot, Index a, Index b) {
+      if (squaredPlainLength(a, b) > squared(kOverlongEdge) && mesh_.feature(slot, a, b) != kFixed)
+        vertices.insert(vertices.end(), {a, b});
+    });
+  }
+
   Index splitLongEdges(double mostCount) {
     const double longest = pass_.target.maxLength;
     const auto shortness = [&](Index a, Index b) {
       const bool isOver = (mesh_.point(b) - mesh_.point(a)).squaredNorm() > longest * longest;
-      return (isOver ? 0.25 : 1) / sizes_.squaredLength(a, b);
+      // A finished mesh shows that it can do without the limits.
+      if (pass_.isFinished && !isOver) return 1 / squaredPlainLength(a, b);
+      return (isOver ? 0.2 : 1) / sizes_.squaredLength(a, b);
     };
     Index made = 0;
     const Index since = std::exchange(split_, editor_.tick());
     for (const auto& [a, b, rank] : edgesBelow(since, 1 / squared(band_.longest), shortness)) {
       if (!editor_.mayGoOn()) break;
       if (mesh_.elementCount() < mostCount || (mesh_.point(b) - mesh_.point(a)).norm() > longest) {
-        made += split(a, b);
+        made += split(a, b) || flipToShorter(a, b);
       } else {
         split_ = since;
       }
@@ -216,6 +230,10 @@ class Sweeps {
 
  private:
   static double squared(double x) { return x * x; }
+  /// Over the length that the metric alone asks for.
+  double squaredPlainLength(Index a, Index b) const {
+    return sizes_.squaredLength(a, b) * sizes_.limitShare(a) * sizes_.limitShare(b);
+  }
 
   /// The first `most` edges for which rankOf(a, b) is below `limit`, and at which something has
   /// changed `since`. Ranks are rounded, so that the order does not depend on the units.
@@ -264,13 +282,44 @@ class Sweeps {
     return before - after + bonus * (1 - energy.theta) > 1e-6 * std::min(std::abs(before), 1e300);
   }
 
+  /// Whether the way from a triangle's edge ab over ever longer edges ends at a fixed one. None of
+  /// them can then be split for long.
+  bool leadsToFixedEdge(Index slot, Index a, Index b) const {
+    while (slot != kNone) {
+      const Index apex = apexOf(mesh_.element(slot), a, b);
+      if (sizes_.squaredLength(a, apex) < sizes_.squaredLength(b, apex)) std::swap(a, b);
+      if (!(sizes_.squaredLength(a, apex) > (1 + 1e-9) * sizes_.squaredLength(a, b))) break;
+      b = apex;
+      if (mesh_.feature(slot, a, b) == kFixed) return true;
+      slot = mesh_.onEdge(a, b, slot);
+    }
+    return false;
+  }
+
   bool split(Index a, Index b) {
+    // Each split would halve the height of a thin triangle whose longest edge stays.
+    bool flattens = false;
+    mesh_.forEachOnEdge(a, b, [&](Index slot) {
+      flattens |= mesh_.dimension() == 2 && sizes_.shape(slot).sine < 2 * kSliverSine &&
+                  leadsToFixedEdge(slot, a, b);
+    });
+    if (flattens) return false;
     if (editor_.hasTwins(a, b)) return editor_.splitTwins(a, b);
     for (const double part : {0.5, 0.35, 0.65}) {
       if (editor_.planSplit(a, b, edit_, part) && editor_.makeIfAllowed(edit_)) return true;
       if (sizes_.squaredLength(a, b) < squared(kTrimLong)) break;
     }
     return false;
+  }
+
+  /// On a curved surface, a split beside a flat triangle would stand its halves on edge.
+  bool flipToShorter(Index a, Index b) {
+    if (mesh_.dimension() == 1 || sizes_.squaredLength(a, b) <= squared(kOverlongEdge) ||
+        !editor_.planFlip(a, b, edit_))
+      return false;
+    const auto apex = [&](int side) { return apexOf(mesh_.element(edit_.removed[side]), a, b); };
+    return sizes_.squaredLength(apex(0), apex(1)) < kShorterSquare * sizes_.squaredLength(a, b) &&
+           !makesThinTriangle() && editor_.makeIfAllowed(edit_);
   }
 
   /// Whether a collapse would make an edge that the next sweep would split. It is known before the
@@ -411,10 +460,10 @@ Tally runPass(Block& block, const RemeshContext& context, const Pass& pass) {
   Sweeps sweeps(editor, pass);
   Tally tally;
   if (pass.mends) {
-    const std::vector<Index> finer = editor.sizes().refineAtSlivers();
-    if (finer.empty()) return tally;
-    editor.tick();
-    for (const Index v : finer) editor.touch(v);
+    std::vector<Index> faulty = editor.sizes().refineAtSlivers(pass.mendedSine);
+    sweeps.addEndsOfOverlongEdges(faulty);
+    if (faulty.empty()) return tally;
+    editor.confineTo(faulty);
   }
   if (pass.resizes) resize(editor, sweeps, pass, tally);
   if (pass.flips) tally.edits += sweeps.flipEdges();

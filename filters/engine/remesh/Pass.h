@@ -10,11 +10,13 @@ struct Pass {
   bool isCareful = false;  ///< See EditGuard.
   /// The mesh is nearly as asked, so only what is clearly out of range is edited.
   bool isGentle = false;
+  bool isFinished = false;  ///< And it is no step of a series, whose sizes drift.
   /// Unless it is 0, edges over this multiple of the wanted length are split, and nothing else is
   /// done.
   double shortensTo = 0;
-  /// Only the surroundings of slivers are edited, with smaller sizes than before.
+  /// Only overlong edges are edited, and the surroundings of slivers, which get smaller sizes.
   bool mends = false;
+  double mendedSine = 0;  ///< Triangles under it count as slivers there.
   bool resizes = false;
   /// The elements to end with, over those that the sizes stand for. 0 leaves the count as it comes.
   double countFactor = 0;

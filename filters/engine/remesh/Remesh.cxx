@@ -23,8 +23,8 @@ constexpr int kPasses = 6, kSweeps = 3;
 constexpr int kLiftingRounds = 3, kMendingRounds = 5;
 /// A pass takes this many long steps where it moves the vertices by the whole flow.
 constexpr int kFlowSteps = 2;
-/// In wanted lengths.
-constexpr double kOverlongEdge = 5, kLongestAtEnd = 2.2;
+/// Edges of this many wanted lengths are split beforehand, on the whole mesh as one block.
+constexpr double kLongestAtStart = 5, kLongestLater = 2.2;
 /// An early pass is repeated while it changes the count by this factor, but no more often.
 constexpr double kStillChanging = 1.6;
 constexpr int kMostRepeats = 20;
@@ -34,6 +34,8 @@ constexpr double kSpareForPoor = 1.015, kSpareForBad = 1.08;
 /// its angles and count are this good.
 constexpr double kNearlyDone = 0.12;
 constexpr double kGoodMeanSine = 0.77;
+/// A whole run that gains less, about two degrees, is not worth replacing the triangles.
+constexpr double kWorthwhileSine = 0.03;
 /// The elements that finer sizes around a sliver take.
 constexpr double kMendingCost = 30;
 constexpr double kMostlyGood = 0.3;
@@ -73,7 +75,7 @@ class Remesher {
     isOneBlock_ = source_.dimension == 1 || !surface_.sourceFeatures().partners.empty();
     for (;; isOneBlock_ |= std::exchange(isCareful_, true)) {
       begin();
-      if (reach(0)) runPasses();
+      if (reach(0)) runWholeOrGently();
       result_.shortfall = reach(0) && !options_.onlyFlips
                               ? census_->shortfall(options_, target_, *tolerance_, asked_)
                               : Shortfall();
@@ -109,7 +111,6 @@ class Remesher {
     FlowOptions options = flowOptions_;
     options.mostSteps = steps;
     options.startsWithLongSteps = true;
-
     options.finalTime /= steps > 0 ? kPasses : 1;
     options.measuresShapeError = isLast;
     options.keepsVolume = isLast && flowOptions_.keepsVolume;
@@ -164,6 +165,7 @@ class Remesher {
     wanted_ = asked_;
     correction_ = 1;
     isSettled_ = true;
+    passNumber_ = 0;
   }
 
   double freeCount() const { return census_->elementCount() - census_->frozenCount(); }
@@ -191,26 +193,39 @@ class Remesher {
     return pass;
   }
 
-  /// Whether the mesh is so nearly as asked that it should be left alone where it can be. If so,
-  /// the vertices are left with their limits.
-  bool isNearlyDone() {
+  /// The mesh's survey, if its sizes are nearly as asked. Its vertices then have their limits.
+  std::optional<Survey> surveyIfSized() {
     Pass look = plainPass();
     look.target = census_->plainTarget(options_, asked_);
-    const Survey angles = census_->survey(look.target);
-    if (usesFlow_ || angles.bad > kNearlyDone * freeCount() || !isNear(freeCount(), asked_, 3)) {
-      return false;
+    if (usesFlow_ || (options_.start && options_.start->isDistorted) || enough_ > freeCount() ||
+        !isNear(freeCount(), asked_, 3)) {
+      return std::nullopt;
     }
-
     look.updatesLimits = true;
     runOnBlocks(look);
-    look.target = chooseTarget();
-    const Survey sizes = census_->survey(look.target);
-    // A step of a series must be calm. Any other mesh must be as good as the passes would make it.
-    // Where the shape sets most sizes, the few other elements do not tell.
-    return sizes.bad + sizes.wrongSize <= kNearlyDone * freeCount() &&
-           isNear(freeCount(), wanted_, options_.elementCount ? 1 : 3) &&
-           (options_.start || 2 * sizes.plain < freeCount() ||
-            sizes.plainSines >= kGoodMeanSine * sizes.plain);
+    const SizeTarget target = chooseTarget();
+    // The limits of a mesh that is its own surface excuse small elements, and demand none.
+    Survey survey = census_->survey(options_.start ? target : look.target);
+    if (!options_.start) survey.tooLarge = census_->survey(target.unlimited()).tooLarge;
+    const bool isSized = survey.wrongSize() <= kNearlyDone * freeCount() &&
+                         isNear(freeCount(), wanted_, options_.elementCount ? 1 : 3);
+    return isSized ? std::optional(survey) : std::nullopt;
+  }
+
+  /// A mesh that is nearly as asked is left alone where it can be. A step of a series must be calm,
+  /// and any other mesh must be as good as a whole run would make it. That may take a run to tell.
+  void runWholeOrGently() {
+    const std::optional<Survey> before = surveyIfSized();
+    const bool isGentle = before &&
+                          before->bad + before->wrongSize() <= kNearlyDone * freeCount() &&
+                          (options_.start || before->meanSine >= kGoodMeanSine);
+    runPasses(isGentle);
+    if (isGentle || !before || options_.start || !reach(0)) return;
+    const Survey after = census_->survey(target_);
+    if (after.meanSine > before->meanSine + kWorthwhileSine) return;
+    begin();
+    surveyIfSized();
+    runPasses(true);
   }
   bool isNear(double count, double wanted, double margins) const {
     return count >= (1 - margins * kNearCount) * wanted &&
@@ -218,9 +233,7 @@ class Remesher {
             (margins > 1 && !options_.elementCount && wanted == asked_));
   }
 
-  void runPasses() {
-    passNumber_ = 0;
-    const bool isGentle = isNearlyDone();
+  void runPasses(bool isGentle) {
     // The borders between blocks take a second pass, unless the next step of a series is that.
     const int passes = !isGentle ? kPasses : options_.start ? 1 : 2;
     Pass pass;
@@ -228,13 +241,14 @@ class Remesher {
       const SizeTarget last = pass.target;
       pass = plainPass();
       pass.isGentle = isGentle;
+      pass.isFinished = isGentle && !options_.start;
       pass.resizes = !options_.onlyFlips && (isGentle || number + 1 < passes);
       pass.flips = !pass.resizes;
       pass.target = pass.resizes || options_.onlyFlips ? chooseTarget() : last;
       // Long edges reach out of every block: at first those of a CAD export, and later a few that
       // the borders have always caught.
-      const double most = number == 0 ? kOverlongEdge : kLongestAtEnd;
-      if (pass.resizes && (number == 0 || number + 2 == passes) &&
+      const double most = number == 0 ? kLongestAtStart : kLongestLater;
+      if (pass.resizes && !pass.isFinished && (number == 0 || number == 2) &&
           census_->longestEdge(pass.target) > most) {
         Pass shortening = pass;
         shortening.shortensTo = 0.75 * most;
@@ -275,30 +289,37 @@ class Remesher {
     if (source_.dimension == 1) return;
     Pass pass = plainPass();
     pass.target = last.target;
-    pass.isGentle = last.isGentle && !options_.start;
+    pass.isGentle = last.isFinished;
     pass.liftsAngles = true;
     const double count =
         options_.elementCount && freeCount() < 1.1 * wanted_ ? wanted_ : freeCount();
+    const double most = (pass.isGentle ? 1 + kExactCount : kSpareForBad) * count;
     // Each round reaches most of what the borders between blocks have kept from the one before.
     for (int round = 0; round < kLiftingRounds && reach(1 - 1 / (kPasses + 1.0)); ++round) {
       const Survey survey = census_->survey(pass.target);
       if ((pass.isGentle || round > 1 ? survey.bad : survey.poor) == 0) break;
-      pass.sparePerPoor = std::max(0.0, kSpareForPoor * count - freeCount()) / survey.poor;
-      pass.sparePerBad =
-          std::max(0.0, kSpareForBad * count - freeCount()) / std::max(1.0, survey.bad);
+      pass.sparePerPoor =
+          std::max(0.0, std::min(most, kSpareForPoor * count) - freeCount()) / survey.poor;
+      pass.sparePerBad = std::max(0.0, most - freeCount()) / std::max(1.0, survey.bad);
       runOnBlocks(pass);
       record();
       if (blockCount_ == 1 && !subdomain_) break;
     }
     if (options_.onlyFlips) return;
-    const double most = (pass.isGentle ? kSpareForPoor : kSpareForBad) * count;
     pass.mends = pass.resizes = true;
     pass.isGentle = false;
     pass.smoothingSweeps = kSweeps;
     for (int round = 0; round < kMendingRounds && reach(0); ++round) {
       const Survey survey = census_->survey(pass.target);
       const double spare = most - freeCount();
-      if (survey.slivers == 0 || (options_.elementCount && spare < kMendingCost * survey.slivers))
+      const auto canPayFor = [&](double faults) {
+        return faults > 0 && kMendingCost * faults <= spare;
+      };
+      const bool mustMend = survey.slivers > 0 && !options_.elementCount;
+      pass.mendedSine = canPayFor(survey.slim)                  ? kSlimSine
+                        : mustMend || canPayFor(survey.slivers) ? kMendedSine
+                                                                : 0;
+      if (pass.mendedSine == 0 && census_->longestEdge(pass.target.unlimited()) <= kOverlongEdge)
         break;
       pass.sparePerBad = std::max(0.0, spare) / (2 * std::max(1.0, survey.bad));
       pass.sparePerPoor = 0;

@@ -63,6 +63,8 @@ struct Remeshed : RemeshedMesh {
   FlowResult flow;
   /// For each vertex, the one of the start or the source that it was, or kNone.
   std::vector<Index> startVertices;
+  /// As a start: its surface has been deformed so much that local edits would lag behind.
+  bool isDistorted = false;
 };
 
 /// Flips, splits and collapses edges, and moves vertices, as far as the guards allow. A mesh that

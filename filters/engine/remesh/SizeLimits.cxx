@@ -185,7 +185,8 @@ class LimitFinder {
 
   /// How near another feature comes to a vertex that is on one, if it is there to stay.
   double widthAt(Index v, double allowed) const {
-    const double least = plainLength(v) / kFeatureDepth;
+    // Where the limits have grown to keep a count, the same features must still be seen.
+    const double least = plainLength(v) / (target_.bendingScale * kFeatureDepth);
     double width = HUGE_VAL;
     const auto consider = [&](const Vec3& way, bool mayGo) {
       const double length = lengthOf(v, v, way);
@@ -293,14 +294,14 @@ void Sizes::updateLimits(const Tolerance& tolerance) {
   finder.limitFeatures(tolerance);
 }
 
-std::vector<Index> Sizes::refineAtSlivers() {
+std::vector<Index> Sizes::refineAtSlivers(double sine) {
   LimitFinder finder(mesh_, target_);
   bool isAny = false;
   mesh_.forEachElement([&](Index slot) {
     // No size helps beside a crossing or a fixed edge, or between two borders that meet.
     const Face& face = mesh_.face(slot);
     const auto& kinds = face.features;
-    if (shape(slot).sine >= kMendedSine || face.intersects ||
+    if (shape(slot).sine >= sine || face.intersects ||
         *std::max_element(kinds.begin(), kinds.end()) == kFixed ||
         std::count(kinds.begin(), kinds.end(), kBorder) > 1) {
       return;

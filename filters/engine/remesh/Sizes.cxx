@@ -210,7 +210,6 @@ SizeTarget Census::targetFor(const RemeshOptions& options, double wanted) const 
   target.aspect = HUGE_VAL;
   const double affordable = kFeatureCost * count(target);
   target.aspect = kGoodAspect;
-
   double now = full;
   while (now > affordable && target.aspect < kMostAspect) {
     target.aspect = std::min(1.15 * target.aspect, kMostAspect);
@@ -270,29 +269,23 @@ Survey Census::survey(const SizeTarget& target) const {
     const double count = countAt(element, wanted);
     survey.poor += sines_[element] < kPoorSine;
     survey.bad += sines_[element] < kBadSine;
+    survey.slim += sines_[element] < kSlimSine && !mesh_.faces[element].intersects;
     survey.slivers += sines_[element] < kMendedSine && !mesh_.faces[element].intersects;
-    survey.wrongSize += count < kSmallest ? 1 : count > kLargest ? count : 0;
-    const Element& v = mesh_.elements[element];
-    const bool isPlain = std::all_of(v.begin(), v.end(), [&](Index at) {
-      const Vertex& vertex = mesh_.vertices[at];
-      return vertex.kind == VertexKind::Free &&
-             wanted[at] * std::sqrt(vertex.weight) > 0.999 * target.length;
-    });
-    survey.plain += isPlain;
-    survey.plainSines += isPlain ? sines_[element] : 0;
+    survey.tooSmall += count < kSmallest;
+    survey.tooLarge += count > kLargest ? count : 0;
+    survey.meanSine += sines_[element] / (elements_ - frozen_);
   };
   const auto join = [](Survey& all, const Survey& part) {
-    all = {all.poor + part.poor,       all.bad + part.bad,
-           all.slivers + part.slivers, all.wrongSize + part.wrongSize,
-           all.plain + part.plain,     all.plainSines + part.plainSines};
+    all = {all.poor + part.poor,        all.bad + part.bad,           all.slim + part.slim,
+           all.slivers + part.slivers,  all.tooSmall + part.tooSmall, all.tooLarge + part.tooLarge,
+           all.meanSine + part.meanSine};
   };
   return joinOverRanks(ranks_, reduce(mesh_.elementCount(), Survey(), add, join), join);
 }
 
 Shortfall Census::shortfall(const RemeshOptions& options, const SizeTarget& target,
                             const Tolerance& tolerance, double asked) const {
-  SizeTarget plain = plainTarget(options, asked);
-  plain.bendingScale = plain.aspect = HUGE_VAL;
+  SizeTarget plain = plainTarget(options, asked).unlimited();
   const std::vector<double> ranged = wantedLengths(plain);
   plain.maxLength = HUGE_VAL;
   const std::vector<double> free = wantedLengths(plain);

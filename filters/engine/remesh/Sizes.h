@@ -17,6 +17,8 @@ struct Shortfall;
 constexpr double kUnitArea = 0.4330127018922193;
 /// An edge is split from this multiple of the wanted length on.
 constexpr double kLongEdge = 4.0 / 3;
+/// None is left longer than this.
+constexpr double kOverlongEdge = 2;
 /// Beside a narrow feature, edges may be this many times its width at good angles.
 constexpr double kGoodAspect = 1.3;
 
@@ -24,8 +26,9 @@ constexpr double kGoodAspect = 1.3;
 /// is bad, and under a little over 35 poor.
 constexpr double kSliverSine = 0.1745, kBadSine = 0.503, kPoorSine = 0.5765;
 
-/// Sizes are lowered around triangles that stay thinner than this.
-constexpr double kMendedSine = 0.26;
+/// Sizes are lowered around triangles that stay under 15 degrees, and where that costs few
+/// elements, under a little over 25.
+constexpr double kMendedSine = 0.26, kSlimSine = 0.43;
 
 /// What a pass wants everywhere.
 struct SizeTarget {
@@ -37,6 +40,12 @@ struct SizeTarget {
   bool isAbsolute = false;  ///< The metric gives the sizes, and so its jumps are graded too.
   bool keepsCount = false;
 
+  /// Without the limits for bending and for narrow features.
+  SizeTarget unlimited() const {
+    SizeTarget plain = *this;
+    plain.bendingScale = plain.aspect = HUGE_VAL;
+    return plain;
+  }
   double featureLimit(const Vertex& v) const {
     return aspect * v.featureWidth + slope * v.featureDistance;
   }
@@ -74,6 +83,10 @@ class Sizes {
   bool isTensor() const { return isTensor_; }
   double scale(Index v) const { return scales_[v]; }
   const Tensor& tensor(Index v) const { return tensors_[v]; }
+  /// The wanted length over what the metric alone asks for.
+  double limitShare(Index v) const {
+    return std::sqrt(mesh_.vertex(v).weight) / (scales_[v] * target_.length);
+  }
 
   /// For a vertex that has moved, or has just been added.
   void resample(Index v, const Vec3& direction);
@@ -116,7 +129,7 @@ class Sizes {
   void updateLimits(const Tolerance& tolerance);
   /// Slivers that no edit could mend show that the sizes there are too large for the tolerance.
   /// Lowers them, and returns the vertices whose size has changed.
-  std::vector<Index> refineAtSlivers();
+  std::vector<Index> refineAtSlivers(double sine);
 
  private:
   EditableMesh& mesh_;
@@ -129,9 +142,12 @@ class Sizes {
 
 /// Numbers of elements that are not frozen.
 struct Survey {
-  double poor = 0, bad = 0, slivers = 0;
-  double wrongSize = 0;              ///< Their edges are not even roughly as long as wanted.
-  double plain = 0, plainSines = 0;  ///< Those that no limit or feature touches, and their sum.
+  double poor = 0, bad = 0, slim = 0, slivers = 0;
+  /// Their edges are not even roughly as long as wanted. A large one counts for its size.
+  double tooSmall = 0, tooLarge = 0;
+  double meanSine = 0;  ///< Of their smallest angles.
+
+  double wrongSize() const { return tooSmall + tooLarge; }
 };
 
 /// Counts the elements that sizes stand for on the whole mesh, and chooses the sizes for a count.
