@@ -213,7 +213,7 @@ class Stepper {
                                          const Figures& figures) const {
     std::vector<SurfacePoint> surfacePoints = std::move(result.flow.surfacePoints);
     const bool isRemeshed = !result.mesh.elements.empty();
-    if (!isRemeshed) result = start_ ? Remeshed(*start_) : asRemeshed(source_);
+    if (!isRemeshed) result = start_ ? static_cast<const Remeshed&>(*start_) : asRemeshed(source_);
     Mesh& mesh = result.mesh;
     forEach(mesh.vertexCount(), [&](Index v) { mesh.points[v] = surfacePoints[v].position; });
     // Vertices are only put on the surface by a flow that starts from the source.

@@ -134,7 +134,7 @@ Options conserving(Connectivity connectivity = Connectivity::Fixed) {
   return options;
 }
 
-InputMesh unitCircle(int count) {
+InputMesh unevenCircle(int count) {
   std::vector<Vec3> points;
   for (int i = 0; i < count; ++i) {
     const double angle = 2 * kPi * (i + 0.2 * std::sin(2.0 * i)) / count;
@@ -169,7 +169,7 @@ TEST(QuadraticInterpolation, IsOfThirdOrderOnCurvedSurfacesAndCurves) {
         return transferred(Carried{mesh}.with(wave), options).errorAgainst(onSphere);
       };
       EXPECT_GT(errorOn(icosphere(2, 0.15)) / errorOn(icosphere(4, 0.15)), 45);
-      EXPECT_GT(errorOn(unitCircle(50)) / errorOn(unitCircle(200)), 30);
+      EXPECT_GT(errorOn(unevenCircle(50)) / errorOn(unevenCircle(200)), 30);
     }
   }
 }
@@ -259,7 +259,7 @@ void expectKept(const Carried& given, const Carried& after,
 }
 
 TEST(ConservedArrays, KeepTheirRangeAndTheIntegralOfEachPart) {
-  for (const InputMesh& first : {icosphere(2, 0.2), unitCircle(40), box(5, 0.2)}) {
+  for (const InputMesh& first : {icosphere(2, 0.2), unevenCircle(40), box(5, 0.2)}) {
     InputMesh second = first;
     for (Vec3& point : second.points) point = 0.7 * point + Vec3(0, 0, 5);
     Carried given{first};

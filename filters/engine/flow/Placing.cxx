@@ -47,7 +47,7 @@ bool roundToSingle(LineSearch& lineSearch) {
 
 namespace {
 
-constexpr int kPasses = 3;
+constexpr int kOpeningPasses = 3;
 /// The part of the way to their neighbours' centre that vertices go. Both ends of an edge may go.
 constexpr float kPull = 0.5F;
 /// A triangle lies upside down if it has this cosine, or less, with two neighbours.
@@ -93,7 +93,7 @@ Vec3 towardsNeighbours(const Mesh& mesh, const Tangents& tangents, const State& 
 void openSlivers(const Problem& problem, Tangents& tangents, LineSearch& lineSearch,
                  float threshold) {
   const Mesh& mesh = problem.mesh;
-  for (int pass = 0; pass < kPasses; ++pass) {
+  for (int pass = 0; pass < kOpeningPasses; ++pass) {
     const std::vector<Index> slivers = findSlivers(problem, lineSearch.state(), threshold);
     if (!mesh.partition.any(!slivers.empty())) return;
     tangents.update(problem, lineSearch.state());

@@ -86,7 +86,7 @@ MMPDE_INLINE Triple applyMeanMetric(const TriangleBatch& batch, const Triple& a)
                                 applyMetric<kForm>(batch, 2, a));
 }
 
-constexpr float kUnitArea = 0.4330127019F;    // Of an equilateral triangle.
+constexpr float kEvenArea = 0.4330127019F;    // Of an equilateral triangle.
 constexpr float kNormaliser = 0.3799178428F;  // (4 sqrt 3)^(-1/2).
 
 template <Metric::Form kForm>
@@ -100,7 +100,7 @@ MMPDE_INLINE Flattened flatten(const TriangleBatch& batch) {
   flat.dual1 = perBase * image;
   flat.axis2 = (1 / height) * (second + (-shift) * flat.axis1);
   flat.dual2 = applyMeanMetric<kForm>(batch, flat.axis2);
-  const Pack sine = root(kUnitArea / load(batch.halfTangent)),
+  const Pack sine = root(kEvenArea / load(batch.halfTangent)),
              cosine = -sine * load(batch.halfTangent);
   flat.weight = {cosine, sine};
   const Pack middle = cosine * (base + shift), skew = sine * (base - shift);

@@ -17,7 +17,7 @@ namespace {
 constexpr int kCubicSamples = 15;
 /// No bulge exceeds this many times the largest difference from either end to its neighbours.
 /// Resolved data stay within it, while a plateau beside a front does not ring.
-constexpr double kMostBulge = 2;
+constexpr double kBulgePerRise = 2;
 
 /// Cubics that take the vertex's own value. Only their last four terms have a ridge, so quadratics
 /// come out exactly wherever the samples determine them.
@@ -99,7 +99,7 @@ class Slopes {
     Slope slope;
     for (Index i = 1; i < static_cast<Index>(around.samples().size()); ++i) {
       if (around.samples()[i].isNeighbour)
-        slope.mostBulge = std::max(slope.mostBulge, kMostBulge * std::abs(rises[i / 2][i % 2]));
+        slope.mostBulge = std::max(slope.mostBulge, kBulgePerRise * std::abs(rises[i / 2][i % 2]));
     }
     if (mesh_.dimension == 2) slope.gradient = around.axes().lazyProduct(gradient);
     for (const Index corner : corners) {

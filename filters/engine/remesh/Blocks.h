@@ -16,7 +16,7 @@ class Blocks {
 
   Index count() const { return count_; }
   /// May be called from several threads at once.
-  Block extract(Index block) const;
+  Block extract(Index number) const;
   /// The whole mesh, from what all blocks have become. Frees them.
   MeshRecords join(std::vector<Block>& blocks) const;
 

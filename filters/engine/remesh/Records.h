@@ -14,7 +14,8 @@ MeshRecords recordsOf(const Mesh& mesh, const Features& features,
 void restoreOrder(MeshRecords& records);
 
 /// Sets all but `sourceVertices`, with the records' numbers, and returns the surface points.
-std::vector<SurfacePoint> fillMesh(const MeshRecords& records, double diagonal, RemeshedMesh& mesh);
+std::vector<SurfacePoint> fillMesh(const MeshRecords& records, double diagonal,
+                                   RemeshedMesh& remeshed);
 
 /// Takes over where a flow on that mesh has left the vertices.
 void moveVertices(const Mesh& mesh, const std::vector<SurfacePoint>& surfacePoints,

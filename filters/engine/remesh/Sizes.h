@@ -105,7 +105,7 @@ class Sizes {
   double wantedCount(Index slot) const;
 
   /// With the vertex `moved`, if it has that, at `to`.
-  TriangleShape shape(const Element& triangle, Index moved, const Vec3& to) const;
+  TriangleShape shape(const Element& v, Index moved, const Vec3& to) const;
   TriangleShape shape(const Element& triangle) const {
     return shape(triangle, kNone, mesh_.point(0));
   }
@@ -168,7 +168,7 @@ class Census {
   /// The target for about `count` elements, and with no limits in force, for just that many.
   SizeTarget plainTarget(const RemeshOptions& options, double count) const;
   /// Has the larger elements grow to pay for the small ones, and then the limits too.
-  SizeTarget targetFor(const RemeshOptions& options, double count) const;
+  SizeTarget targetFor(const RemeshOptions& options, double wanted) const;
   /// Fewer elements than this cannot be both well shaped and within the tolerance.
   double leastCount(const RemeshOptions& options) const;
 

@@ -200,7 +200,7 @@ class Smoother {
   Vec3 moveOf(Index v, const LocalStep& equation, double least = kLeastMove) {
     isDue_[v] = 0;
     const Vec3 toRest = equation.solve(0);
-    if (toRest.isZero(0)) return toRest;
+    if (toRest.isZero(0)) return Vec3::Zero();
     squaredWays_[v] = static_cast<float>(toRest.squaredNorm() / equation.squaredEdges);
     if (squaredWays_[v] < least * least) return Vec3::Zero();
     // Where time is short, the mass takes over from the over-relaxation.
@@ -290,8 +290,9 @@ class Smoother {
       doubt(v);
       return true;
     };
-    for (std::size_t next = 0; next < pending.size(); ++next) {
-      const Index slot = pending[next];
+    // What is taken back adds to the list.
+    for (std::size_t next = 0; next < pending.size();) {
+      const Index slot = pending[next++];
       isPending[slot] = 0;
       if (editor_.guard().allowsAsMoved(slot, before_)) continue;
       // The one that has gone farthest is the likely cause. If all are back, it is a neighbour.

@@ -263,8 +263,8 @@ class AngleLifter {
 
   void flipAround() {
     // Flips add to the list.
-    for (std::size_t i = 0, count = touched_.size(); i < count; ++i) {
-      const Index slot = touched_[i];
+    for (std::size_t next = 0, count = touched_.size(); next < count;) {
+      const Index slot = touched_[next++];
       for (int k = 0; k < 3 && !mesh_.isFree(slot) && sineOf(slot) < kGoodSine; ++k) {
         const Element v = mesh_.element(slot);
         if (editor_.planFlip(v[k], v[following(k)], edit_) && !makesLongEdge() && makeIfBetter())

@@ -56,7 +56,7 @@ const BlockMatrix& millionTriangles() {
     made.layOut(mesh.vertexCount(), [&](Index row, std::vector<Index>& columns) {
       for (const Index corner : mesh.fan(row)) columns.push_back(mesh.vertexAt(nextCorner(corner)));
     });
-    const Block identity{1, 0, 0, 1};
+    const Block2x2 identity{1, 0, 0, 1};
     std::fill(made.blocks.begin(), made.blocks.end(), -identity);
     for (const Index slot : made.diagonalSlot) made.blocks[slot] = (6 + kLightMass) * identity;
     return made;
@@ -72,7 +72,7 @@ void matrixProduct(benchmark::State& state) {
   withThreads(static_cast<int>(state.range(0)), [&] {
     for (auto _ : state) forEach(rows, [&](Index row) { product[row] = matrix.rowTimes(row, x); });
   });
-  const auto bytes = matrix.blocks.size() * (sizeof(Block) + sizeof(Index)) +
+  const auto bytes = matrix.blocks.size() * (sizeof(Block2x2) + sizeof(Index)) +
                      rows * (sizeof(Index) + 2 * sizeof(Vec2));
   state.SetBytesProcessed(state.iterations() * static_cast<std::int64_t>(bytes));
 }
