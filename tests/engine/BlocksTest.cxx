@@ -17,17 +17,15 @@ namespace {
 /// Vertices and elements have their numbers in `start`.
 MeshRecords recordsFrom(const InputMesh& input) {
   const Setting setting(input);
-  std::vector<SurfacePoint> points;
-  for (Index v = 0; v < setting.mesh.vertexCount(); ++v) {
-    points.push_back(setting.surface->attach(v));
-  }
+  std::vector<SurfacePoint> points(setting.mesh.vertexCount());
+  for (Index v = 0; v < setting.mesh.vertexCount(); ++v) points[v] = setting.surface->attach(v);
   return recordsOf(setting.mesh, setting.features, points,
                    findPatches(setting.mesh, setting.features), UniformMetric());
 }
 
 std::vector<Block> blocksOf(const Blocks& division) {
-  std::vector<Block> blocks;
-  for (Index i = 0; i < division.count(); ++i) blocks.push_back(division.extract(i));
+  std::vector<Block> blocks(division.count());
+  for (Index i = 0; i < division.count(); ++i) blocks[i] = division.extract(i);
   return blocks;
 }
 

@@ -201,10 +201,9 @@ TEST(ParallelRemesh, KeepsFrozenCellsAndTheLongestEdge) {
   const auto bandOf = [](const InputMesh& cells, const auto& isInBand) {
     std::multiset<std::vector<double>> band;
     for (Index cell = 0; cell < cells.cellCount(); ++cell) {
-      std::vector<double> coordinates;
-      for (int i = 0; i < 9; ++i) {
-        coordinates.push_back(cells.points[cells.cornersOf(cell)[i / 3]][i % 3]);
-      }
+      std::vector<double> coordinates(9);
+      for (int i = 0; i < 9; ++i)
+        coordinates[i] = cells.points[cells.cornersOf(cell)[i / 3]][i % 3];
       if (isInBand(cell)) band.insert(coordinates);
     }
     return band;

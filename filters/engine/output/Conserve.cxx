@@ -342,6 +342,7 @@ void averageOverOverlaps(const Adapted& adapted, const Layout& layout,
   // range.
   const std::vector<double> ones(adapted.input.merged.mesh.cellCount(), 1);
   std::vector<Conserved> columns;
+  columns.reserve(indices.size());
   for (const Index index : indices)
     columns.push_back(readAmounts(adapted.input, index, ones, adapted.mesh.elementCount()));
   const Flags changed = averageDensities(adapted, layout, ones, columns);

@@ -225,6 +225,7 @@ Communicator::Bytes Subdomain::packElements(const MeshRecords& records,
     }
   }
   std::vector<CornerId> under;
+  under.reserve(elements.size());
   for (const Index element : elements) under.push_back(idOf(3 * records.faces[element].start));
   Communicator::Bytes message;
   pack(message, migrants);
