@@ -16,6 +16,8 @@ constexpr double kLeastTolerance = 1e-13;
 constexpr double kLargestRegion = 0.2, kLongestArc = 0.4;
 /// The use of an element whose region cannot be told.
 constexpr double kUndecided = 2;
+/// In the edges that it crosses.
+constexpr std::size_t kShortLoop = 48;
 
 }  // namespace
 
@@ -349,9 +351,23 @@ class DistanceMeter::Proof {
 
   Index edgeOf(Index halfEdge) const { return std::min(halfEdge, mesh_.opposite[halfEdge]); }
 
+  /// A loop over slivers crosses thousands of edges, nearly all twice. Sorting them would be slow.
+  void dropPairs() {
+    isOdd_.resize(mesh_.opposite.size());
+    for (const Index edge : crossed_) isOdd_[edge].flip();
+    std::size_t odd = 0;
+    for (const Index edge : crossed_) {
+      if (!isOdd_[edge]) continue;
+      isOdd_[edge] = false;
+      crossed_[odd++] = edge;
+    }
+    crossed_.resize(odd);
+  }
+
   /// The edges that the loop crosses an odd number of times have one end inside it. Sorts them.
   void keepOddEdges() {
     for (Index& halfEdge : crossed_) halfEdge = edgeOf(halfEdge);
+    if (crossed_.size() > kShortLoop) dropPairs();
     std::sort(crossed_.begin(), crossed_.end());
     std::size_t odd = 0;
     for (const Index edge : crossed_) {
@@ -510,6 +526,7 @@ class DistanceMeter::Proof {
   DistanceBound bound_;
   bool hasCrack_ = false;
   std::vector<Index> crossed_;
+  std::vector<bool> isOdd_;  ///< All false between calls.
   IndexSet inside_;
   std::vector<std::pair<Index, Index>> pending_;  ///< Vertices, each with a half-edge at it.
 };

@@ -430,12 +430,16 @@ void resize(Editor& editor, Sweeps& sweeps, const Pass& pass, Tally& tally) {
   const EditableMesh& mesh = editor.mesh();
   const bool isLimited = pass.target.keepsCount && pass.shortensTo == 0 && !pass.mends;
   const double most = isLimited ? kOverCount * sweeps.wantedCount() : HUGE_VAL;
-  for (int round = 0; round < kMostRounds; ++round) {
-    const Index edits = sweeps.collapseNeedles();
-    tally.edits += edits;
-    if (edits == 0) break;
-  }
+  const auto collapseNeedles = [&] {
+    for (int round = 0; round < kMostRounds; ++round) {
+      const Index edits = sweeps.collapseNeedles();
+      tally.edits += edits;
+      if (edits == 0) break;
+    }
+  };
   for (int round = 0; round < kMostRounds && editor.mayGoOn(); ++round) {
+    // Near its tip, each half of a needle is a thinner one.
+    if (round == 0 || pass.shortensTo > 0) collapseNeedles();
     const Index before = mesh.elementCount();
     Index edits = sweeps.collapseShortEdges();
     edits += sweeps.closeNarrowStrips();
