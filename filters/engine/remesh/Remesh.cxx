@@ -305,24 +305,28 @@ class Remesher {
       record();
       if (blockCount_ == 1 && !subdomain_) break;
     }
-    if (options_.onlyFlips) return;
-    pass.mends = pass.resizes = true;
-    pass.isGentle = false;
+    if (!options_.onlyFlips) mend(most);
+  }
+
+  /// Remeshes the spots where angles stay small or edges overlong, as far as `most` elements allow.
+  void mend(double most) {
+    Pass pass = plainPass();
+    pass.target = target_;
+    pass.mends = pass.resizes = pass.liftsAngles = true;
     pass.smoothingSweeps = kSweeps;
     for (int round = 0; round < kMendingRounds && reach(0); ++round) {
       const Survey survey = census_->survey(pass.target);
       const double spare = most - freeCount();
-      const auto canPayFor = [&](double faults) {
-        return faults > 0 && kMendingCost * faults <= spare;
-      };
-      const bool mustMend = survey.slivers > 0 && !options_.elementCount;
-      pass.mendedSine = canPayFor(survey.slim)                  ? kSlimSine
-                        : mustMend || canPayFor(survey.slivers) ? kMendedSine
-                                                                : 0;
+      pass.mendedSine = 0;
+      for (std::size_t i = 0; i < kMendedSines.size(); ++i) {
+        const bool isDue = !options_.elementCount && i + 1 < kMendedSines.size();
+        if (survey.thinner[i] > 0 && (isDue || kMendingCost * survey.thinner[i] <= spare)) {
+          pass.mendedSine = kMendedSines[i];
+        }
+      }
       if (pass.mendedSine == 0 && census_->longestEdge(pass.target.unlimited()) <= kOverlongEdge)
         break;
       pass.sparePerBad = std::max(0.0, spare) / (2 * std::max(1.0, survey.bad));
-      pass.sparePerPoor = 0;
       runOnBlocks(pass);
       record();
     }

@@ -269,16 +269,20 @@ Survey Census::survey(const SizeTarget& target) const {
     const double count = countAt(element, wanted);
     survey.poor += sines_[element] < kPoorSine;
     survey.bad += sines_[element] < kBadSine;
-    survey.slim += sines_[element] < kSlimSine && !mesh_.faces[element].intersects;
-    survey.slivers += sines_[element] < kMendedSine && !mesh_.faces[element].intersects;
+    for (std::size_t i = 0; i < kMendedSines.size(); ++i) {
+      survey.thinner[i] += sines_[element] < kMendedSines[i] && !mesh_.faces[element].intersects;
+    }
     survey.tooSmall += count < kSmallest;
     survey.tooLarge += count > kLargest ? count : 0;
     survey.meanSine += sines_[element] / (elements_ - frozen_);
   };
   const auto join = [](Survey& all, const Survey& part) {
-    all = {all.poor + part.poor,        all.bad + part.bad,           all.slim + part.slim,
-           all.slivers + part.slivers,  all.tooSmall + part.tooSmall, all.tooLarge + part.tooLarge,
-           all.meanSine + part.meanSine};
+    all.poor += part.poor;
+    all.bad += part.bad;
+    for (std::size_t i = 0; i < kMendedSines.size(); ++i) all.thinner[i] += part.thinner[i];
+    all.tooSmall += part.tooSmall;
+    all.tooLarge += part.tooLarge;
+    all.meanSine += part.meanSine;
   };
   return joinOverRanks(ranks_, reduce(mesh_.elementCount(), Survey(), add, join), join);
 }

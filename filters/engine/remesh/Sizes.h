@@ -26,9 +26,9 @@ constexpr double kGoodAspect = 1.3;
 /// is bad, and under a little over 35 poor.
 constexpr double kSliverSine = 0.1745, kBadSine = 0.503, kPoorSine = 0.5765;
 
-/// Sizes are lowered around triangles that stay under 15 degrees, and where that costs few
-/// elements, under a little over 25.
-constexpr double kMendedSine = 0.26, kSlimSine = 0.43;
+/// Sizes are lowered around triangles that stay under 10, 15 or a little over 25 degrees: the most
+/// that the count can afford, and at least 15 where no count is asked for.
+constexpr std::array kMendedSines{kSliverSine, 0.26, 0.43};
 
 /// What a pass wants everywhere.
 struct SizeTarget {
@@ -142,7 +142,8 @@ class Sizes {
 
 /// Numbers of elements that are not frozen.
 struct Survey {
-  double poor = 0, bad = 0, slim = 0, slivers = 0;
+  double poor = 0, bad = 0;
+  std::array<double, kMendedSines.size()> thinner{};  ///< Than each of those, and not crossing.
   /// Their edges are not even roughly as long as wanted. A large one counts for its size.
   double tooSmall = 0, tooLarge = 0;
   double meanSine = 0;  ///< Of their smallest angles.
