@@ -26,9 +26,9 @@ constexpr double kGoodAspect = 1.3;
 /// is bad, and under a little over 35 poor.
 constexpr double kSliverSine = 0.1745, kBadSine = 0.503, kPoorSine = 0.5765;
 
-/// Sizes are lowered around triangles that stay under 10, 15 or a little over 25 degrees: the most
-/// that the count can afford, and at least 15 where no count is asked for.
-constexpr std::array kMendedSines{kSliverSine, 0.26, 0.43};
+/// Sizes are lowered around triangles that stay under 3, 10, 15 or a little over 25 degrees: the
+/// most that the count can afford, and at least 15 where no count is asked for.
+constexpr std::array kMendedSines{0.05, kSliverSine, 0.26, 0.43};
 
 /// What a pass wants everywhere.
 struct SizeTarget {
