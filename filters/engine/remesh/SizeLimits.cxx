@@ -296,7 +296,7 @@ void Sizes::updateLimits(const Tolerance& tolerance) {
 
 std::vector<Index> Sizes::refineAtSlivers(double sine) {
   LimitFinder finder(mesh_, target_);
-  bool isAny = false;
+  std::vector<Index> finer;
   mesh_.forEachElement([&](Index slot) {
     // No size helps beside a crossing or a fixed edge, or between two borders that meet.
     const Face& face = mesh_.face(slot);
@@ -307,10 +307,9 @@ std::vector<Index> Sizes::refineAtSlivers(double sine) {
       return;
     }
     finder.limitAt(slot);
-    isAny = true;
+    finer.insert(finer.end(), mesh_.element(slot).begin(), mesh_.element(slot).end());
   });
-  std::vector<Index> finer;
-  if (!isAny) return finer;
+  if (finer.empty()) return finer;
   finder.gradeBending();
   for (Index v = 0; v < mesh_.vertexCount(); ++v) {
     const double was = scales_[v];

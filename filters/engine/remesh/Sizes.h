@@ -128,7 +128,7 @@ class Sizes {
   /// Sets the vertices' limits from the mesh as it is now, for the next pass.
   void updateLimits(const Tolerance& tolerance);
   /// Slivers that no edit could mend show that the sizes there are too large for the tolerance.
-  /// Lowers them, and returns the vertices whose size has changed.
+  /// Lowers them, and returns their vertices and all whose size has changed.
   std::vector<Index> refineAtSlivers(double sine);
 
  private:
