@@ -144,6 +144,12 @@ class Lengths(ShapeTest):
             with self.subTest(mesh=i):
                 self.assertLess(lengths(*remesh(mesh, edge_length=0.15).mesh).max(), 0.3)
 
+    def test_a_ceiling_does_not_keep_a_cylinders_narrow_facets(self):
+        tube = parts.turned([(1, 0), (1, 10)], 48)
+        for ceiling in 0.32, 0.33, 0.34:
+            result = remesh(tube, edge_length=0.3, max_edge_length=ceiling)
+            self.assertGreater(downstream.smallest_angles(*result.mesh).mean(), 48)
+
     def test_no_edge_is_over_the_ceiling(self):
         cases = [(CAN, dict(edge_length=0.2)), (CAN, dict(element_count=50)),
                  (parts.turned([(1, 0), (1, 2)], 30), dict(metric="curvature", anisotropic=True))]

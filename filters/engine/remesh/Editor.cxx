@@ -378,9 +378,11 @@ bool Editor::keepsLengths(const Edit& edit) const {
       kNone);
   const auto is = rangeOf(
       edit.added.size(), [&](std::size_t i) -> auto& { return edit.added[i]; }, edit.vertex);
-  // An edge that is too long must be split, whatever else that makes.
-  return is[1] <= was[1] &&
-         (is[0] >= was[0] || (edit.splitEdge[0] != kNone && was[1] > target.maxLength));
+  // An edge that is too long must be split, whatever else that makes. Until then it may grow in a
+  // collapse, for which there would be no room afterwards.
+  const bool isDue = was[1] > target.maxLength;
+  return (is[1] <= was[1] || (isDue && edit.gone != kNone)) &&
+         (is[0] >= was[0] || (isDue && edit.splitEdge[0] != kNone));
 }
 
 bool Editor::allows(Edit& edit) {

@@ -85,7 +85,7 @@ class Sweeps {
   }
 
   Index splitLongEdges(double mostCount) {
-    const double longest = pass_.target.maxLength;
+    const double longest = pass_.shortensTo > 0 ? HUGE_VAL : pass_.target.maxLength;
     const auto shortness = [&](Index a, Index b) {
       const bool isOver = (mesh_.point(b) - mesh_.point(a)).squaredNorm() > longest * longest;
       // A finished mesh shows that it can do without the limits.
