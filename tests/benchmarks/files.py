@@ -73,7 +73,6 @@ def _measure(kind: str) -> list[float]:
 
 def section(bench: Bench) -> list[str]:
     bench.chosen([MESH])
-    sys.path.append(str(bench.plugin.parents[1] / "python3" / "dist-packages"))
     adapting, rows = bench.once("files-adapting", _adapting), []
     for kind in FILES:
         size, reading, writing = bench.once(f"files-{kind}", partial(_measure, kind))
