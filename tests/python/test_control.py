@@ -67,11 +67,10 @@ class SmallFeatures(ShapeTest):
 
     def test_no_sliver_is_worse_than_the_inputs_worst(self):
         meshes = [make(height) for make in NARROW for height in (0.004, 0.02)]
-        cases = list(itertools.product([*meshes, parts.sleeve(), hills(10)], (30, 400, 1500)))
-        cases += [(parts.turned([(0, 0), (0.05, 0), (0, 1)], 8), count) for count in (30, 400)]
+        meshes += [parts.sleeve(), hills(10), parts.turned([(0, 0), (0.05, 0), (0, 1)], 8)]
         rules = {}, dict(features="fixed"), dict(boundary="fixed")
-        for (i, (mesh, count)), rule in itertools.product(enumerate(cases), rules):
-            with self.subTest(case=i, count=count, **rule):
+        for (i, mesh), count, rule in itertools.product(enumerate(meshes), (30, 400, 1500), rules):
+            with self.subTest(mesh=i, count=count, **rule):
                 result = remesh(mesh, element_count=count, **rule)
                 self.assertGreaterEqual(smallest_angle(*result.mesh),
                                         min(10, smallest_angle(*mesh)) * (1 - 1e-6))

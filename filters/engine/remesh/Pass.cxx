@@ -34,7 +34,7 @@ constexpr double kTrimRank = 1.1;
 constexpr double kAlreadyLong = 1.5, kLittleLonger = 1.2;
 /// A collapse makes no triangle thinner than this, unless one as thin goes.
 constexpr double kThinSine = 0.2;
-/// A flip that is to shorten an edge leaves at most this part of its square.
+/// An edge is clearly shorter than another below this part of its square.
 constexpr double kShorterSquare = 0.8;
 constexpr double kAlongCosine = 0.9;
 /// The sweeps are repeated until they edit less than this part of the elements.
@@ -282,13 +282,17 @@ class Sweeps {
     return before - after + bonus * (1 - energy.theta) > 1e-6 * std::min(std::abs(before), 1e300);
   }
 
-  /// Whether the way from a triangle's edge ab over ever longer edges ends at a fixed one. None of
-  /// them can then be split for long.
-  bool leadsToFixedEdge(Index slot, Index a, Index b) const {
-    while (slot != kNone) {
+  /// Longer edges are split first, so one that is still there may have to stay, and each split
+  /// beside it would halve the height of a thin triangle. That must not go below the start's worst
+  /// triangle, nor make a sliver where the way over ever longer edges ends at a fixed one.
+  bool flattens(Index first, Index a, Index b) const {
+    const double sine = sizes_.shape(first).sine;
+    for (Index slot = first; slot != kNone && sine < 2 * kSliverSine;) {
       const Index apex = apexOf(mesh_.element(slot), a, b);
       if (sizes_.squaredLength(a, apex) < sizes_.squaredLength(b, apex)) std::swap(a, b);
-      if (!(sizes_.squaredLength(a, apex) > (1 + 1e-9) * sizes_.squaredLength(a, b))) break;
+      const double shorter = sizes_.squaredLength(a, b) / sizes_.squaredLength(a, apex);
+      if (!(shorter < 1 - 1e-9)) break;
+      if (slot == first && sine < 2 * pass_.leastSine && shorter < kShorterSquare) return true;
       b = apex;
       if (mesh_.feature(slot, a, b) == kFixed) return true;
       slot = mesh_.onEdge(a, b, slot);
@@ -297,13 +301,10 @@ class Sweeps {
   }
 
   bool split(Index a, Index b) {
-    // Each split would halve the height of a thin triangle whose longest edge stays.
-    bool flattens = false;
-    mesh_.forEachOnEdge(a, b, [&](Index slot) {
-      flattens |= mesh_.dimension() == 2 && sizes_.shape(slot).sine < 2 * kSliverSine &&
-                  leadsToFixedEdge(slot, a, b);
-    });
-    if (flattens) return false;
+    bool isHarmful = false;
+    mesh_.forEachOnEdge(
+        a, b, [&](Index slot) { isHarmful |= mesh_.dimension() == 2 && flattens(slot, a, b); });
+    if (isHarmful) return false;
     if (editor_.hasTwins(a, b)) return editor_.splitTwins(a, b);
     for (const double part : {0.5, 0.35, 0.65}) {
       if (editor_.planSplit(a, b, edit_, part) && editor_.makeIfAllowed(edit_)) return true;

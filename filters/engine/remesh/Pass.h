@@ -18,6 +18,7 @@ struct Pass {
   bool mends = false;
   double mendedSine = 0;  ///< Triangles under it count as slivers there.
   bool resizes = false;
+  double leastSine = 0;  ///< Of the worst triangle that the run started with.
   /// The elements to end with, over those that the sizes stand for. 0 leaves the count as it comes.
   double countFactor = 0;
   bool flips = false;

@@ -162,6 +162,7 @@ class Remesher {
     // A mesh of mostly good elements shows that so many are enough, whatever its bending suggests.
     const bool isGood = census_->survey(SizeTarget()).bad <= kMostlyGood * freeCount();
     enough_ = isGood ? freeCount() : HUGE_VAL;
+    leastSine_ = census_->leastSine();
     wanted_ = asked_;
     correction_ = 1;
     isSettled_ = true;
@@ -187,6 +188,7 @@ class Remesher {
   Pass plainPass() const {
     Pass pass;
     pass.isCareful = isCareful_;
+    pass.leastSine = leastSine_;
     // From the flow's equation, for a mesh whose edges have length 1 in the metric.
     const double time = flowOptions_.finalTime / flowOptions_.tau / (kPasses * kSweeps);
     pass.mass = kPi * kPi / (kUnitArea * census_->elementCount() * context_.energy.factor() * time);
@@ -493,6 +495,7 @@ class Remesher {
   double asked_ = 0, wanted_ = 0;
   double enough_ = 0;      ///< The tolerance needs no more.
   double correction_ = 1;  ///< The sizes stand for this times the count that is wanted.
+  double leastSine_ = 0;
   SizeTarget target_;
   std::vector<HistoryRow> history_;
   double heldByTolerance_ = 0;

@@ -260,6 +260,12 @@ double Census::longestEdge(const SizeTarget& target) const {
   return std::sqrt(ranks_.max(maxOver(mesh_.elementCount(), 0, longestOf)));
 }
 
+double Census::leastSine() const {
+  return 1 - ranks_.max(maxOver(mesh_.elementCount(), 0, [&](Index element) {
+    return mesh_.faces[element].isFrozen ? 0 : 1.0 - sines_[element];
+  }));
+}
+
 Survey Census::survey(const SizeTarget& target) const {
   // In elements of the wanted size.
   constexpr double kSmallest = 0.4, kLargest = 2.2;

@@ -175,6 +175,7 @@ class Census {
 
   /// Over its wanted length, of the edges that may be split.
   double longestEdge(const SizeTarget& target) const;
+  double leastSine() const;
   Survey survey(const SizeTarget& target) const;
   Quality quality(const Energy& energy) const;
   /// Of a finished mesh.
