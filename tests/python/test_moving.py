@@ -10,7 +10,6 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal
 
-from downstream import smallest_angles
 from sheets import GATHER, areas, hills, sheet
 from surface_mmpde import AdaptWarning, MovingMesh, adapt
 from surface_mmpde.examples import dumbbell, front
@@ -34,6 +33,11 @@ def follow(mesh, places, **arrays):
 
 def volume(points, cells):
     return np.linalg.det(points[cells]).sum() / 6
+
+
+def smallest_angles(points, cells):
+    sides = np.sort(np.linalg.norm(points[cells] - points[np.roll(cells, 1, 1)], axis=2)).T
+    return np.degrees(np.arcsin(2 * areas(points, cells) / (sides[1] * sides[2])))
 
 
 def box(cells=4):
