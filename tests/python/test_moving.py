@@ -36,8 +36,10 @@ def volume(points, cells):
 
 
 def smallest_angles(points, cells):
-    sides = np.sort(np.linalg.norm(points[cells] - points[np.roll(cells, 1, 1)], axis=2)).T
-    return np.degrees(np.arcsin(2 * areas(points, cells) / (sides[1] * sides[2])))
+    sides = points[cells] - points[np.roll(cells, 1, 1)]
+    longest = np.sort(np.linalg.norm(sides, axis=2))[:, 1:].prod(axis=1)
+    twice_area = np.linalg.norm(np.cross(sides[:, 0], sides[:, 1]), axis=1)
+    return np.degrees(np.arcsin(twice_area / longest))
 
 
 def box(cells=4):
