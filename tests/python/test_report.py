@@ -55,7 +55,7 @@ class Advice(unittest.TestCase):
         options = dict(element_count=40, shape_tolerance=0.02)
         self.follow(stairs(), options, "were asked for",
                     {"raise FeatureAngle": dict(feature_angle=120)},
-                    absent=["needs many"])
+                    absent=["needs many", "Ignore"])
 
     def test_a_count_that_pins_set(self):
         points, cells = sheet()
